@@ -7,11 +7,11 @@ import shapely
 from scipy.spatial.distance import pdist, squareform
 
 from benchmarks.instances import Instance
-from georelay.arrays import Floats
 from georelay.graph.trees import spanning_tree
 from georelay.ground.frame import WGS84, Frame, transform
-from georelay.ground.links import pair_lengths
+from georelay.ground.pairs import pair_lengths
 from georelay.solve.neighbours import delaunay_pairs
+from georelay.support.arrays import Floats
 
 
 def _in_ranges(instance: Instance) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
-from georelay.arrays import Floats
+from georelay.support.arrays import Floats
 
 SAMPLES = Path(__file__).parent.parent / "sample_data"
 Instance = dict[str, Any]

@@ -9,11 +9,9 @@ from typing import TYPE_CHECKING, Any
 from georelay.errors import GeorelayError, GeorelayWarning, InputError, NoPlanError, OutputError, ShortfallError
 
 if TYPE_CHECKING:
-    from georelay.checking import check
-    from georelay.loading import load
-    from georelay.planning import plan
-    from georelay.result import Plan
-    from georelay.verdict import Check
+    from georelay.api import check, load, plan
+    from georelay.results.check import Check
+    from georelay.results.plan import Plan
 
 __version__ = "0.1.0"
 __all__ = [
@@ -31,14 +29,14 @@ __all__ = [
 ]
 
 # Imported on first use: the GIS libraries take a second to load, which `georelay --help` should not wait for.
-_HOMES = {"plan": "planning", "check": "checking", "load": "loading", "Plan": "result", "Check": "verdict"}
+_LAZY = ("plan", "check", "load", "Plan", "Check")
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        if name not in _HOMES:
+        if name not in _LAZY:
             raise AttributeError(f"module 'georelay' has no attribute {name!r}")
-        return getattr(import_module(f"georelay.{_HOMES[name]}"), name)
+        return getattr(import_module("georelay.api"), name)
 
 
 def __dir__() -> list[str]:

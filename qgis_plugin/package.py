@@ -35,7 +35,7 @@ def plugin_files() -> dict[str, bytes]:
     (version,) = re.findall(rb'^__version__ = "(.+)"', engine["georelay/__init__.py"], re.MULTILINE)
     files["metadata.txt"] = files["metadata.txt"].replace(b"@VERSION@", version)
     files["LICENSE"] = (HERE / "LICENSE").read_bytes()
-    files.update({f"styles/{name}.qml": engine[f"georelay/io/styles/{name}.qml"] for name in ("relays", "links")})
+    files.update({f"styles/{name}.qml": engine[f"georelay/io/write/styles/{name}.qml"] for name in ("relays", "links")})
     files.update({f"bundle/{name}": content for name, content in engine.items()})
     return files
 

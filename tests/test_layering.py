@@ -7,22 +7,55 @@ import pytest
 
 import georelay
 
+PACKAGE = Path(georelay.__file__).parent
+# Besides itself, `errors` and `support`.
+MAY_IMPORT = {
+    "support": (),
+    "model": (),
+    "graph": (),
+    "ground": ("model", "graph"),
+    "radio": ("model", "graph", "ground"),
+    "solve": ("model", "graph", "ground", "radio"),
+    "judge": ("model", "graph", "ground", "radio"),
+    "report": ("model",),
+    "io": ("model", "report"),
+    "results": ("model", "report", "io"),
+    "steps": ("model", "graph", "ground", "radio", "solve", "judge", "io", "results"),
+    "cli": ("model", "io"),
+}
 FORBIDDEN = {
-    "graph": ("georelay.solve", "georelay.ground", "georelay.io", "shapely"),
-    "ground": ("georelay.solve", "georelay.io", "geopandas"),
-    "io": ("georelay.solve", "georelay.ground"),
-    "report": ("georelay.solve",),
-    "solve": ("georelay.io", "georelay.report", "geopandas", "pandas", "pyproj"),
+    "graph": ("shapely",),
+    "ground": ("geopandas",),
+    "radio": ("geopandas",),
+    "solve": ("geopandas", "pandas", "pyproj", "georelay.model.inputs", "georelay.model.layers"),
+    "io/read": ("georelay.io.write", "georelay.report"),
+    "solve/draft": ("georelay.solve.first", "georelay.solve.anneal", "georelay.solve.paper"),
+    "solve/bounds": ("georelay.solve.first", "georelay.solve.anneal", "georelay.solve.paper"),
 }
 
 
-@pytest.mark.parametrize("package", FORBIDDEN)
-def test_package_imports(package):
+def imports_of(folder):
     imported = set()
-    for path in (Path(georelay.__file__).parent / package).rglob("*.py"):
+    for path in (PACKAGE / folder).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
                 imported |= {prefix + alias.name for alias in node.names}
     assert imported
-    assert not [name for name in imported if name.startswith(FORBIDDEN[package])]
+    return imported
+
+
+def test_every_folder_has_its_place():
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(MAY_IMPORT)
+    assert {path.stem for path in PACKAGE.glob("*.py")} == {"__init__", "__main__", "api", "errors"}
+
+
+@pytest.mark.parametrize("folder", MAY_IMPORT)
+def test_a_folder_imports_only_what_lies_upstream(folder):
+    used = {name.split(".")[1] for name in imports_of(folder) if name.startswith("georelay.")}
+    assert used <= {folder, "errors", "support", "__version__", *MAY_IMPORT[folder]}
+
+
+@pytest.mark.parametrize("folder", FORBIDDEN)
+def test_what_a_folder_must_not_know(folder):
+    assert not [name for name in imports_of(folder) if name.startswith(FORBIDDEN[folder])]

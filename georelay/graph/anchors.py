@@ -6,9 +6,9 @@ two required nodes do. Where two anchors fall short only because one lies in a p
 pocket joins the region and the test goes on. With no budget, the test is therefore exact.
 """
 
-from georelay.compiled import inner
 from georelay.graph.network import NONE, Network
 from georelay.graph.paths import count_paths
+from georelay.support.compiled import inner
 
 
 @inner

@@ -7,14 +7,14 @@ from itertools import count
 
 import numpy as np
 
-from georelay.arrays import Ints
-from georelay.graph.cut_program import CutProgram, Infeasible, Limits, Offer
+from georelay.graph.cut_program import CutProgram, Infeasible, Limits, PairPrices
+from georelay.support.arrays import Ints
 
 TIE_BREAK = 0.05  # costs are whole numbers, apart from fractions that add up to less than this
 
 
 def branch_and_cut(
-    offer: Offer, required: Ints, *, k: int, vertex: bool, most_rounds: int, tick: Callable[[], object]
+    prices: PairPrices, required: Ints, *, k: int, vertex: bool, most_rounds: int, tick: Callable[[], object]
 ) -> Ints:
     """The edges to buy, repeated where parallel. If the rounds run out early they may fall a little short.
 
@@ -23,7 +23,7 @@ def branch_and_cut(
     """
     roots = required[np.linspace(0, len(required) - 1, min(k if vertex else 1, len(required))).astype(int)]
     demands = [(root, required[required != root]) for root in roots.tolist()]
-    program = CutProgram(offer, demands, k=k, vertex=vertex, directed=False, tick=tick)
+    program = CutProgram(prices, demands, k=k, vertex=vertex, directed=False, tick=tick)
     program.solve(most_rounds=most_rounds // 2)
     best, to_beat, order = _rounded(program), math.inf, count()
     branches: list[tuple[float, int, Limits]] = [(0.0, 0, {})]

@@ -12,8 +12,8 @@ import highspy
 import numpy as np
 from scipy.sparse import csr_array
 
-from georelay.arrays import Bools, Floats, Ints, Records
-from georelay.graph.separation import BOUNDARY, INNER, OUTER, violated_cuts
+from georelay.graph.violated_cuts import BOUNDARY, INNER, OUTER, violated_cuts
+from georelay.support.arrays import Bools, Floats, Ints, Records
 
 _ZERO = 1e-6
 _FIRST_COLUMNS = 6  # for each node
@@ -23,7 +23,7 @@ Limits = dict[int, tuple[int, int]]
 
 
 @dataclass
-class Offer:
+class PairPrices:
     """Square matrices over the nodes."""
 
     free: Ints  # arcs that are there already
@@ -39,7 +39,7 @@ class Infeasible(Exception):
 class CutProgram:
     def __init__(
         self,
-        offer: Offer,
+        prices: PairPrices,
         demands: list[tuple[int, Ints]],
         *,
         k: int,
@@ -51,15 +51,15 @@ class CutProgram:
 
         `tick` is called each round, and returns true to use up the rounds.
         """
-        self._offer, self._demands, self._tick = offer, demands, tick
+        self._offer, self._demands, self._tick = prices, demands, tick
         self._k, self._vertex, self._directed = k, vertex, directed
-        count = self._count = len(offer.cost)
-        self._free = np.argwhere(offer.free)
+        count = self._count = len(prices.cost)
+        self._free = np.argwhere(prices.free)
         self._cuts: Records = np.empty((0, count), np.int8)
         self._needs: Floats = np.empty(0)  # of each cut, beyond the free arcs
         self._cost_at_last_drop = 0.0
-        self._unused: Bools = (offer.most > 0) & (directed | np.triu(np.ones((count, count), np.bool_)))
-        self._weighed: Bools = np.full((count, count), offer.weigh is None)
+        self._unused: Bools = (prices.most > 0) & (directed | np.triu(np.ones((count, count), np.bool_)))
+        self._weighed: Bools = np.full((count, count), prices.weigh is None)
         self._random = np.random.default_rng(0)
         self.pairs: Ints = np.empty((0, 2), np.int64)
         self.amounts: Floats = np.empty(0)
@@ -68,7 +68,7 @@ class CutProgram:
         self._highs = highspy.Highs()
         for option, value in (("output_flag", False), ("solver", "simplex"), ("presolve", "off")):
             self._highs.setOptionValue(option, value)
-        self._add_columns(self._cheapest(np.where(self._unused, offer.cost, np.inf), _FIRST_COLUMNS))
+        self._add_columns(self._cheapest(np.where(self._unused, prices.cost, np.inf), _FIRST_COLUMNS))
         targets = np.unique(np.concatenate([targets for _, targets in demands]))
         alone = np.where(np.arange(count) == targets[:, None], INNER, OUTER).astype(np.int8)
         self._add_rows(alone)
@@ -139,21 +139,21 @@ class CutProgram:
 
     def _weigh(self) -> bool:
         """Find the true cost of each pair in use. Return whether any was dearer than thought."""
-        offer, changed = self._offer, False
+        prices, changed = self._offer, False
         for a, b in self.pairs[self.amounts > _ZERO].tolist():
-            if offer.weigh is not None and not self._weighed[a, b]:
+            if prices.weigh is not None and not self._weighed[a, b]:
                 self._weighed[a, b] = self._weighed[b, a] = True
-                cost = offer.weigh(a, b)
-                if cost > offer.cost[a, b]:
+                cost = prices.weigh(a, b)
+                if cost > prices.cost[a, b]:
                     changed = True
                     if cost == np.inf:
-                        offer.most[a, b] = offer.most[b, a] = 0
+                        prices.most[a, b] = prices.most[b, a] = 0
                         self._unused[a, b] = self._unused[b, a] = False
                     else:
-                        offer.cost[a, b] = offer.cost[b, a] = cost
+                        prices.cost[a, b] = prices.cost[b, a] = cost
         if changed:
             columns, where = np.arange(len(self.pairs)), tuple(self.pairs.T)
-            self._highs.changeColsCost(len(columns), columns.astype(np.int32), offer.cost[where])
+            self._highs.changeColsCost(len(columns), columns.astype(np.int32), prices.cost[where])
             self.limit(self._limits)
             self._keep_rows_feasible()
         return changed

@@ -10,10 +10,10 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from georelay.arrays import Bools, Ints
-from georelay.compiled import kernel
 from georelay.graph.network import Network, add_link, as_links, make_network
 from georelay.graph.paths import count_paths
+from georelay.support.arrays import Bools, Ints
+from georelay.support.compiled import kernel
 
 _LARGE_CORE = 1_000
 _MOST_TRIMS = 8
@@ -57,7 +57,8 @@ def find_cut(links: Ints, required: Bools, *, k: int, vertex: bool) -> Cut | Non
         return None
     order = breadth_first_order(link_matrix(count, links), required.argmax(), directed=False, return_predecessors=False)
     # The extra node is the sink that every tested node is linked to.
-    network = make_network(links, np.append(required, False), k=k, vertex=vertex, spare_links=count * (vertex or k))
+    sink_links = count if vertex else count * k
+    network = make_network(links, np.append(required, False), k=k, vertex=vertex, spare_links=sink_links)
     if _all_connected(network, order[required[order]].astype(np.int64), np.zeros(count + 1, np.bool_)):
         return None
     entered, inside = (network.halves["mark"][: 2 * count] == network.state["stamp"][0]).reshape(-1, 2).T

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from georelay.arrays import Bools, Ints, Records
-from georelay.compiled import inner, kernel
+from georelay.support.arrays import Bools, Ints, Records
+from georelay.support.compiled import inner, kernel
 
 NONE = -1
 UNLIMITED = 2**60

@@ -4,8 +4,8 @@ Side 0 grows from the source along arcs, side 1 from the target against them. A 
 the faces between the two nodes, and a failure about the smaller side of the cut, not the size of the graph.
 """
 
-from georelay.compiled import inner
 from georelay.graph.network import NONE, Network
+from georelay.support.compiled import inner
 
 THROUGH_NODE = -1
 START = -2

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from georelay.arrays import Bools, Ints
-from georelay.compiled import kernel
 from georelay.graph.anchors import add_anchor, anchors_hold, start_region
 from georelay.graph.network import Network, add_link, as_links, make_network, remove_link
 from georelay.graph.paths import clear_flow, count_paths
+from georelay.support.arrays import Bools, Ints
+from georelay.support.compiled import kernel
 
 _TOTAL_STEPS = 50_000_000
 _LEAST_STEPS = 400

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 
-from georelay.arrays import Bools, Floats, Ints
+from georelay.support.arrays import Bools, Floats, Ints
 
 
 def spanning_tree(count: int, pairs: Ints, weights: Floats) -> Bools:

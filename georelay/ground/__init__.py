@@ -1,1 +1,1 @@
-"""The ground in a metric frame of range 1: where a relay may stand, and which nodes can link."""
+"""May a node stand here? The frame, zones, candidates and the surface."""

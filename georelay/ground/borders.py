@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from georelay.arrays import Floats, Geometries, Ints
-from georelay.compiled import inner
 from georelay.ground.grid import Grid, column_and_row, columns_and_rows, grid_over, row_span, sort_into_cells
+from georelay.support.arrays import Floats, Geometries, Ints
+from georelay.support.compiled import inner
 
 _MOST_RINGS = 16  # of cells, in a search for the nearest border
 

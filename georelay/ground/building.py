@@ -4,16 +4,18 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from georelay.arrays import Floats, Geometries
 from georelay.ground.borders import index_borders
 from georelay.ground.frame import Frame
+from georelay.ground.ground import Ground
 from georelay.ground.land import Land, widen
-from georelay.ground.model import RANGE_TOLERANCE, Ground
-from georelay.ground.rules import Radio, Rules
+from georelay.ground.rules import Rules
 from georelay.ground.shapes import Bounds, single_parts
 from georelay.ground.spots import index_spots, spots_on
-from georelay.ground.terrain import FLAT, Terrain, high_points
-from georelay.settings import Settings
+from georelay.ground.surface import FLAT, Terrain
+from georelay.ground.terrain import high_points
+from georelay.model.radio import RANGE_TOLERANCE, Radio
+from georelay.model.settings import Settings
+from georelay.support.arrays import Floats, Geometries
 
 _MOST_SUMMITS = 500_000
 

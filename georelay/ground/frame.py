@@ -12,8 +12,8 @@ import numpy as np
 from pyproj import CRS, Geod, Transformer
 from pyproj.exceptions import ProjError
 
-from georelay.arrays import Floats
 from georelay.errors import InputError
+from georelay.support.arrays import Floats
 
 WGS84 = CRS.from_epsg(4326)
 MAX_RADIUS = 5_000_000.0  # metres from the middle to the farthest site

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from georelay.arrays import Floats, Ints
-from georelay.compiled import inner
+from georelay.support.arrays import Floats, Ints
+from georelay.support.compiled import inner
 
 _MAX_CELLS = 4_000_000
 

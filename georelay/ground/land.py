@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from georelay.arrays import Floats, Geometries, Ints
 from georelay.graph.cuts import components
 from georelay.ground.shapes import Bounds, single_parts
+from georelay.support.arrays import Floats, Geometries, Ints
 
 _QUARTER_SEGMENTS = 16
 

@@ -1,29 +1,14 @@
-"""The ground's two questions in compiled form: may a relay stand here, and can these two nodes link?
-
-The answers err on the safe side by a hair. `Ground` settles the doubtful cases exactly.
-"""
+"""May a relay stand here? The compiled answer, which errs on the safe side by a hair."""
 
 import math
 from typing import NamedTuple
 
-from georelay.compiled import inner
 from georelay.ground.borders import Borders, is_closed, nearest_border
 from georelay.ground.spots import Spots, nearest_spot
-from georelay.ground.terrain import Terrain, clearance, elevation
-
-SITE, EXISTING, NEW = 0, 1, 2  # kinds of node
-SIGHT_MARGIN = 0.001  # metres of clearance, against rounding
-
-
-class Radio(NamedTuple):
-    """Lengths are in ranges, heights in metres."""
-
-    reach: float  # the longest frame distance that surely links
-    tolerance: float  # how far a new relay may stray from its mark
-    separation: float
-    bulge: float  # the frame stretches by at most 1 + bulge * radius²
-    site_height: float
-    relay_height: float
+from georelay.ground.surface import Terrain, elevation
+from georelay.model.nodes import NEW
+from georelay.model.radio import Radio
+from georelay.support.compiled import inner
 
 
 class Rules(NamedTuple):
@@ -63,24 +48,9 @@ def nearest_stand(rules: Rules, x: float, y: float) -> tuple[bool, float, float]
 
 
 @inner
-def link_reach(radio: Radio, a_kind: int, b_kind: int) -> float:
-    return radio.reach - radio.tolerance * ((a_kind == NEW) + (b_kind == NEW))
-
-
-@inner
 def least_gap(radio: Radio, x: float, y: float, other_kind: int) -> float:
     """How far in the frame a new relay must keep from a node of the other kind."""
     if radio.separation == 0:
         return 0.0
     gap = radio.separation + radio.tolerance * (1 + (other_kind == NEW))
     return gap * (1 + radio.bulge * (math.sqrt(x * x + y * y) + 1) ** 2) + abs(1 - radio.reach)
-
-
-@inner
-def in_sight(rules: Rules, ax: float, ay: float, a_kind: int, bx: float, by: float, b_kind: int) -> bool:
-    if not rules.terrain.present:
-        return True
-    a_height = rules.radio.site_height if a_kind == SITE else rules.radio.relay_height
-    b_height = rules.radio.site_height if b_kind == SITE else rules.radio.relay_height
-    least = min(SIGHT_MARGIN, a_height, b_height)
-    return clearance(rules.terrain, ax, ay, a_height, bx, by, b_height, least) >= least

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from georelay.arrays import Floats
-from georelay.ground.model import Ground
+from georelay.ground.ground import Ground
 from georelay.ground.terrain import high_points
+from georelay.support.arrays import Floats
 
 _MOST_SQUARES = 40_000
 

@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-from georelay.arrays import Floats, Geometries, Ints
 from georelay.errors import InputError
 from georelay.ground.frame import WGS84, Frame, transform
+from georelay.support.arrays import Floats, Geometries, Ints
 
 MAX_VERTICES = 5_000_000
 Bounds = tuple[float, float, float, float]

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from georelay.arrays import Floats, Geometries, Ints
-from georelay.compiled import inner
 from georelay.ground.grid import Grid, column_and_row, columns_and_rows, grid_over, row_span, sort_into_cells
+from georelay.support.arrays import Floats, Geometries, Ints
+from georelay.support.compiled import inner
 
 _SPOTS_PER_RANGE = 200
 _MOST_LINE_SPOTS = 1_000_000

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from georelay.arrays import Floats
-from georelay.compiled import inner
+from georelay.support.arrays import Floats
+from georelay.support.compiled import inner
 
 
 class Terrain(NamedTuple):

@@ -1,4 +1,4 @@
-"""An elevation model as the solver sees it: heights and sight lines, asked for in frame coordinates."""
+"""An elevation model as the solver sees it: heights and summits, asked for in frame coordinates."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -6,29 +6,15 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from georelay.arrays import Floats
-from georelay.compiled import kernel
 from georelay.errors import InputError
-from georelay.ground.sight import bulge_scale, clearance, fresnel_scale
-from georelay.ground.surface import FLAT, Terrain, elevation, highest_centre, to_cell
-
-__all__ = [
-    "FLAT",
-    "Terrain",
-    "build_terrain",
-    "clearance",
-    "clearances",
-    "elevation",
-    "elevations",
-    "high_points",
-    "profile",
-]
+from georelay.ground.surface import Terrain, elevation, highest_centre
+from georelay.support.arrays import Floats
+from georelay.support.compiled import kernel
 
 LIGHT_SPEED = 299.792458  # metres per microsecond: divided by MHz, it gives the wavelength
 AIMED_ERROR = 0.001  # of the control grid, in cells
 ALLOWED_ERROR = 0.01  # once the control grid has its largest size
 MAX_CONTROL_STEPS = 512
-PROFILE_POINTS = (401, 4000)  # least and most
 
 
 def build_terrain(
@@ -89,56 +75,10 @@ def _control_error(halved: Floats) -> float:
 
 def elevations(terrain: Terrain, xy: ArrayLike) -> Floats:
     """The ground's height at each point; NaN where it is unknown."""
-    points = _points(xy)
+    points = as_points(xy)
     found = np.empty(len(points))
     _fill_elevations(terrain, points, found)
     return found
-
-
-def clearances(
-    terrain: Terrain,
-    a_xy: ArrayLike,
-    a_heights: ArrayLike,
-    b_xy: ArrayLike,
-    b_heights: ArrayLike,
-    *,
-    give_up_below: float = -math.inf,
-) -> Floats:
-    """`clearance` for each pair of antennas. One point or height may stand for all."""
-    a, b = _points(a_xy), _points(b_xy)
-    columns = np.broadcast_arrays(a[:, 0], a[:, 1], np.asarray(a_heights), b[:, 0], b[:, 1], np.asarray(b_heights))
-    links = np.ascontiguousarray(np.stack(columns, axis=1), dtype=np.float64)
-    found = np.empty(len(links))
-    _fill_clearances(terrain, links, float(give_up_below), found)
-    return found
-
-
-def profile(
-    terrain: Terrain, a: ArrayLike, a_height: float, b: ArrayLike, b_height: float
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """A side view for drawing, in metres: distance from `a`, ground plus bulge, sight line, and Fresnel allowance."""
-    start, end = _points(a)[0], _points(b)[0]
-    t = _stations(terrain, start, end)
-    length = math.dist(start, end) * terrain.metres_per_unit
-    ground = elevations(terrain, np.outer(1 - t, start) + np.outer(t, end))
-    if len(t) > PROFILE_POINTS[1]:
-        runs = np.array_split(np.arange(1, len(t) - 1), PROFILE_POINTS[1] - 2)
-        kept = [0, *(run[ground[run].argmax()] for run in runs), -1]
-        t, ground = t[kept], ground[kept]
-    sight = (1 - t) * (ground[0] + a_height) + t * (ground[-1] + b_height)
-    fresnel = fresnel_scale(terrain, length) * np.sqrt(t * (1 - t))
-    return t * length, ground + bulge_scale(length) * t * (1 - t), sight, fresnel
-
-
-def _stations(terrain: Terrain, start: Floats, end: Floats) -> Floats:
-    """Fractions of a link to draw: even steps, and each crossing of a row or column of centres, where crests lie."""
-    cells = math.dist(to_cell(terrain, *start), to_cell(terrain, *end))
-    t = np.linspace(0, 1, max(PROFILE_POINTS[0], int(2 * np.nan_to_num(cells))))
-    track = np.array([to_cell(terrain, *point) for point in np.outer(1 - t, start) + np.outer(t, end)])
-    step, axis = np.nonzero(np.abs(np.diff(np.floor(track), axis=0)) > 0)
-    before, after = track[step, axis], track[step + 1, axis]
-    crossings = t[step] + t[1] * (np.floor(np.maximum(before, after)) - before) / (after - before)
-    return np.union1d(t, crossings.clip(0, 1))
 
 
 def high_points(terrain: Terrain, bounds: Sequence[float], spacing: float) -> Floats:
@@ -160,7 +100,7 @@ def _cuts(origin: float, low: float, high: float, spacing: float) -> Floats:
     return np.clip(origin + float(spacing) * np.arange(first, math.ceil((high - origin) / spacing) + 1), low, high)
 
 
-def _points(xy: ArrayLike) -> Floats:
+def as_points(xy: ArrayLike) -> Floats:
     return np.array(xy, dtype=np.float64, order="C").reshape(-1, 2)
 
 
@@ -168,13 +108,6 @@ def _points(xy: ArrayLike) -> Floats:
 def _fill_elevations(terrain: Terrain, xy: Floats, found: Floats) -> None:
     for i in range(len(found)):
         found[i] = elevation(terrain, xy[i, 0], xy[i, 1])
-
-
-@kernel
-def _fill_clearances(terrain: Terrain, links: Floats, give_up_below: float, found: Floats) -> None:
-    for i in range(len(found)):
-        link = links[i]
-        found[i] = clearance(terrain, link[0], link[1], link[2], link[3], link[4], link[5], give_up_below)
 
 
 @kernel

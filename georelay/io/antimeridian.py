@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
-from georelay.arrays import Bools, Floats, Geometries
-from georelay.io.crs import ROUNDING, half_turn
+from georelay.io.degrees import ROUNDING, half_turn
 from georelay.io.shapes import as_array, repair, single_parts
+from georelay.support.arrays import Bools, Floats, Geometries
 
 _LONGEST_CROSSING = 45  # degrees of longitude that an edge may span across 180°; twice that round a pole
 _POLAR = 60  # a ring that winds round the earth beyond this latitude encloses the pole
@@ -76,12 +76,12 @@ def _fold(geometry: Any) -> Any:
     return shapely.union_all(parts) if len(parts) else geometry
 
 
-def cut_links(frame: GeoDataFrame) -> GeoDataFrame:
+def cut_links(gdf: GeoDataFrame) -> GeoDataFrame:
     """Cut two-point lines that cross 180°, which a map would draw the long way round. Others are left as they are."""
-    if frame.crs is None or not frame.crs.is_geographic:
-        return frame
-    half = half_turn(frame.crs)
-    lines = frame.geometry.to_numpy().copy()
+    if gdf.crs is None or not gdf.crs.is_geographic:
+        return gdf
+    half = half_turn(gdf.crs)
+    lines = gdf.geometry.to_numpy().copy()
     left, _, right, _ = shapely.bounds(lines).T
     for i in np.flatnonzero((right - left > half) & (shapely.get_num_points(lines) == 2)):
         start, end = ends = shapely.get_coordinates(lines[i])
@@ -95,4 +95,4 @@ def cut_links(frame: GeoDataFrame) -> GeoDataFrame:
         weights = np.abs(y[::-1])  # the chord meets the plane of the meridian where y is 0
         crossing = np.arctan2(weights @ z, abs(weights @ x)) * (half / np.pi)
         lines[i] = shapely.MultiLineString([[start, (side, crossing)], [(-side, crossing), end]])
-    return frame.set_geometry(lines, crs=frame.crs)
+    return gdf.set_geometry(lines, crs=gdf.crs)

@@ -13,12 +13,12 @@ from georelay.io.shapes import as_array
 _NULLABLE = {"integer": "Int64", "boolean": "boolean", "floating": "float64", "mixed-integer-float": "float64"}
 
 
-def with_own_columns(frame: GeoDataFrame, own: Mapping[str, ArrayLike]) -> GeoDataFrame:
+def with_own_columns(gdf: GeoDataFrame, own: Mapping[str, ArrayLike]) -> GeoDataFrame:
     """A copy with `own` as its first columns. An input column such as `Node` is kept as `input_Node`."""
     ours = {name.lower() for name in own}
-    taken = ours | {str(name).lower() for name in frame.columns}
-    result = frame.rename(
-        columns={name: free_name(f"input_{name}", taken) for name in frame.columns if str(name).lower() in ours}
+    taken = ours | {str(name).lower() for name in gdf.columns}
+    result = gdf.rename(
+        columns={name: free_name(f"input_{name}", taken) for name in gdf.columns if str(name).lower() in ours}
     )
     for place, (name, values) in enumerate(own.items()):
         result.insert(place, name, values.array if isinstance(values, pd.Series) else values)
@@ -58,16 +58,16 @@ def typed(values: Sequence[Any]) -> Any:
     return pd.Series(column, dtype=object if too_large else _NULLABLE.get(kind, object)).array
 
 
-def build_frame(
+def build_gdf(
     columns: Iterable[tuple[object, Any]], geometries: Any, *, crs: Any = None, numbers: Any = None
 ) -> GeoDataFrame:
-    """A frame from (name, values) pairs, with its rows numbered from 1 unless `numbers` says otherwise."""
+    """A GeoDataFrame from (name, values) pairs, with its rows numbered from 1 unless `numbers` says otherwise."""
     pairs = list(columns)
     names = distinct_names(name for name, _ in pairs)
     table = pd.DataFrame(dict(zip(names, (values for _, values in pairs), strict=True)), index=range(len(geometries)))
-    frame = GeoDataFrame(table, geometry=as_array(geometries), crs=crs)
-    frame.index = np.arange(1, len(frame) + 1) if numbers is None else np.asarray(numbers, dtype=np.int64)
-    return frame
+    gdf = GeoDataFrame(table, geometry=as_array(geometries), crs=crs)
+    gdf.index = np.arange(1, len(gdf) + 1) if numbers is None else np.asarray(numbers, dtype=np.int64)
+    return gdf
 
 
 def from_records(records: Sequence[Mapping[str, Any]]) -> list[tuple[str, Any]]:
@@ -76,6 +76,6 @@ def from_records(records: Sequence[Mapping[str, Any]]) -> list[tuple[str, Any]]:
     return [(name, typed([record.get(name) for record in records])) for name in names]
 
 
-def attributes(frame: GeoDataFrame) -> list[tuple[Any, Any]]:
+def attributes(gdf: GeoDataFrame) -> list[tuple[Any, Any]]:
     """The (name, values) of every column but the geometry."""
-    return [(name, column.array) for name, column in frame.items() if name != frame.geometry.name]
+    return [(name, column.array) for name, column in gdf.items() if name != gdf.geometry.name]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from georelay.arrays import Floats, Geometries, Ints
+from georelay.support.arrays import Floats, Geometries, Ints
 
 COLLECTORS = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)
 

@@ -12,7 +12,7 @@ from georelay.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from georelay.layers import PlanLayers
+    from georelay.model.layers import PlanLayers
 
 __all__ = ["FORMATS", "PAPERS", "Format", "plot", "png_bytes"]
 
@@ -42,28 +42,28 @@ class Format:
 FORMATS: dict[str, Format] = {
     entry.extension: entry
     for entry in (
-        Format(".pdf", "booklet"),
-        Format(".png", "overview"),
-        Format(".svg", "overview"),
-        Format(".html", "webmap"),
+        Format(".pdf", "print.booklet"),
+        Format(".png", "print.overview"),
+        Format(".svg", "print.overview"),
+        Format(".html", "web.webmap"),
         Format(".csv", "tables"),
         Format(".xlsx", "tables"),
-        Format(".gpx", "gpx", needs_crs=True),
-        Format(".kml", "kml", needs_crs=True),
-        Format(".kmz", "kml", needs_crs=True),
+        Format(".gpx", "gps.gpx", needs_crs=True),
+        Format(".kml", "gps.kml", needs_crs=True),
+        Format(".kmz", "gps.kml", needs_crs=True),
     )
 }
 
 
 def plot(layers: PlanLayers, ax: Axes | None = None) -> Axes:
     """Draw the overview map on `ax`, or on a new pyplot figure."""
-    from georelay.report import overview
+    from georelay.report.print import overview
 
     return overview.plot(layers, ax)
 
 
 def png_bytes(layers: PlanLayers) -> bytes:
     """The overview map as a PNG of a size that suits a notebook."""
-    from georelay.report import overview
+    from georelay.report.print import overview
 
     return overview.png_bytes(layers)

@@ -10,9 +10,9 @@ from geopandas import GeoDataFrame
 from pyproj import Geod, Transformer
 from scipy.spatial import KDTree
 
-from georelay.arrays import Floats, Ints
-from georelay.layers import PlanLayers
+from georelay.model.layers import PlanLayers
 from georelay.report.text import one_line
+from georelay.support.arrays import Floats, Ints
 
 GEOD = Geod(ellps="WGS84")
 WGS84 = "EPSG:4326"

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from georelay.arrays import Floats
 from georelay.errors import name_some
 from georelay.report.network import EXISTING, GEOD, NEW, SITE, Network
+from georelay.support.arrays import Floats
 
 KIND_NAMES = {NEW: "New relay", EXISTING: "Existing relay", SITE: "Site"}
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from georelay.errors import InputError
-from georelay.layers import PlanLayers
+from georelay.model.layers import PlanLayers
 from georelay.report.network import Network
 from georelay.report.schedule import Entry, schedule
 from georelay.report.text import as_text, conditions, headline, reading_notes

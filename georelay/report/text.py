@@ -6,7 +6,7 @@ import pandas as pd
 from pyproj import CRS
 
 from georelay.errors import counted
-from georelay.layers import PlanLayers
+from georelay.model.layers import PlanLayers
 
 # XML, and so XLSX, GPX, KML and SVG, cannot hold these even when escaped.
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -34,7 +34,7 @@ def headline(layers: PlanLayers) -> str:
     settings = layers.settings
     return (
         f"{relays} for {counted(len(layers.sites), 'site')}. Range {settings.length(settings.radio_range)}. "
-        f"The network {settings.requirement()}."
+        f"The network {settings.requirement.in_words()}."
     )
 
 

@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from georelay.arrays import Bools, Floats, Ints
-from georelay.compiled import inner, kernel
 from georelay.ground.borders import nearest_border
-from georelay.ground.rules import NEW, SIGHT_MARGIN, SITE, Rules, least_gap, link_reach, nearest_stand
-from georelay.ground.terrain import clearance
+from georelay.ground.rules import Rules, least_gap, nearest_stand
+from georelay.model.nodes import NEW
+from georelay.radio.link_test import link_reach, safe_clearance
 from georelay.solve.problem import Layout, Problem
+from georelay.support.arrays import Bools, Floats, Ints
+from georelay.support.compiled import inner, kernel
 
 _SOFTENING = 2e-3  # added to each slack, so that a limit met exactly weighs a finite amount
 _MOST_SHIFT = 0.5  # of a range, where other nodes must be kept clear of
@@ -96,10 +97,8 @@ def _strain(mesh: _Mesh, rules: Rules, relay: int) -> float:
             return math.inf
         total += _weight(spare, kind)
         if rules.terrain.present:
-            height = radio.site_height if kind == SITE else radio.relay_height
-            least = min(SIGHT_MARGIN, height, radio.relay_height)
-            clear = clearance(rules.terrain, x, y, radio.relay_height, to_x, to_y, height, least)
-            if clear < least:
+            clear = safe_clearance(rules, x, y, NEW, to_x, to_y, kind)
+            if clear < 0:
                 return math.inf
             total += (_SIGHT_WEIGHT * clear + _SOFTENING) ** -4
     for i in range(mesh.rival_starts[relay], mesh.rival_starts[relay + 1]):
@@ -115,7 +114,7 @@ def _strain(mesh: _Mesh, rules: Rules, relay: int) -> float:
 @inner
 def _weight(spare: float, other_kind: int) -> float:
     """Two new relays share what is spare between them."""
-    sharers = 1 + (other_kind == NEW)
+    sharers = 2 if other_kind == NEW else 1
     return sharers * (spare / sharers + _SOFTENING) ** -4
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.spatial import Delaunay, QhullError
 
-from georelay.arrays import Bools, Floats, Ints
 from georelay.graph.network import as_links, distinct_links
 from georelay.graph.trees import spanning_tree
-from georelay.ground.links import nearest_pairs, pair_lengths
+from georelay.ground.pairs import nearest_pairs, pair_lengths
+from georelay.support.arrays import Bools, Floats, Ints
 
 
 def delaunay_pairs(xy: Floats) -> Ints:

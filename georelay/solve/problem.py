@@ -5,13 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from georelay.arrays import Bools, Floats, Ints
 from georelay.graph.cuts import Cut, find_cut
 from georelay.graph.network import as_links
 from georelay.graph.thinning import thin_links
-from georelay.ground.links import all_links, enough_links, pair_lengths
-from georelay.ground.model import Ground
+from georelay.ground.ground import Ground
+from georelay.ground.pairs import pair_lengths
+from georelay.model.requirement import Requirement
+from georelay.radio.links import all_links, enough_links
 from georelay.solve.neighbours import delaunay_pairs, steiner_tree
+from georelay.support.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -37,16 +39,26 @@ class CutOff(Exception):
 @dataclass(frozen=True)
 class Problem:
     ground: Ground
-    k: int
-    vertex: bool
-    full: bool
+    requirement: Requirement
+
+    @property
+    def k(self) -> int:
+        return self.requirement.k
+
+    @property
+    def vertex(self) -> bool:
+        return self.requirement.vertex
+
+    @property
+    def full(self) -> bool:
+        return self.requirement.full
 
     @property
     def fixed_count(self) -> int:
         return len(self.ground.fixed)
 
     def required(self, count: int) -> Bools:
-        return np.arange(count) < (count if self.full else self.ground.site_count)
+        return np.arange(count) < self.requirement.required_count(self.ground.site_count, count)
 
     def relay_count(self, layout: Layout) -> int:
         return len(layout.xy) - self.fixed_count

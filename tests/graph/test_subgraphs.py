@@ -8,13 +8,13 @@ import oracle
 import pytest
 
 from georelay.graph.branching import branch_and_cut
-from georelay.graph.cut_program import CutProgram, Infeasible, Offer
+from georelay.graph.cut_program import CutProgram, Infeasible, PairPrices
 from georelay.graph.subgraphs import cheap_subgraph
 
 
 def random_offer(seed, count, copies):
     cost = np.triu(np.random.default_rng(seed).integers(1, 30, (count, count)), 1).astype(float)
-    return Offer(np.zeros((count, count), int), copies * (1 - np.eye(count, dtype=int)), cost + cost.T)
+    return PairPrices(np.zeros((count, count), int), copies * (1 - np.eye(count, dtype=int)), cost + cost.T)
 
 
 def meets(bought, k, vertex):
@@ -24,16 +24,16 @@ def meets(bought, k, vertex):
     return all(bought[side][:, ~side].sum() >= k for side in sides if 0 < side.sum() < len(side))
 
 
-def optimum(offer, k, vertex):
-    upper = np.triu_indices(len(offer.cost), 1)
-    choices = np.array(list(itertools.product(range(offer.most.max() + 1), repeat=len(upper[0]))))
-    degrees = choices @ np.equal(np.arange(len(offer.cost)), np.array(upper).T[..., None]).any(axis=1)
+def optimum(prices, k, vertex):
+    upper = np.triu_indices(len(prices.cost), 1)
+    choices = np.array(list(itertools.product(range(prices.most.max() + 1), repeat=len(upper[0]))))
+    degrees = choices @ np.equal(np.arange(len(prices.cost)), np.array(upper).T[..., None]).any(axis=1)
     choices = choices[degrees.min(axis=1) >= k]
-    for choice in choices[np.argsort(choices @ offer.cost[upper])]:
-        bought = np.zeros_like(offer.most)
+    for choice in choices[np.argsort(choices @ prices.cost[upper])]:
+        bought = np.zeros_like(prices.most)
         bought[upper] = choice
         if meets(bought + bought.T, k, vertex):
-            return choice @ offer.cost[upper]
+            return choice @ prices.cost[upper]
     raise AssertionError("no subgraph serves")
 
 
@@ -43,19 +43,19 @@ def optimum(offer, k, vertex):
 )
 def test_approximations_keep_their_ratio_and_branching_is_exact(k, vertex, count, ratio):
     for seed in range(6):
-        offer = random_offer(seed, count, 1 if vertex else k)
-        least, bought = optimum(offer, k, vertex), cheap_subgraph(offer, k=k, vertex=vertex)
+        prices = random_offer(seed, count, 1 if vertex else k)
+        least, bought = optimum(prices, k, vertex), cheap_subgraph(prices, k=k, vertex=vertex)
         assert meets(bought, k, vertex)
-        assert least <= (bought * offer.cost).sum() / 2 <= ratio * least
-        edges = branch_and_cut(offer, np.arange(count), k=k, vertex=vertex, most_rounds=500, tick=lambda: None)
-        assert offer.cost[tuple(edges.T)].sum() == least
+        assert least <= (bought * prices.cost).sum() / 2 <= ratio * least
+        edges = branch_and_cut(prices, np.arange(count), k=k, vertex=vertex, most_rounds=500, tick=lambda: None)
+        assert prices.cost[tuple(edges.T)].sum() == least
 
 
 def test_the_directed_program_finds_the_cheapest_arborescence():
     for seed in range(5):
         cost = np.random.default_rng(seed).integers(1, 99, (25, 25)).astype(float)
-        offer = Offer(np.zeros((25, 25), int), 1 - np.eye(25, dtype=int), cost)
-        program = CutProgram(offer, [(0, np.arange(1, 25))], k=1, vertex=False, directed=True, tick=lambda: None)
+        prices = PairPrices(np.zeros((25, 25), int), 1 - np.eye(25, dtype=int), cost)
+        program = CutProgram(prices, [(0, np.arange(1, 25))], k=1, vertex=False, directed=True, tick=lambda: None)
         program.solve()
         graph = nx.DiGraph((a, b, {"weight": cost[a, b]}) for a in range(25) for b in range(1, 25) if a != b)
         assert (program.bought() * cost).sum() == nx.minimum_spanning_arborescence(graph).size("weight")
@@ -71,7 +71,7 @@ def test_lazy_costs_are_made_true_before_they_count(k, vertex):
         asked[a, b] = asked[b, a] = True
         return true.cost[a, b]
 
-    lazy = Offer(true.free, true.most.copy(), np.minimum(true.cost, 3), weigh)
+    lazy = PairPrices(true.free, true.most.copy(), np.minimum(true.cost, 3), weigh)
     bought = cheap_subgraph(lazy, k=k, vertex=vertex)
     assert asked[bought > 0].all()
     if k < 3:  # above, the nodes that the root hangs on depend on the first estimates
@@ -79,7 +79,7 @@ def test_lazy_costs_are_made_true_before_they_count(k, vertex):
 
 
 def test_too_little_on_offer():
-    offer = random_offer(0, 5, 1)
-    offer.most[0, 2:] = offer.most[2:, 0] = 0
+    prices = random_offer(0, 5, 1)
+    prices.most[0, 2:] = prices.most[2:, 0] = 0
     with pytest.raises(Infeasible):
-        cheap_subgraph(offer, k=2, vertex=True)
+        cheap_subgraph(prices, k=2, vertex=True)

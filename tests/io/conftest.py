@@ -7,8 +7,8 @@ import shapely
 from geopandas import GeoDataFrame
 
 from georelay.errors import GeorelayWarning
-from georelay.layers import PlanLayers
-from georelay.settings import Settings
+from georelay.model.layers import PlanLayers
+from georelay.model.settings import Settings
 
 
 @pytest.fixture(autouse=True)

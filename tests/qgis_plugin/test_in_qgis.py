@@ -13,7 +13,7 @@ import geopandas
 import pytest
 from geopandas.testing import assert_geodataframe_equal
 
-pytestmark = pytest.mark.xdist_group("qgis")
+pytestmark = [pytest.mark.xdist_group("qgis"), pytest.mark.slow]
 
 HERE = Path(__file__).parent
 LAKE = HERE.parents[1] / "sample_data" / "lake"

@@ -12,8 +12,8 @@ import shapely
 from geopandas import GeoDataFrame
 from pyproj import Geod
 
-from georelay.layers import PlanLayers
-from georelay.settings import Settings
+from georelay.model.layers import PlanLayers
+from georelay.model.settings import Settings
 
 GEOD = Geod(ellps="WGS84")
 HELSINKI = (24.94, 60.17)

@@ -1,0 +1,5 @@
+"""Commands and the terminal."""
+
+from georelay.cli.commands import main
+
+__all__ = ["main"]

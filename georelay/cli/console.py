@@ -1,0 +1,113 @@
+"""The command's terminal: progress, warnings, signals and exit statuses."""
+
+import shutil
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import FrameType
+from typing import Any
+
+import click
+
+from georelay.errors import GeorelayError, GeorelayWarning, NoPlanError, ShortfallError
+from georelay.support.progress import COMPILING_STAGE, SEARCH_STAGE
+
+WRITING_STAGE = "Writing"
+SHORTFALL, BAD_INPUT, NO_PLAN, INTERRUPTED = 1, 2, 3, 130
+
+
+class Console:
+    """A progress callback that shows a bar on a terminal, or prints lines for another program to read."""
+
+    def __init__(self, style: str) -> None:
+        self._lines, self._bar = style == "lines", None
+        self._shown, self._has_plan, self._stop, self._compiling = "", False, False, False
+        if style == "auto" and sys.stderr.isatty():
+            from tqdm import tqdm
+
+            # Some terminals give their size as 0, in which tqdm would draw nothing.
+            columns, lines = shutil.get_terminal_size()
+            layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
+            self._bar = tqdm(total=100, leave=False, ncols=(columns or 80) - 1, nrows=lines or 24, bar_format=layout)
+
+    def __call__(self, stage: str, share: float) -> bool:
+        if stage == COMPILING_STAGE:
+            if not self._compiling:
+                self.say("note: compiling the solver for this machine. That can take a minute, but only once.")
+            self._compiling = True
+            return self._stop
+        self._has_plan = stage != WRITING_STAGE and (self._has_plan or stage == SEARCH_STAGE)
+        line = f"progress: {share:.0%} {stage}"
+        if self._lines and line != self._shown:
+            self.say(line)
+        elif self._bar is not None and line != self._shown:
+            self._bar.n = round(100 * share)
+            self._bar.set_description_str(stage)
+        self._shown = line
+        return self._stop
+
+    def say(self, message: str) -> None:
+        if self._bar is not None:
+            self._bar.clear()
+        click.echo(inert(message), err=True)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+            self._bar = None
+
+    def on_signal(self, number: int, _: FrameType | None) -> None:
+        if number != signal.SIGINT or not self._has_plan or self._stop:
+            raise KeyboardInterrupt
+        self._stop = True
+        self.say("note: finishing with the best plan so far. Press Ctrl-C again to give up.")
+
+    def on_warning(self, message: Warning | str, *_: Any, **__: Any) -> None:
+        self.say(f"warning: {message}")
+
+
+def inert(text: str) -> str:
+    """Names come from users' files, and must not steer the terminal."""
+    return "".join(
+        "?" if (letter < " " and letter != "\n") or "\x7f" <= letter <= "\x9f" else letter for letter in text
+    )
+
+
+def _exit_status(error: GeorelayError) -> int:
+    if isinstance(error, NoPlanError):
+        return NO_PLAN
+    return SHORTFALL if isinstance(error, ShortfallError) else BAD_INPUT
+
+
+@contextmanager
+def running(progress: str) -> Iterator[Console]:
+    """Run a command's work, turning each kind of failure into one message and its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    console = Console(progress)
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if in_main_thread else ()
+    handlers = {number: signal.signal(number, console.on_signal) for number in numbers}
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            warnings.simplefilter("default", GeorelayWarning)
+            warnings.showwarning = console.on_warning
+            yield console
+    except GeorelayError as error:
+        console.say(f"error: {error}")
+        sys.exit(_exit_status(error))
+    except MemoryError:
+        console.say("error: This needs more memory than the machine has. Plan a smaller region, or simplify the zones.")
+        sys.exit(BAD_INPUT)
+    except KeyboardInterrupt:
+        console.say("error: Interrupted. No file was left half written.")
+        sys.exit(INTERRUPTED)
+    finally:
+        console.close()
+        for number, handler in handlers.items():
+            signal.signal(number, handler)

@@ -1,0 +1,50 @@
+"""Commands whose flags and help follow from the declared options."""
+
+from collections.abc import Callable
+from itertools import groupby
+from typing import Any
+
+import click
+
+from georelay.model.option_types import Choice, Distance, Option, Positive, Switch, Whole
+from georelay.model.options import options_of
+
+
+class DeclaredCommand(click.Command):
+    """Takes the options that are declared for its name, and lists them under their groups."""
+
+    def __init__(self, name: str, callback: Callable[..., None], *, argument: click.Argument, example: str) -> None:
+        self._flags = [(option.group, _flag(option)) for option in options_of(name)]
+        self._example = example
+        params = [argument, *(flag for _, flag in self._flags)]
+        super().__init__(name, callback=callback, params=params, help=callback.__doc__)
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Example"):
+            formatter.write(f"  {self._example}\n")
+        for group, flags in groupby(self._flags, key=lambda pair: pair[0]):
+            with formatter.section(group.value):
+                formatter.write_dl([row for _, flag in flags if (row := flag.get_help_record(ctx))])
+
+
+def _flag(option: Option) -> click.Option:
+    kind = option.type
+    details: dict[str, Any] = {} if option.default is None else {"default": option.default}
+    if isinstance(kind, Switch):
+        details["is_flag"] = True
+    elif isinstance(kind, Choice):
+        details["type"] = click.Choice(kind.choices, case_sensitive=not kind.any_case)
+    elif isinstance(kind, Whole):
+        details["type"] = int
+    elif isinstance(kind, Positive):
+        details["type"] = float
+    elif isinstance(kind, Distance) and option.default is not None:
+        details["default"] = f"{option.default:g}"  # text, so that a unit may follow the number
+    return click.Option(
+        [*option.flags, option.name],
+        help=option.help,
+        metavar=kind.metavar,
+        required=option.required,
+        multiple=option.repeats,
+        **details,
+    )

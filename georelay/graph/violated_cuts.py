@@ -1,0 +1,101 @@
+"""Cuts of value under k in a digraph with fractional capacities."""
+
+import numpy as np
+
+from georelay.support.arrays import Floats, Ints, Records
+from georelay.support.compiled import inner, kernel
+
+OUTER, BOUNDARY, INNER = 0, 1, 2
+_EMPTY = 1e-9
+_VIOLATION = 1e-6
+_NESTED = 3
+
+
+def violated_cuts(arcs: Ints, capacity: Floats, count: int, root: int, targets: Ints, k: int, vertex: bool) -> Records:
+    """Rows that label each node OUTER (the root's side), BOUNDARY or INNER. None only if every target has flow k.
+
+    A target, once seen to, becomes a source for the later ones. That hides no last cut, and keeps searches short.
+    """
+    halves = 2 * np.arange(count)
+    tails, heads = np.r_[halves, 2 * arcs[:, 0] + 1], np.r_[halves + 1, 2 * arcs[:, 1]]
+    # Arc 2i runs forward and 2i + 1 back. Searches run from the target against the arcs.
+    ends = np.column_stack([heads, tails]).ravel()
+    room = np.column_stack([np.r_[np.full(count, 1.0 if vertex else k), capacity], np.zeros(len(tails))]).ravel()
+    starts, into = np.r_[0, np.cumsum(np.bincount(ends, minlength=2 * count))], np.argsort(ends, kind="stable")
+    supply = np.zeros((2, 2 * count))
+    supply[:, 2 * root + 1] = k
+    cuts = np.zeros((_NESTED * len(targets), count), np.int8)
+    scratch = np.zeros((3, 2 * count), np.int64)
+    found = _separate(starts, into, ends, np.array([room, room]), supply, targets, k, vertex, scratch, cuts)
+    return np.array(list({row.tobytes(): row for row in cuts[:found]}.values()), np.int8).reshape(-1, count)
+
+
+@kernel
+def _separate(
+    starts: Ints,
+    into: Ints,
+    ends: Ints,
+    room: Floats,
+    supply: Floats,
+    targets: Ints,
+    k: int,
+    vertex: bool,
+    scratch: Ints,
+    cuts: Records,
+) -> int:
+    """Row 0 of `room` and `supply` is the start for each target, and row 1 is worked on."""
+    found, stamp, seen, via = 0, 0, scratch[0], scratch[1]
+    for target in targets:
+        for arc in range(room.shape[1]):
+            room[1, arc] = room[0, arc]
+        for half in range(supply.shape[1]):
+            supply[1, half] = supply[0, half]
+        needed, nested = float(k), 0
+        while needed > _VIOLATION and nested < _NESTED:
+            stamp += 1
+            source = _find_source(starts, into, ends, room[1], supply[1], 2 * target, stamp, scratch)
+            if source >= 0:
+                amount, half = min(needed, supply[1, source]), source
+                while half != 2 * target:
+                    amount, half = min(amount, room[1, via[half]]), ends[via[half]]
+                half = source
+                while half != 2 * target:
+                    room[1, via[half]] -= amount
+                    room[1, via[half] ^ 1] += amount
+                    half = ends[via[half]]
+                supply[1, source] -= amount
+                needed -= amount
+                continue
+            for node in range(cuts.shape[1]):
+                cuts[found, node] = INNER if seen[2 * node] == stamp else BOUNDARY * (seen[2 * node + 1] == stamp)
+            found += 1
+            nested += 1
+            # Open the arcs across this cut, to find the next one behind it.
+            opened = False
+            for arc in range(2 * cuts.shape[1], len(ends), 2):
+                if seen[ends[arc]] == stamp and seen[ends[arc + 1]] != stamp:
+                    room[1, arc] += 1.0
+                    opened = True
+            if not opened:
+                break
+        supply[0, 2 * target] = 1.0 if vertex else k
+    return found
+
+
+@inner
+def _find_source(
+    starts: Ints, into: Ints, ends: Ints, room: Floats, supply: Floats, target: int, stamp: int, scratch: Ints
+) -> int:
+    seen, via, queue = scratch[0], scratch[1], scratch[2]
+    seen[target], queue[0], done, count = stamp, target, 0, 1
+    while done < count:
+        half: int = queue[done]
+        done += 1
+        if supply[half] > _EMPTY:
+            return half
+        for i in range(starts[half], starts[half + 1]):
+            tail = ends[into[i] ^ 1]
+            if room[into[i]] > _EMPTY and seen[tail] != stamp:
+                seen[tail], via[tail], queue[count] = stamp, into[i], tail
+                count += 1
+    return -1

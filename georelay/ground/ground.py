@@ -1,0 +1,84 @@
+"""Everything the solver may know of the ground."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from georelay.ground.borders import index_borders
+from georelay.ground.frame import Frame
+from georelay.ground.land import Land
+from georelay.ground.rules import Rules, may_stand
+from georelay.model.nodes import EXISTING, NEW, SITE
+from georelay.support.arrays import Bools, Floats, Geometries, Ints
+from georelay.support.compiled import kernel
+
+
+@dataclass(frozen=True)
+class Ground:
+    """Nodes are rows of one array of frame coordinates: the sites, then existing relays, then new relays."""
+
+    frame: Frame
+    rules: Rules
+    land: Land
+    fixed: Floats  # sites and existing relays
+    known_world: Floats  # world coordinates of the first nodes: the fixed ones, or all of a network being checked
+    site_count: int
+    spots_are_complete: bool = False  # the spots are all the candidates, not samples along lines
+
+    @property
+    def is_continuous(self) -> bool:
+        """Whether relays may stand anywhere on open land, on top of each other, and link by distance alone."""
+        return not (self.rules.on_spots or self.rules.terrain.present or self.rules.radio.separation)
+
+    @property
+    def is_clipped(self) -> bool:
+        """Whether closed ground or candidates reach the bounds, so that a way round may lie beyond them."""
+        corners = np.r_[shapely.bounds(self.land.closed).reshape(-1, 2), self.rules.spots.xy]
+        low, high = np.reshape(self.rules.bounds, (2, 2))
+        return not self.rules.terrain.present and bool(((corners <= low + 1) | (corners >= high - 1)).any())
+
+    def closing(self, polygons: Geometries) -> "Ground":
+        """The same ground with more of it closed."""
+        closed, margin = np.r_[self.land.closed, polygons], self.land.margin
+        rules = self.rules._replace(borders=index_borders(closed, margin))
+        return replace(self, rules=rules, land=Land(closed, self.land.bounds, margin))
+
+    def kinds(self, count: int) -> Ints:
+        kinds = np.full(count, NEW, np.int64)
+        kinds[: len(self.fixed)] = EXISTING
+        kinds[: self.site_count] = SITE
+        return kinds
+
+    def stretch(self, xy: Floats) -> float:
+        """The most by which the frame overstates a distance among these points."""
+        return float(self.frame.stretch(np.hypot(*xy.T).max(initial=0.0)))
+
+    def can_stand(self, xy: Floats) -> Bools:
+        allowed = np.empty(len(xy), np.bool_)
+        _fill_may_stand(self.rules, np.array(xy, dtype=np.float64, order="C").reshape(-1, 2), allowed)
+        return allowed
+
+    def true_lengths(self, xy: Floats, pairs: Ints) -> Floats:
+        """Distances on the ground, in ranges."""
+        nodes, ends = np.unique(pairs, return_inverse=True)
+        a, b = self.world(xy, nodes)[ends.reshape(-1, 2).T]
+        return self.frame.lengths(a, b) / self.frame.radio_range
+
+    def world(self, xy: Floats, nodes: Ints) -> Floats:
+        """Where a reader of the written plan will find these nodes."""
+        world, known = np.empty((len(nodes), 2)), nodes < len(self.known_world)
+        world[known] = self.known_world[nodes[known]]
+        world[~known] = self.frame.world_of(self.frame.to_plan(xy[nodes[~known]]))
+        return world
+
+    def along(self, xy: Floats, a: int, b: int, fractions: Floats) -> Floats:
+        """Points on the true straight line from node a to node b."""
+        start, end = self.world(xy, np.array([a, b]))
+        return self.frame.along(start, end, fractions)
+
+
+@kernel
+def _fill_may_stand(rules: Rules, xy: Floats, allowed: Bools) -> None:
+    for i in range(len(xy)):
+        allowed[i] = may_stand(rules, xy[i, 0], xy[i, 1])

@@ -1,0 +1,18 @@
+"""The ground together with the shapes that it was built from."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from georelay.ground.ground import Ground
+from georelay.support.arrays import Geometries
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Shapes are in frame coordinates."""
+
+    ground: Ground
+    zones: Geometries
+    area: Geometries | None
+    candidates: Geometries | None
+    dem_paths: tuple[Path, ...]

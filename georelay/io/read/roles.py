@@ -1,0 +1,167 @@
+"""One reader for each role that an input can have. They take the geometry that the role can use."""
+
+from collections.abc import Collection
+from typing import Literal
+
+import numpy as np
+import shapely
+
+from georelay.errors import InputError, counted, warn
+from georelay.io import shapes
+from georelay.io.antimeridian import wrap
+from georelay.io.degrees import half_turn
+from georelay.io.read.crs import settle_crs
+from georelay.io.read.request import LINES, POINTS, POLYGONS, Layer, Raw, ReadOptions, Role
+from georelay.io.read.sources import load
+from georelay.io.read.strays import warn_of_stray_sites
+from georelay.model.inputs import Source
+from georelay.support.arrays import Bools, Geometries, Ints
+
+_KIND_NAMES = ("points", "lines", "polygons")
+
+
+def read_sites(source: Source, options: ReadOptions) -> Layer:
+    """One point for each site, in the order of the input. A polygon stands for a point on its surface."""
+    raw = _read(source, options, _role("sites", {POINTS}, {POLYGONS}))
+    if raw.features.empty:
+        raise InputError(f"{raw.name} holds no sites. Give a layer with at least one point.")
+    if (_kinds(raw) == POINTS).any() or not (_kinds(raw) == POLYGONS).any():
+        raw = _keep(raw, {POINTS}, "sites are points or, in a layer with no points, polygons", "Give a point layer.")
+    else:
+        raw = _repaired(_gathered(_without(raw, _kinds(raw) == LINES, "a line cannot be a site")))
+        raw = _with(raw, shapely.point_on_surface(_geometries(raw)), np.arange(len(raw.features)))
+        raw = raw.noting(f"{counted(len(raw.features), 'polygon site')} in {raw.name}: each is a point on its surface.")
+    warn_of_stray_sites(raw)
+    return _layer(raw)
+
+
+def read_relays(source: Source, options: ReadOptions, role: Literal["relays", "existing"] = "relays") -> Layer:
+    """The points of relays that are placed already. There may be none."""
+    return read_points(source, options, role)
+
+
+def read_points(source: Source, options: ReadOptions, role: str) -> Layer:
+    raw = _read(source, options, _role(role, {POINTS}))
+    return _layer(_keep(raw, {POINTS}, "a node is a point", "Give a point layer."))
+
+
+def read_zones(source: Source, options: ReadOptions, *, clearance: bool) -> Layer:
+    """Valid polygons and, if there is a clearance to give them a width, lines and points. There may be none."""
+    tiers = ({POLYGONS, LINES}, {POINTS}) if clearance else ({POLYGONS}, {LINES}, {POINTS})
+    raw = _read(source, options, _role("zones", *tiers))
+    if raw.points_are_sites and (_kinds(raw) != POINTS).any():
+        if clearance:
+            raw = _keep(
+                raw, {LINES, POLYGONS}, "points are taken for sites, unless --zones-layer names their folder", ""
+            )
+        else:
+            raw = raw.having(raw.features[_kinds(raw) != POINTS])
+    if clearance:
+        raw = _repaired(_gathered(raw))
+    else:
+        reason = "a line or point has no area, so it is a zone only with --clearance"
+        raw = _repaired(_gathered(_keep(raw, {POLYGONS}, reason, "Add a distance, such as --clearance 10.")))
+        raw = _without(raw, _kinds(raw) != POLYGONS, "they have no area even after repair. --clearance would keep them")
+    if raw.features.empty:
+        warn(f"{raw.name} holds no zones, so it forbids nothing.")
+    return _layer(raw)
+
+
+def read_area(source: Source, options: ReadOptions) -> Layer:
+    """The valid polygons inside which relays may stand."""
+    raw = _read(source, options, _role("area", {POLYGONS}))
+    raw = _keep(raw, {POLYGONS}, "an area is made of polygons", "Give points and lines as --candidates.")
+    raw = _repaired(_gathered(raw))
+    raw = _without(raw, _kinds(raw) != POLYGONS, "they have no area even after repair")
+    if raw.features.empty:
+        raise InputError(f"{raw.name} holds no polygons, so no relay could stand anywhere. Add some, or drop --area.")
+    return _layer(raw)
+
+
+def read_candidates(source: Source, options: ReadOptions) -> Layer:
+    """The single points and lines on which relays may stand."""
+    raw = _read(source, options, _role("candidates", {POINTS, LINES}))
+    raw = _keep(raw, {POINTS, LINES}, "candidates are points or lines", "Give polygons as --area.")
+    if raw.features.empty:
+        raise InputError(f"{raw.name} holds no points or lines for relays to stand on. Add some, or drop --candidates.")
+    parts = _geometries(raw)
+    spots = np.where(shapely.is_valid(parts), parts, shapely.get_point(parts, 0))  # a line of no length is a point
+    return _layer(_with(raw, spots, np.arange(len(parts))))
+
+
+def _role(name: str, *kinds: set[int]) -> Role:
+    return Role(name, "--layer" if name == "sites" else f"--{name}-layer", tuple(map(frozenset, kinds)))
+
+
+def _read(source: Source, options: ReadOptions, role: Role) -> Raw:
+    """One row for each single part, flat, in a settled CRS. The parts of a feature share its number."""
+    raw = load(source, options, role)
+    parts, owners = shapes.single_parts(_geometries(raw))
+    xy, rows = shapely.get_coordinates(parts, return_index=True)
+    void = np.isin(np.arange(len(parts)), rows[~(np.abs(xy) < 1e15).all(axis=1)])  # NaN or -1.8e308, for no point
+    features = np.arange(len(raw.features))
+    if (broken := np.isin(features, owners[void & (shapely.get_dimensions(parts) != POINTS)])).any():
+        raise InputError(f"{raw.name} has coordinates that are not numbers in {raw.describe(broken)}. Redraw them.")
+    if (blank := ~np.isin(features, owners[~void])).any():
+        warn(f"{raw.name}: left out {raw.describe(blank)} with a null, empty or unreadable geometry.")
+    raw = _with(raw, shapely.force_2d(parts[~void]), owners[~void])
+    raw = settle_crs(raw, options, role)
+    if raw.features.crs is not None and raw.features.crs.is_geographic:
+        parts, jumped = wrap(_geometries(raw), half_turn(raw.features.crs))
+        if jumped.any():
+            warn(
+                f"{raw.name}: {raw.describe(jumped)} jumped from one side of the map to the other, and went the short "
+                "way across 180°. If the long way was meant, add a vertex in the middle of the long edges."
+            )
+        raw = _with(raw, *shapes.single_parts(parts))
+    return raw
+
+
+def _geometries(raw: Raw) -> Geometries:
+    return np.asarray(raw.features.geometry.to_numpy())
+
+
+def _kinds(raw: Raw) -> Ints:
+    return np.asarray(shapely.get_dimensions(_geometries(raw)))
+
+
+def _with(raw: Raw, geometries: Geometries, rows: Ints) -> Raw:
+    return raw.having(raw.features.iloc[rows].set_geometry(geometries, crs=raw.features.crs))
+
+
+def _gathered(raw: Raw) -> Raw:
+    """Put the parts of each feature together again."""
+    _, first, features = np.unique(raw.features.index, return_index=True, return_inverse=True)
+    whole, owners = shapes.gather(_geometries(raw), features)
+    return _with(raw, whole, first[owners])
+
+
+def _keep(raw: Raw, kinds: Collection[int], reason: str, remedy: str) -> Raw:
+    """Leave out other kinds of geometry with a warning, or refuse a layer that has nothing else."""
+    others = ~np.isin(_kinds(raw), list(kinds))
+    found = " and ".join(_KIND_NAMES[kind] for kind in np.unique(_kinds(raw)[others]))
+    if others.any() and others.all():
+        raise InputError(f"{raw.name} holds only {found}, but {reason}. {remedy}")
+    return _without(raw, others, f"they are {found}, and {reason}")
+
+
+def _without(raw: Raw, unwanted: Bools, reason: str) -> Raw:
+    if not unwanted.any():
+        return raw
+    warn(f"{raw.name}: left out {raw.describe(unwanted)}: {reason}.")
+    return raw.having(raw.features[~unwanted])
+
+
+def _repaired(raw: Raw) -> Raw:
+    geometries = _geometries(raw).copy()
+    invalid = ~shapely.is_valid(geometries)
+    if not invalid.any():
+        return raw
+    fault = shapely.is_valid_reason(geometries[invalid][0]).partition("[")[0].lower()
+    warn(f"{raw.name}: repaired {raw.describe(invalid)} with invalid geometry, such as: {fault}.")
+    geometries[invalid] = shapes.as_array([shapes.repair(geometry) for geometry in geometries[invalid]])
+    return _with(raw, *shapes.gather(*shapes.single_parts(geometries)))
+
+
+def _layer(raw: Raw) -> Layer:
+    return Layer(raw.features.reset_index(drop=True), raw.name, raw.paths, raw.notes)

@@ -1,0 +1,87 @@
+"""Read a saved plan, in any released format."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from geopandas import GeoDataFrame
+
+from georelay.errors import InputError
+from georelay.io import engines, geopackage
+from georelay.io.geopackage import MAIN_LAYERS
+from georelay.io.read import roles
+from georelay.io.read.request import ANY_KIND, ReadOptions, Role
+from georelay.io.read.sources import load
+from georelay.model.layers import PlanLayers
+from georelay.model.settings import Settings
+
+
+def read_saved_plan(path: str | os.PathLike[str], *, engine: str = "pyogrio") -> PlanLayers:
+    """A saved plan as it stands, hand edits and all. Nothing is checked, and the links may be stale or none."""
+    path = Path(path)
+    record = _record(path)
+    try:
+        settings = Settings.parse(**record["settings"])
+        lower_bound = int(record["lower_bound"])
+        dems = [path.resolve().parent / dem for dem in record["dem"]]
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
+        raise InputError(f"The settings recorded in {path} are damaged ({error}). Plan again.") from None
+    with engines.reading(str(path)), geopackage.inspect(path) as database:
+        present = geopackage.table_names(database)
+
+    def tables(role: str) -> list[ReadOptions]:
+        names = record["layers"].get(role, [])
+        if missing := [name for name in names if name.lower() not in present]:
+            raise InputError(
+                f"{path} has lost its layer {missing[0]!r}, which the plan needs. Restore it, or plan again."
+            )
+        return [ReadOptions(layer=name, planar=settings.planar, engine=engine) for name in names]
+
+    sites = roles.read_points(path, tables("sites")[0], "sites").features
+    if sites.empty:
+        raise InputError(f"The sites layer of {path} is empty. Restore it, or plan again.")
+    relays = roles.read_relays(path, tables("relays")[0]).features
+    links = GeoDataFrame({"from_node": [], "to_node": [], "length_m": []}, geometry=[], crs=sites.crs)
+    if "links" in present:
+        links = load(path, tables("links")[0], Role("links", "", (ANY_KIND,))).features.reset_index(drop=True)
+    return PlanLayers(
+        sites=sites,
+        relays=_in_crs_of(sites, relays),
+        links=_in_crs_of(sites, links),
+        settings=settings,
+        zones=tuple(
+            roles.read_zones(path, table, clearance=settings.clearance > 0).features for table in tables("zones")
+        ),
+        area=next((roles.read_area(path, table).features for table in tables("area")), None),
+        candidates=next((roles.read_candidates(path, table).features for table in tables("candidates")), None),
+        dem=os.path.normpath(next(filter(Path.exists, dems), dems[-1])) if dems else None,
+        lower_bound=lower_bound,
+        input_paths=(path.absolute(),),
+    )
+
+
+def is_saved_plan(source: object) -> bool:
+    return isinstance(source, str | os.PathLike) and _record_if_any(Path(source).expanduser()) is not None
+
+
+def _record_if_any(path: Path) -> dict[str, Any] | None:
+    with engines.reading(str(path)):
+        if not geopackage.is_sqlite(path):
+            return None
+        with geopackage.inspect(path) as database:
+            return geopackage.read_record(database, str(path))
+
+
+def _record(path: Path) -> dict[str, Any]:
+    if not path.exists():
+        raise InputError(f"The plan file {str(path)!r} does not exist. Check its name and folder.")
+    record = _record_if_any(path)
+    if record is None or not all(len(record["layers"].get(role, [])) == 1 for role in MAIN_LAYERS):
+        raise InputError(f"{path} is not a saved plan. Give the GeoPackage that `georelay plan -o plan.gpkg` wrote.")
+    return record
+
+
+def _in_crs_of(sites: GeoDataFrame, gdf: GeoDataFrame) -> GeoDataFrame:
+    if sites.crs is None or gdf.crs is None:
+        return gdf.set_crs(sites.crs, allow_override=True)
+    return gdf.to_crs(sites.crs)

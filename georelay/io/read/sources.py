@@ -1,0 +1,192 @@
+"""From whatever a user gives to one raw layer: the format, and the choice among layers."""
+
+import os
+import re
+import tempfile
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from geopandas import GeoDataFrame, GeoSeries
+
+from georelay.errors import InputError, name_some
+from georelay.io import engines, sidecars
+from georelay.io.columns import attributes, build_gdf
+from georelay.io.geopackage import MAGIC
+from georelay.io.read import archive
+from georelay.io.read.request import ANY_KIND, Offer, Raw, ReadOptions, Request, Role
+from georelay.io.read.tables import delimited, workbook
+from georelay.io.read.tables.table import NoCoordinatesError
+from georelay.io.read.vector import gdal, geojson, geopackage, gpx, kml, shapefile
+from georelay.model.inputs import Source
+
+FORMAT_NAMES = "Shapefile, GeoJSON, GeoPackage, FlatGeobuf, File Geodatabase, KML, KMZ, GPX, CSV, TSV or XLSX"
+_GEOJSON = (".geojson", ".json", ".geojsonl", ".geojsons")
+
+Reader = Callable[[Path, Request], list[Offer]]
+
+
+def load(source: Source, options: ReadOptions, role: Role) -> Raw:
+    if not isinstance(source, str | os.PathLike):
+        return _in_memory(source, role)
+    path, layer = _locate(os.fsdecode(source), options, role)
+    try:
+        with tempfile.TemporaryDirectory(prefix="georelay-") as scratch:
+            request = Request(str(path), options, role, Path(scratch))
+            if path.is_dir() and path.suffix.lower() != ".gdb":
+                raise InputError(f"{path} is a folder. Give one file: {FORMAT_NAMES}.")
+            raw = _choose(_offers(path.absolute(), request), layer, request)
+            parts = [file for file in raw.paths if Path(scratch) not in file.parents]
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be read: {error.strerror or error}. Check the file and its permissions."
+        ) from error
+    return replace(raw, paths=tuple(dict.fromkeys([path.absolute(), *parts])))
+
+
+def _in_memory(source: Source, role: Role) -> Raw:
+    name = f"the {role.name} layer"
+    if isinstance(source, GeoSeries):
+        return Raw(build_gdf([], source.to_numpy(), crs=source.crs), name)
+    if isinstance(source, GeoDataFrame) and source.active_geometry_name in source.columns:
+        index = [(level, source.index.get_level_values(level).array) for level in source.index.names if level]
+        columns = [column for column in index if column[0] not in source.columns] + attributes(source)
+        return Raw(build_gdf(columns, source.geometry.to_numpy(), crs=source.crs).copy(), name)
+    if type(source).__module__.startswith("fiona") and hasattr(source, "schema"):
+        if source.closed:
+            raise InputError(f"{name} is a closed fiona collection. Pass it while it is open, or pass its path.")
+        with engines.reading(name):
+            gdf = gdal.read_collection(source)
+        path = Path(source.path).absolute()
+        paths = (
+            [path, *(sidecars.files_of(path).values() if path.suffix.lower() == ".shp" else ())]
+            if path.exists()
+            else []
+        )
+        if source.driver == "GeoJSON" and gdf.crs == "EPSG:4326":  # GDAL says so even of metres
+            return Raw(gdf.set_crs(None, allow_override=True), name, degrees="rule", paths=tuple(paths))
+        return Raw(gdf, name, paths=tuple(paths))
+    raise InputError(
+        f"{name} is a {type(source).__name__} with no geometry. "
+        "Give a path, GeoDataFrame, GeoSeries or fiona collection."
+    )
+
+
+def _locate(text: str, options: ReadOptions, role: Role) -> tuple[Path, str | None]:
+    """The file, and the layer that is asked for."""
+    if re.match(r"[A-Za-z][\w+.-]+:/|[/\\]vsi\w+[/\\]", text):
+        raise InputError(f"{text} is not a local file, and georelay reads no other. Download it, and give its path.")
+    layer = options.layer
+    if "|" in text and not os.path.lexists(text):
+        text, *extras = text.split("|")
+        for extra in extras:
+            key, _, layer = extra.partition("=")
+            if key != "layername":
+                raise InputError(
+                    f"{text} is followed by |{extra}, but only |layername= is understood. Export that layer."
+                )
+    path = Path(os.path.expanduser(text))  # noqa: PTH111 (Path.expanduser raises on a name such as ~$sites.xlsx)
+    if not text or not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a name that is too long)
+        raise InputError(f"The {role.name} file {text!r} does not exist. Check its name and folder.")
+    return path, layer
+
+
+def _offers(path: Path, request: Request) -> list[Offer]:
+    if path.is_dir():
+        return _gdal_offers(path, request)
+    if not path.is_file():
+        raise InputError(f"{request.name} is not an ordinary file. Save the layer as a file, and give its path.")
+    with path.open("rb") as file:
+        head = file.read(16)
+    if not head:
+        raise InputError(f"{request.name} is empty (0 bytes). Copy or export it again.")
+    extension = path.suffix.lower()
+    # Content before extension: GDAL, too, goes by content, and must be given only the formats meant for it.
+    if head.startswith(b"PK\x03\x04") or extension in (".zip", ".kmz", ".xlsx", ".xlsm"):
+        is_workbook = "xl/workbook.xml" in archive.member_names(path, request)
+        return workbook.offers(path, request) if is_workbook else _packed_offers(path, request)
+    if head == MAGIC:
+        return geopackage.offers(path, request)
+    if head.startswith(b"fgb\x03") and extension == ".fgb":
+        return _gdal_offers(path, request)
+    if extension in _READERS:
+        return _READERS[extension](path, request)
+    if extension in (".gpkg", ".fgb"):
+        raise InputError(f"{request.name} is not in the format that {extension} stands for. Copy or export it again.")
+    raise InputError(f"{request.name} is not in a format that georelay reads. Save it as {FORMAT_NAMES}.")
+
+
+_READERS: dict[str, Reader] = {
+    **dict.fromkeys(sidecars.PARTS, shapefile.offers),
+    **dict.fromkeys(_GEOJSON, geojson.offers),
+    **dict.fromkeys((".csv", ".tsv", ".txt"), delimited.offers),
+    ".kml": kml.offers,
+    ".gpx": gpx.offers,
+}
+_PACKED = (".shp", ".gpkg", ".fgb", ".gdb", ".kml", ".gpx", ".csv", ".tsv", ".xlsx", *_GEOJSON)
+
+
+def _gdal_offers(path: Path, request: Request) -> list[Offer]:
+    def read(layer: str) -> Raw:
+        files = tuple(path.iterdir()) if path.is_dir() else ()
+        return Raw(gdal.read_layer(path, request, layer=layer), request.name, paths=files)
+
+    return [Offer(name, kinds, partial(read, name)) for name, kinds in gdal.list_layers(path, request).items()]
+
+
+def _packed_offers(path: Path, request: Request) -> list[Offer]:
+    if request.scratch in path.parents:
+        return []  # a zip in a zip would get round the size limit
+    folder = archive.unpack(path, request)
+    members = [member for member in sorted(folder.rglob("*")) if member.suffix.lower() in _PACKED]
+    found: list[tuple[str, Offer]] = []
+    for member in members:
+        inner = member.relative_to(folder).as_posix()
+        try:
+            found += [(inner, offer) for offer in _offers(member, replace(request, name=f"{request.name}/{inner}"))]
+        except NoCoordinatesError:
+            if len(members) == 1:
+                raise
+    names = [(offer.name, offer.only_by_name) for _, offer in found]
+    return [
+        offer
+        if names.count((offer.name, offer.only_by_name)) == 1
+        else replace(offer, name=inner if Path(inner).stem == offer.name else f"{inner}/{offer.name}")
+        for inner, offer in found
+    ]
+
+
+def _choose(offers: list[Offer], layer: str | None, request: Request) -> Raw:
+    if not offers:
+        raise InputError(f"{request.name} holds no layer with geometry. Give a file in one of: {FORMAT_NAMES}.")
+    unnamed = [offer for offer in offers if not offer.only_by_name]
+    if layer is not None:
+        matches = [offer for offer in offers if offer.name == layer]
+        matches = matches or [offer for offer in offers if offer.name.lower() == layer.lower()]
+        if not matches:
+            raise _undecided(f"has no layer {layer!r}. Its layers are", offers, request)
+        chosen = matches[-1]  # a KML folder, rather than the file of the same name
+    elif len(unnamed) == 1:
+        return unnamed[0].read()
+    else:
+        # A layer of mixed polygons and multipolygons is declared as any geometry, so only a look can tell.
+        unnamed = [Offer.of(offer.name, offer.read()) if offer.kinds == ANY_KIND else offer for offer in unnamed]
+        fitting = ([offer for offer in unnamed if offer.kinds & kinds] for kinds in request.role.kinds)
+        matches = next(filter(None, fitting), [])
+        if not matches:
+            raise _undecided(f"has no layer that suits the {request.role.name}. Its layers are", offers, request)
+        if len(matches) > 1:
+            raise _undecided(f"has several layers that could be the {request.role.name}:", matches, request)
+        chosen = matches[0]
+    raw = chosen.read()
+    if layer is None:
+        raw = raw.noting(f"The layer {chosen.name!r} of {request.name} was taken as the {request.role.name}.")
+    return (
+        replace(raw, name=f"{raw.name}, layer {chosen.name}") if len(offers) > 1 and raw.name == request.name else raw
+    )
+
+
+def _undecided(cause: str, offers: list[Offer], request: Request) -> InputError:
+    names = name_some(list(dict.fromkeys(offer.name for offer in offers)), 40)
+    return InputError(f"{request.name} {cause} {names}. Choose one with {request.role.flag} NAME.")

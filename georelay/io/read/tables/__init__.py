@@ -1,0 +1,1 @@
+"""Tables with coordinate columns: delimited text and workbooks."""

@@ -1,0 +1,86 @@
+"""CSV and TSV: finding the delimiter, and rows with their line numbers."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+from georelay.errors import InputError
+from georelay.io.read.request import Offer, Request
+from georelay.io.read.tables.table import HEADER_SEARCH_ROWS, Row, Table, find_header, no_coordinates, offer_table
+from georelay.io.read.text import MAX_TEXT_BYTES, read_text
+
+_DELIMITERS = ("\t", ";", ",", "|")
+
+
+def offers(path: Path, request: Request) -> list[Offer]:
+    text = read_text(path, request)
+    limit = csv.field_size_limit(MAX_TEXT_BYTES)  # the WKT of a lake is far past the default
+    try:
+        return [offer_table(path.stem, _table(text, request), request)]
+    finally:
+        csv.field_size_limit(limit)
+
+
+def _table(text: str, request: Request) -> Table:
+    heads = {mark: list(islice(_rows(text, mark), HEADER_SEARCH_ROWS)) for mark in _DELIMITERS}
+    headers = {mark: found for mark, rows in heads.items() if (found := find_header(rows, request))}
+    if not headers:
+        raise no_coordinates([row for rows in heads.values() for row in rows[:5]], request)
+    delimiter = max(headers, key=lambda mark: len(heads[mark][headers[mark][0]][1]))
+    place, columns = headers[delimiter]
+    (start, header), *rows = list(_rows(text, delimiter))[place:]
+    _check_quotes(text, delimiter, start, request)
+    table = Table(header, columns, rows, "line", delimiter)
+    _check_widths(table, request, ends_in_newline=text[-1] in "\r\n")
+    return table
+
+
+def _check_widths(table: Table, request: Request, *, ends_in_newline: bool) -> None:
+    """A cell too many shifts the coordinates, and one cut short rounds them; either may still look like a position."""
+    width = len(table.header)
+    widths = [len(cells) for _, cells in table.rows]
+    is_even = len(set(widths)) == 1
+    for number, cells in table.rows:
+        if len(cells) <= width:
+            continue
+        may_be_split = len(cells) > width + 1 and cells[table.columns.places[0]].lstrip("-").isdigit()
+        if any(cells[width:]) or not is_even or may_be_split:  # else it is a delimiter that ends every line
+            raise InputError(
+                f"{request.name}, line {number}: there are {len(cells)} cells under a header of {width}. "
+                f"Put quotes round any value that holds {table.delimiter!r}, such as a number with a decimal comma."
+            )
+    if widths and not ends_in_newline and 1 < widths[-1] < min([width, *widths[:-1]]):
+        raise InputError(f"{request.name} ends in the middle of line {table.rows[-1][0]}. Copy or export it again.")
+
+
+def _rows(text: str, delimiter: str) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    number = 1
+    for row in reader:
+        cells = [cell.strip() for cell in row]
+        if any(cells):
+            yield number, cells
+        number = reader.line_num + 1
+
+
+def _check_quotes(text: str, delimiter: str, start: int, request: Request) -> None:
+    """A quote that is never closed would swallow the sites on the lines after it."""
+    if '"' not in text:
+        return
+    lines = io.StringIO(text, newline="").readlines()
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    first = 0
+    for _ in reader:
+        if first + 1 >= start and (reader.line_num > first + 1 or reader.line_num == len(lines)):
+            row = [re.sub(r'" +', '"', line) for line in lines[first : reader.line_num]]
+            try:
+                list(csv.reader(row, delimiter=delimiter, skipinitialspace=True, strict=True))
+            except csv.Error:
+                if len(row) > 1 or row[0].count('"') % 2:
+                    raise InputError(
+                        f"{request.name}, line {first + 1}: a quote is opened and not closed. Close or remove it."
+                    ) from None
+        first = reader.line_num

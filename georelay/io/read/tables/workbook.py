@@ -1,0 +1,54 @@
+"""XLSX workbooks. Each sheet that has coordinate columns is a layer."""
+
+import datetime
+import re
+import warnings
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from georelay.errors import InputError
+from georelay.io.read.request import Offer, Request
+from georelay.io.read.tables.table import Row, Table, find_header, no_coordinates, offer_table
+
+
+def offers(path: Path, request: Request) -> list[Offer]:
+    sheets = _sheets(path, request)
+    found = []
+    for title, rows in sheets.items():
+        if header := find_header(rows, request):
+            place, columns = header
+            table = Table([str(cell) for cell in rows[place][1]], columns, rows[place + 1 :], "row")
+            name = f"{request.name}, sheet {title}" if len(sheets) > 1 else request.name
+            found.append(offer_table(title, table, replace(request, name=name)))
+    if not found:
+        raise no_coordinates([row for rows in sheets.values() for row in rows[:5]], request)
+    return found
+
+
+def _sheets(path: Path, request: Request) -> dict[str, list[Row]]:
+    import openpyxl
+
+    sheets = {}
+    try:
+        with path.open("rb") as file, warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
+                sheet.reset_dimensions()  # some writers state a wrong size, which would hide rows
+                rows = ((number, [_value(cell) for cell in row]) for number, row in enumerate(sheet.iter_rows(), 1))
+                sheets[sheet.title] = [row for row in rows if any(cell != "" for cell in row[1])]
+    except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
+        raise InputError(f"{request.name} is not a whole XLSX workbook ({error}). Save it again.") from error
+    return sheets
+
+
+def _value(cell: Any) -> Any:
+    value = cell.value
+    if value is None or isinstance(value, str):
+        return (value or "").strip()
+    shown = cell.number_format or ""
+    if type(value) is int and re.fullmatch("00+", shown):
+        return str(value).zfill(len(shown))  # an id that is shown as 00731
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time() and "h" not in shown.lower():
+        return value.date()
+    return value

@@ -1,0 +1,55 @@
+"""GPX. Waypoints, routes and tracks are its layers."""
+
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element  # defusedxml does the parsing  # nosec B405
+
+import shapely
+
+from georelay.errors import InputError
+from georelay.io import shapes
+from georelay.io.columns import build_gdf, from_records
+from georelay.io.read.request import Offer, Raw, Request
+from georelay.io.read.vector.markup import read_xml, texts
+
+
+def offers(path: Path, request: Request) -> list[Offer]:
+    root = read_xml(path, request, "gpx")
+    found = []
+    for tag, unit in (("wpt", "waypoint"), ("rte", "route"), ("trk", "track")):
+        elements = root.findall(tag)
+        geometries = []
+        for number, element in enumerate(elements, 1):
+            try:
+                geometries.append(_geometry(element))
+            except ValueError:
+                raise InputError(
+                    f"{request.name}, {unit} {number}: lat or lon is missing or not a number. Correct or delete it."
+                ) from None
+        if elements or tag == "wpt":
+            gdf = build_gdf(from_records([_record(element) for element in elements]), geometries)
+            found.append(Offer.of(f"{unit}s", Raw(gdf, request.name, unit, "rule")))
+    return found
+
+
+def _geometry(element: Element) -> Any:
+    if element.tag == "wpt":
+        return shapely.Point(_position(element))
+    runs = [element.findall("rtept"), *(segment.findall("trkpt") for segment in element.findall("trkseg"))]
+    return shapely.MultiLineString([shapes.line([_position(point) for point in run]) for run in runs if run])
+
+
+def _position(point: Element) -> tuple[float, float]:
+    return float(point.get("lon", "").replace(",", ".")), float(point.get("lat", "").replace(",", "."))
+
+
+def _record(element: Element) -> dict[str, Any]:
+    record: dict[str, Any] = texts(element, *(child.tag for child in element))
+    for leaf in element.iterfind("extensions//*"):
+        if leaf.text and leaf.text.strip():
+            record.setdefault(leaf.tag, leaf.text.strip())
+    if (link := element.find("link")) is not None:
+        record["link"] = link.get("href")
+    if "ele" in record and record["ele"].removeprefix("-").replace(".", "", 1).isdecimal():
+        record["ele"] = float(record["ele"])
+    return record

@@ -1,0 +1,1 @@
+"""Layers to files: all of them, or none."""

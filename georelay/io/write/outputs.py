@@ -1,0 +1,187 @@
+"""Writing a plan: which files each output stands for, whether they may be written, and all of them or none."""
+
+import os
+import re
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from geopandas import GeoDataFrame
+
+from georelay import report
+from georelay.errors import GeorelayError, InputError, OutputError
+from georelay.io import engines, geopackage, sidecars
+from georelay.io.geopackage import MAIN_LAYERS
+from georelay.io.read import ReadOptions
+from georelay.io.write import geojson, saved_plan, shapefile
+from georelay.io.write.staging import Stage
+from georelay.model.layers import PlanLayers
+
+PathLike = str | os.PathLike[str]
+
+_FILE_FOR_EACH_LAYER = (".shp", ".geojson")
+_LONG_OWN_COLUMNS = ("clearance_m", "elevation_m")
+
+
+def check_outputs(paths: Iterable[PathLike], *, overwrite: bool, inputs: Iterable[PathLike], planar: bool) -> None:
+    """Raise now whatever can be known to stop `write_outputs` later."""
+    protected = {_identity(file) for path in inputs for file in (Path(path), *_companions(Path(path)))}
+    claimed = set()
+    for path in map(_as_path, paths):
+        _check_format(path, planar)
+        with _writing(path):
+            if not path.parent.is_dir():
+                raise OutputError(
+                    f"{path} cannot be written: the folder {path.parent} does not exist. Create it first."
+                )
+            for target in _targets(path).values():
+                if _identity(target) in claimed:
+                    raise InputError(f"{target} is asked for twice. Give each output once.")
+                claimed.add(_identity(target))
+                files = [target, *_companions(target)]
+                if used := next((file for file in files if _identity(file) in protected), None):
+                    raise OutputError(f"{used} is an input, and an input is never replaced. Choose another name.")
+                _check_target(target, files, overwrite)
+
+
+def write_outputs(
+    layers: PlanLayers, paths: Iterable[PathLike], *, overwrite: bool, engine: str = "pyogrio"
+) -> list[Path]:
+    """Write every output or none, and return the files written, without their sidecars."""
+    ReadOptions(engine=engine)  # refuses an unknown engine
+    outputs = [_as_path(path) for path in paths]
+    inputs: list[PathLike] = [*layers.input_paths, *filter(None, [layers.dem])]
+    check_outputs(outputs, overwrite=overwrite, inputs=inputs, planar=layers.settings.planar)
+    written = []
+    with Stage() as stage:
+        for path in outputs:
+            for layer, target in _targets(path).items():
+                with _writing(target):
+                    _stage(stage, layers, layer, target, engine)
+                written.append(target)
+        # Writing takes time, in which a file may have appeared or been opened.
+        check_outputs(outputs, overwrite=overwrite, inputs=inputs, planar=layers.settings.planar)
+        with _writing(", ".join(map(str, outputs))):
+            stage.commit()
+    return written
+
+
+def write_findings(
+    path: PathLike,
+    links: GeoDataFrame,
+    weak_points: GeoDataFrame,
+    *,
+    inputs: Iterable[Path],
+    overwrite: bool,
+    engine: str,
+) -> Path:
+    """Write what a check found, and keep the other layers of an existing file."""
+    target = _as_path(path)
+    if target.suffix.lower() != ".gpkg":
+        raise InputError(
+            f"The findings of a check are written as a GeoPackage, and {path} is not one. End it in .gpkg."
+        )
+    check_outputs([target], overwrite=overwrite, inputs=inputs, planar=False)
+    with Stage() as stage, _writing(target):
+        new = stage.new_folder(None) / "findings.gpkg"
+        saved_plan.write_findings(links, weak_points, new, target=target, engine=engine)
+        stage.put(new, target)
+        stage.commit()
+    return target
+
+
+def _stage(stage: Stage, layers: PlanLayers, layer: str, target: Path, engine: str) -> None:
+    if engines.is_plain(target):
+        new = stage.new_folder(target.parent) / (target.stem + target.suffix.lower())
+    else:
+        new = stage.new_folder(None) / (re.sub(r"\W", "_", target.stem) + target.suffix.lower())
+    _write(layers, layer, new, target, engine)
+    for stale in _companions(target):
+        stage.remove(stale)
+    for file in sorted(new.parent.iterdir()):
+        stage.put(file, target if file == new else target.with_suffix(file.suffix))
+
+
+def _write(layers: PlanLayers, layer: str, path: Path, target: Path, engine: str) -> None:
+    if path.suffix == ".gpkg":
+        saved_plan.write_plan(layers, path, target=target, engine=engine)
+    elif path.suffix == ".shp":
+        shapefile.write(
+            getattr(layers, layer), path, geometry_type=MAIN_LAYERS[layer], own=_LONG_OWN_COLUMNS, engine=engine
+        )
+    elif path.suffix == ".geojson":
+        geojson.write(getattr(layers, layer), path, layer)
+    else:
+        report.FORMATS[path.suffix].write(layers, path)
+
+
+def _as_path(path: PathLike) -> Path:
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path.expanduser raises on a name such as ~plan.gpkg)
+
+
+def _targets(path: Path) -> dict[str, Path]:
+    """The main files of an output, by the layer that each holds."""
+    if path.suffix.lower() in _FILE_FOR_EACH_LAYER:
+        return {layer: path.with_name(f"{path.stem}_{layer}{path.suffix.lower()}") for layer in MAIN_LAYERS}
+    return {"": path}
+
+
+def _companions(path: Path) -> list[Path]:
+    """The files that exist and belong with this one."""
+    if path.suffix.lower() == ".shp" and path.parent.is_dir():
+        return list(sidecars.files_of(path).values())
+    journals = (Path(f"{os.path.realpath(path)}{suffix}") for suffix in geopackage.JOURNALS)
+    return [file for file in journals if path.suffix.lower() == ".gpkg" and os.path.lexists(file)]
+
+
+def _identity(path: Path) -> object:
+    """Equal for two names of one file, whether by a link or by case."""
+    try:
+        status = path.stat()
+    except OSError:
+        return os.path.normcase(os.path.realpath(path))
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.normcase(os.path.realpath(path))
+
+
+def _check_format(path: Path, planar: bool) -> None:
+    extension = path.suffix.lower()
+    if extension == ".gpkg" or extension in _FILE_FOR_EACH_LAYER:
+        return
+    if extension not in report.FORMATS:
+        known = ", ".join([".gpkg", *_FILE_FOR_EACH_LAYER, *report.FORMATS])
+        raise InputError(f"The extension of {path} names no output format. End the name with one of: {known}.")
+    if planar and report.FORMATS[extension].needs_crs:
+        raise InputError(
+            f"{path} needs latitudes and longitudes, which a --planar plan does not have. "
+            "Choose another format, or plan with a CRS."
+        )
+
+
+def _check_target(target: Path, files: list[Path], overwrite: bool) -> None:
+    for file in filter(Path.exists, files):
+        if not file.is_file():
+            raise OutputError(f"{file} is a folder or a device, not a file. Choose another name.")
+        if not overwrite:
+            what = "the plan in it (the layers relays, links and sites)" if target.suffix.lower() == ".gpkg" else "it"
+            raise OutputError(f"{file} exists. Choose another name, or add --overwrite to replace {what}.")
+        if not os.access(file, os.W_OK):
+            raise OutputError(f"{file} is read-only. Make it writable, or choose another name.")
+    for folder in {target.parent, target.resolve().parent}:
+        with tempfile.TemporaryDirectory(prefix=".georelay-", dir=folder) as trial:
+            (Path(trial) / target.name).write_bytes(b"\0")  # finds a full disk, and a name that the disk forbids
+    if target.suffix.lower() == ".gpkg":
+        saved_plan.check_replaceable(target)
+
+
+@contextmanager
+def _writing(name: object) -> Iterator[None]:
+    try:
+        yield
+    except (GeorelayError, MemoryError):
+        raise
+    except Exception as error:  # the errors of the system, SQLite and GDAL share no base class
+        cause = getattr(error, "strerror", None) or error
+        raise OutputError(
+            f"{name} cannot be written: {cause}. Nothing was changed. Check the free space and the permissions there."
+        ) from error

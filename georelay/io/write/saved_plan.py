@@ -1,0 +1,121 @@
+"""Write the saved plan: a GeoPackage that holds all that is needed to check and export it again."""
+
+import json
+import os
+import sqlite3
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+
+from geopandas import GeoDataFrame
+
+import georelay
+from georelay.errors import OutputError
+from georelay.io import geopackage
+from georelay.io.antimeridian import cut_links
+from georelay.io.columns import free_name
+from georelay.io.geopackage import FORMAT_VERSION, MAIN_LAYERS, RECORD_TABLE
+from georelay.io.write import qgis_styles
+from georelay.io.write.geopackage import add_layer, add_table, drop_layer
+from georelay.model.layers import PlanLayers
+
+_DESCRIPTION = "Part of a georelay plan"
+
+
+def check_replaceable(target: Path) -> None:
+    """Refuse a GeoPackage whose other layers could not be carried over."""
+    if not geopackage.is_sqlite(target):
+        return
+    try:
+        with geopackage.connect(target) as database:
+            geopackage.read_record(database, str(target))
+    except sqlite3.Error as error:
+        raise OutputError(
+            f"{target} is damaged or in use ({error}), so its other layers cannot be kept. "
+            "Close it, or choose another name."
+        ) from error
+    # A write-ahead log that outlives our connection belongs to another, and would corrupt the new file.
+    if Path(f"{target.resolve()}-wal").exists():
+        raise OutputError(f"{target} is open in another program, such as QGIS. Close it there, or choose another name.")
+
+
+def write_plan(layers: PlanLayers, path: Path, *, target: Path, engine: str) -> None:
+    """Write at `path` what is to replace `target`: the plan, and whatever else `target` holds."""
+    taken = _carry_over(target, path) | set(MAIN_LAYERS)
+    gdfs = {
+        "relays": [layers.relays],
+        "links": [cut_links(layers.links)],
+        "sites": [layers.sites],
+        "zones": list(layers.zones),
+        "area": [] if layers.area is None else [layers.area],
+        "candidates": [] if layers.candidates is None else [layers.candidates],
+    }
+    names = {role: [role if role in MAIN_LAYERS else free_name(role, taken) for _ in gdfs[role]] for role in gdfs}
+    for role in gdfs:
+        for name, gdf in zip(names[role], gdfs[role], strict=True):
+            add_layer(path, name, gdf, empty_type=MAIN_LAYERS.get(role, "Polygon"), engine=engine)
+    record = {
+        "format_version": FORMAT_VERSION,
+        "georelay_version": georelay.__version__,
+        "settings": asdict(layers.settings),
+        "lower_bound": int(layers.lower_bound),
+        "layers": names,
+        "dem": _dem_paths(layers.dem, target),
+    }
+    with geopackage.connect(path) as database:
+        add_table(database, RECORD_TABLE, "key TEXT NOT NULL UNIQUE, value TEXT NOT NULL")
+        rows = [(key, json.dumps(value)) for key, value in record.items()]
+        database.executemany(f"INSERT INTO {RECORD_TABLE} (key, value) VALUES (?, ?)", rows)  # nosec B608
+        ours = [(_DESCRIPTION, name) for role in names for name in names[role]]
+        database.executemany("UPDATE gpkg_contents SET description = ? WHERE table_name = ?", ours)
+        qgis_styles.store(database, names)
+        if database.execute("PRAGMA quick_check").fetchone() != ("ok",):
+            raise OSError("the file came out damaged, as on a full disk")
+
+
+def _carry_over(target: Path, path: Path) -> set[str]:
+    """Copy an existing GeoPackage without its old plan, and return the names that remain in use."""
+    if not _copied(target, path):
+        return set()
+    with geopackage.connect(path) as database:
+        record = geopackage.read_record(database, str(target))
+        listed = {name for names in record["layers"].values() for name in names} if record else set()
+        # A user may have saved a layer of their own over one of ours. That takes the description away.
+        described = database.execute("SELECT table_name FROM gpkg_contents WHERE description = ?", (_DESCRIPTION,))
+        stale = [name for (name,) in described if name in listed]
+        for name in (*MAIN_LAYERS, *stale, RECORD_TABLE):
+            drop_layer(database, name)
+        return geopackage.table_names(database)
+
+
+def write_findings(links: GeoDataFrame, weak_points: GeoDataFrame, path: Path, *, target: Path, engine: str) -> None:
+    """Write at `path` what is to replace `target`: the findings of a check, and whatever else `target` holds."""
+    layers = (("checked_links", cut_links(links), "LineString"), ("weak_points", weak_points, "Point"))
+    if _copied(target, path):
+        with geopackage.connect(path) as database:
+            for name, _, _ in layers:
+                drop_layer(database, name)
+    for name, gdf, kind in layers:
+        add_layer(path, name, gdf, empty_type=kind, engine=engine)
+
+
+def _copied(target: Path, path: Path) -> bool:
+    """Copy a GeoPackage, if there is one."""
+    if not geopackage.is_sqlite(target):
+        return False
+    with geopackage.connect(target) as old, geopackage.connect(path) as database:
+        old.backup(database)  # unlike a copy of the file, this includes what is still in a write-ahead log
+        database.execute("PRAGMA journal_mode = DELETE")
+        if "gpkg_contents" not in geopackage.table_names(database):
+            raise OutputError(f"{target} is an SQLite database, but not a GeoPackage. Choose another name.")
+    return True
+
+
+def _dem_paths(dem: str | None, target: Path) -> list[str]:
+    """Relative to the plan, for a folder that is moved as a whole; then absolute, for a plan that is moved alone."""
+    if dem is None:
+        return []
+    paths = [Path(dem).resolve()]
+    with suppress(ValueError):  # on another drive
+        paths.insert(0, Path(os.path.relpath(paths[0], target.resolve().parent)))
+    return [path.as_posix() for path in paths]

@@ -1,0 +1,1 @@
+"""The one judge behind `plan`, `check` and `export`."""

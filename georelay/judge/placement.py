@@ -1,0 +1,145 @@
+"""Nodes as they stand in a written layer, and the faults in where they stand.
+
+Zones and areas are judged on the written coordinates in their own CRS, as any other program would judge them.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+from scipy.spatial import KDTree
+
+from georelay.ground.building import border_margin, sealed
+from georelay.ground.frame import transform
+from georelay.ground.ground import Ground
+from georelay.ground.survey import Survey
+from georelay.ground.terrain import elevations
+from georelay.model.inputs import Inputs
+from georelay.model.requirement import Requirement
+from georelay.model.settings import Settings
+from georelay.support.arrays import Bools, Floats, Geometries, Ints
+
+_ON_CANDIDATE = 0.05  # metres: more than coordinates lose by rounding
+
+
+@dataclass(frozen=True)
+class Placement:
+    inputs: Inputs
+    survey: Survey
+    settings: Settings
+    relays: Floats  # the new ones, in the sites' CRS
+
+    @cached_property
+    def ground(self) -> Ground:
+        ground = self.survey.ground
+        return replace(ground, known_world=np.r_[ground.known_world, ground.frame.world_of(self.relays)])
+
+    @cached_property
+    def xy(self) -> Floats:
+        return self.ground.frame.from_world(self.ground.known_world)
+
+    @property
+    def first_new(self) -> int:
+        return len(self.ground.fixed)
+
+    def required(self, requirement: Requirement) -> Bools:
+        return np.arange(len(self.xy)) < requirement.required_count(self.ground.site_count, len(self.xy))
+
+    def link_lengths(self, links: Ints) -> Floats:
+        return self.ground.frame.lengths(*self.ground.known_world[links.T])
+
+    def faults(self) -> dict[str, Ints]:
+        """The nodes at fault, by the kind of fault."""
+        least = self.settings.tolerance * (1 - 1e-9)
+        found = {
+            "in_zone": self._covered_by(self.inputs.zones) | (self._zone_room < least),
+            "outside_area": self._outside_area() | (self._area_room < least),
+            "off_candidates": self._off_candidates(),
+            "too_close": self._too_close(),
+        }
+        faults = {kind: self.first_new + np.flatnonzero(wrong) for kind, wrong in found.items()}
+        return faults | {"off_terrain": np.flatnonzero(np.isnan(elevations(self.ground.rules.terrain, self.xy)))}
+
+    def slack(self, links: Ints) -> Floats:
+        """How far each new relay can be from its mark, all at once, with these links and the zones still sound."""
+        slack = np.minimum(self._zone_room, self._area_room)
+        spare = self.settings.radio_range - self.link_lengths(links)
+        if self.settings.separation:
+            close, gaps = self._near_pairs(self.settings.separation + self.settings.radio_range)
+            links, spare = np.r_[links, close], np.r_[spare, gaps - self.settings.separation]
+        is_new = links >= self.first_new
+        shared = np.broadcast_to((spare / np.maximum(is_new.sum(axis=1), 1))[:, None], links.shape)
+        np.minimum.at(slack, links[is_new] - self.first_new, shared[is_new])
+        return np.clip(slack, 0, self.settings.radio_range)
+
+    def nearest_of(self, layer: GeoDataFrame) -> Ints:
+        """The row of `layer` that is nearest to each new relay."""
+        return np.asarray(shapely.STRtree(layer.geometry.to_numpy()).nearest(self._in_crs_of(layer)))
+
+    def _in_crs_of(self, layer: GeoDataFrame) -> Geometries:
+        return np.asarray(shapely.points(transform(self.relays, self.inputs.sites.crs, layer.crs)))
+
+    def _covered_by(self, layers: tuple[GeoDataFrame, ...]) -> Bools:
+        covered = np.zeros(len(self.relays), np.bool_)
+        for layer in layers:
+            covered[shapely.STRtree(self._in_crs_of(layer)).query(layer.geometry.to_numpy(), "intersects")[1]] = True
+        return covered
+
+    def _outside_area(self) -> Bools:
+        area = self.inputs.area
+        return np.zeros(len(self.relays), np.bool_) if area is None else ~self._covered_by((area,))
+
+    @cached_property
+    def _zone_room(self) -> Floats:
+        return self._distances(self.survey.zones) - self.settings.clearance
+
+    @cached_property
+    def _area_room(self) -> Floats:
+        if self.survey.area is None:
+            return np.full(len(self.relays), np.inf)
+        return self._distances(shapely.get_parts(shapely.boundary(sealed(self.survey.area, self.ground.frame))))
+
+    def _distances(self, shapes: Geometries) -> Floats:
+        """From each new relay to the nearest shape: never more than the distance on the ground."""
+        frame, xy = self.ground.frame, self.xy[self.first_new :]
+        within = 1 + self.settings.clearance / frame.radio_range
+        found, points = np.full(len(xy), np.inf), shapely.points(xy)
+        if len(shapes) and len(xy):
+            # A prepared shape measures through an index, which matters for a shore of 100,000 vertices.
+            shapely.prepare(shapes)
+            shape, point = shapely.STRtree(points).query(shapes, "dwithin", 1.5 * within)
+            nearest = shapely.get_coordinates(shapely.shortest_line(shapes[shape], points[point]))[::2]
+            gaps = np.hypot(*(nearest - xy[point]).T)
+            np.minimum.at(found, point, gaps / frame.stretch(np.hypot(*nearest.T).clip(np.hypot(*xy[point].T))))
+        return np.asarray(found * frame.radio_range)
+
+    def _off_candidates(self) -> Bools:
+        """Away from every candidate, or on a point that an earlier relay has."""
+        candidates, xy = self.survey.candidates, self.xy[self.first_new :]
+        if candidates is None or not len(xy):
+            return np.zeros(len(xy), np.bool_)
+        frame, off = self.ground.frame, np.ones(len(xy), np.bool_)
+        near = (self.settings.tolerance + _ON_CANDIDATE) / frame.radio_range + border_margin(frame)
+        relay, shape = shapely.STRtree(candidates).query_nearest(shapely.points(xy), near, all_matches=False)
+        on_point = shapely.get_dimensions(candidates[shape]) == 0
+        off[relay[~on_point]] = False
+        off[relay[on_point][np.unique(shape[on_point], return_index=True)[1]]] = False
+        return off
+
+    def _too_close(self) -> Bools:
+        close = np.zeros(len(self.xy), np.bool_)
+        if self.settings.separation:
+            pairs, gaps = self._near_pairs(self.settings.separation + 2 * self.settings.tolerance)
+            least = self.settings.separation + self.settings.tolerance * (pairs >= self.first_new).sum(axis=1)
+            close[pairs[gaps < least * (1 - 1e-9)]] = True
+        return close[self.first_new :]
+
+    def _near_pairs(self, metres: float) -> tuple[Ints, Floats]:
+        """Pairs with a new relay that are about this close or closer, and their true distances."""
+        radius = metres / self.settings.radio_range * self.ground.stretch(self.xy)
+        near = KDTree(self.xy).sparse_distance_matrix(KDTree(self.xy[self.first_new :]), radius, output_type="ndarray")
+        pairs = np.column_stack([near["i"], near["j"] + self.first_new])
+        pairs = pairs[pairs[:, 0] < pairs[:, 1]]
+        return pairs, self.link_lengths(pairs)

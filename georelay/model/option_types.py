@@ -1,0 +1,151 @@
+"""What it takes to declare an option, and the types of value that one can have."""
+
+import math
+import numbers
+import re
+from dataclasses import MISSING, dataclass, field
+from enum import Enum
+from typing import Any
+
+from georelay.errors import InputError
+
+METRES_PER_UNIT = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "yd": 0.9144, "mi": 1609.344, "nmi": 1852.0}
+PLAN, CHECK, EXPORT = "plan", "check", "export"
+
+
+class Group(Enum):
+    """The headings of --help, in order."""
+
+    EVERYDAY = "Everyday options"
+    FAILURES = "Failures to survive"
+    GROUND = "Where relays may stand"
+    TERRAIN = "Terrain"
+    SEARCH = "The search"
+    READING = "Reading files"
+    WRITING = "Writing files"
+    TERMINAL = "The terminal"
+
+
+class Type:
+    metavar: str | None = None
+
+    def parse(self, value: Any, flag: str, planar: bool) -> Any:
+        """Check and convert what a user gave."""
+        return value
+
+
+class Switch(Type):
+    def parse(self, value: Any, flag: str, planar: bool) -> bool:
+        return bool(value)
+
+
+@dataclass(frozen=True)
+class Text(Type):
+    metavar: str = "NAME"
+
+
+class File(Type):
+    """An input that no output may replace."""
+
+    metavar = "FILE"
+
+
+class Layer(File):
+    """A vector input. It brings an option that picks among the layers of its file."""
+
+
+@dataclass(frozen=True)
+class Choice(Type):
+    choices: tuple[str, ...]
+    any_case: bool = False  # on the command line
+
+    def parse(self, value: Any, flag: str, planar: bool) -> str:
+        if value not in self.choices:
+            raise InputError(f"{flag} is {value!r}. Choose one of: {', '.join(self.choices)}.")
+        return str(value)
+
+
+@dataclass(frozen=True)
+class Whole(Type):
+    least: int
+    most: int
+    metavar = "N"
+
+    def parse(self, value: Any, flag: str, planar: bool) -> int:
+        is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+        if not is_whole or not self.least <= int(value) <= self.most:
+            raise InputError(f"{flag} is {value!r}. Give a whole number from {self.least} to {self.most}.")
+        return int(value)
+
+
+@dataclass(frozen=True)
+class Positive(Type):
+    unit: str
+
+    @property
+    def metavar(self) -> str:  # type: ignore[override]
+        return self.unit.upper()
+
+    def parse(self, value: Any, flag: str, planar: bool) -> float:
+        if not _is_number(value) or not 0 < float(value) < math.inf:
+            raise InputError(f"{flag} is {value!r}. Give a number of {self.unit} above 0.")
+        return float(value)
+
+
+class Distance(Type):
+    """Metres, or text with a unit. In a flat drawing, the drawing's unit."""
+
+    metavar = "LENGTH"
+
+    def parse(self, value: Any, flag: str, planar: bool) -> float:
+        number = math.nan
+        if isinstance(value, str):
+            match = re.fullmatch(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)\s*", value.lower())
+            if match and match[2] and planar:
+                raise InputError(f"{flag} is {value!r}, but a --planar drawing has no known unit. Drop the unit.")
+            if match:
+                number = float(match[1]) * METRES_PER_UNIT.get(match[2] or "m", math.nan)
+        elif _is_number(value):
+            number = float(value)
+        if not 0 <= number < math.inf:
+            raise InputError(
+                f"{flag} is {value!r}, which is not a length. Give a positive number of metres, such as 250, "
+                f"or add a unit ({', '.join(METRES_PER_UNIT)}), such as 1.5km."
+            )
+        return number
+
+
+@dataclass(frozen=True)
+class Option:
+    name: str  # the Python keyword
+    type: Type
+    group: Group
+    help: str
+    default: Any = None
+    commands: tuple[str, ...] = (PLAN, CHECK)
+    spelled: tuple[str, ...] = ()  # its flags, where they do not follow from the name
+    required: bool = False
+    repeats: bool = False
+
+    @property
+    def flags(self) -> tuple[str, ...]:
+        return self.spelled or ("--" + self.name.replace("_", "-"),)
+
+    @property
+    def flag(self) -> str:
+        return self.flags[-1]
+
+    def parse(self, value: Any, *, planar: bool) -> Any:
+        if value is None and self.default is None and not self.required:
+            return None
+        return self.type.parse(value, self.flag, planar)
+
+
+def setting(kind: Type, group: Group, text: str, default: Any = None, **more: Any) -> Any:
+    """Declare an option as a field of a dataclass, which gives it its name."""
+    option = Option("", kind, group, text, default, **more)
+    return field(default=MISSING if option.required else default, metadata={"option": option})
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)

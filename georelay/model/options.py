@@ -1,0 +1,62 @@
+"""Every option: the fields of `Settings`, and those declared here, which a plan does not record."""
+
+from georelay.model.option_types import CHECK, EXPORT, PLAN, Choice, File, Group, Layer, Option, Switch, Text
+from georelay.model.settings import Settings
+
+ENGINES = ("pyogrio", "fiona")
+_ALL = (PLAN, CHECK, EXPORT)
+
+INPUTS = (
+    Option("relays", Layer(), Group.EVERYDAY, "The relays to judge. A saved plan brings its own.", commands=(CHECK,)),
+    Option("zones", Layer(), Group.EVERYDAY, "Where no relay may stand. May repeat.", repeats=True),
+    Option("existing", Layer(), Group.GROUND, "Relays already in the field."),
+    Option("area", Layer(), Group.GROUND, "Relays only inside these polygons."),
+    Option("candidates", Layer(), Group.GROUND, "Relays only on these points or lines."),
+    Option("dem", File(), Group.TERRAIN, "Elevation model: links also need line of sight."),
+)
+LAYER_CHOICES = {"sites": Option("layer", Text(), Group.READING, "The layer of SITES, where it has several.")} | {
+    one.name: Option(f"{one.name}_layer", Text(), Group.READING, f"The layer of {one.flag}.", commands=one.commands)
+    for one in INPUTS
+    if isinstance(one.type, Layer)
+}
+READING = (
+    Option("crs", Text("CRS"), Group.READING, "The CRS of inputs that have none, such as EPSG:32633."),
+    Option("x_column", Text(), Group.READING, "A table's column of longitude or x."),
+    Option("y_column", Text(), Group.READING, "A table's column of latitude or y."),
+    Option("wkt_column", Text(), Group.READING, "A table's column of WKT geometry."),
+    Option("encoding", Text(), Group.READING, "The encoding of text that names none, such as cp1252."),
+    Option("decimal", Text(".|,"), Group.READING, "A table's decimal mark."),
+    Option("engine", Choice(ENGINES), Group.READING, "GIS file library.", "pyogrio", commands=_ALL),
+)
+# In Python these belong to the result's `write`, or have no use.
+COMMAND_ONLY = (
+    Option(
+        "outputs",
+        Text("FILE"),
+        Group.EVERYDAY,
+        "May repeat: .gpkg .shp .geojson .pdf .png .svg .html .csv .xlsx .gpx .kml .kmz",
+        commands=(PLAN, EXPORT),
+        spelled=("-o", "--output"),
+        required=True,
+        repeats=True,
+    ),
+    Option(
+        "output",
+        Text("FILE.gpkg"),
+        Group.EVERYDAY,
+        "Write the links and the weak points.",
+        commands=(CHECK,),
+        spelled=("-o", "--output"),
+    ),
+    Option("overwrite", Switch(), Group.WRITING, "Replace outputs that exist, but never an input.", False, _ALL),
+    Option("paper", Choice(("a4", "letter"), any_case=True), Group.WRITING, "PDF page size.", "a4", (PLAN, EXPORT)),
+    Option("as_json", Switch(), Group.TERMINAL, "Print the result as JSON.", False, _ALL, ("--json",)),
+    Option("progress", Choice(("auto", "lines", "none")), Group.TERMINAL, "A bar, plain lines or none.", "auto", _ALL),
+)
+OPTIONS = (*INPUTS, *Settings.options(), *READING, *LAYER_CHOICES.values(), *COMMAND_ONLY)
+
+
+def options_of(command: str) -> list[Option]:
+    """In the order of --help: by group, and what must be given first."""
+    taken = [option for option in OPTIONS if command in option.commands]
+    return sorted(taken, key=lambda option: (list(Group).index(option.group), not option.required))

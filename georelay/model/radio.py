@@ -1,0 +1,16 @@
+"""The radios' figures, in the form that compiled code reads."""
+
+from typing import NamedTuple
+
+RANGE_TOLERANCE = 1e-9  # relative
+
+
+class Radio(NamedTuple):
+    """Lengths are in ranges, heights in metres."""
+
+    reach: float  # the longest frame distance that surely links
+    tolerance: float  # how far a new relay may stray from its mark
+    separation: float
+    bulge: float  # the frame stretches by at most 1 + bulge * radius²
+    site_height: float
+    relay_height: float

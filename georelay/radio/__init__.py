@@ -1,0 +1,1 @@
+"""Can these two nodes link? Range and line of sight."""

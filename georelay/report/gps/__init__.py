@@ -1,0 +1,1 @@
+"""Files for handhelds and map apps."""

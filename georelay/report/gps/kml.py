@@ -1,0 +1,123 @@
+"""Styled folders of relays, sites, links and zones, as KML 2.2 or zipped as KMZ."""
+
+import html
+import zipfile
+from pathlib import Path
+from xml.etree.ElementTree import Element, SubElement, indent, tostring  # only writes  # nosec B405
+
+import shapely
+
+from georelay.model.layers import PlanLayers
+from georelay.report.maps.content import MapContent
+from georelay.report.network import EXISTING, NEW, SITE, Network
+from georelay.report.schedule import Entry, schedule
+from georelay.report.text import conditions, headline, one_line
+
+# Colours are aabbggrr. The pins' colours tint the viewer's own yellow pin, so nothing has to be fetched.
+_STYLES = {
+    NEW: {"IconStyle": {"color": "ff0000ff", "scale": "1.1"}},
+    EXISTING: {"IconStyle": {"color": "ff00ff00", "scale": "0.9"}},
+    SITE: {"IconStyle": {"color": "ffffffff", "scale": "0.7"}, "LabelStyle": {"scale": "0.7"}},
+    "link": {"LineStyle": {"color": "ffffb030", "width": "2"}},
+    "zone": {
+        "IconStyle": {"color": "ff808080", "scale": "0.5"},
+        "LabelStyle": {"scale": "0"},
+        "LineStyle": {"color": "ff3030c0", "width": "1"},
+        "PolyStyle": {"color": "503030c0"},
+    },
+    "area": {"LineStyle": {"color": "ff40a040", "width": "2"}, "PolyStyle": {"color": "2040a040"}},
+}
+
+
+def write_kml(layers: PlanLayers, path: Path) -> None:
+    path.write_bytes(_document(layers, path.stem))
+
+
+def write_kmz(layers: PlanLayers, path: Path) -> None:
+    document = _document(layers, path.stem)
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr(zipfile.ZipInfo("doc.kml"), document, compress_type=zipfile.ZIP_DEFLATED)
+
+
+def _document(layers: PlanLayers, title: str) -> bytes:
+    network = Network(layers)
+    entries = schedule(network)
+    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    document = _feature(root, "Document", one_line(title), [headline(layers), *conditions(layers)])
+    for name, parts in _STYLES.items():
+        style = SubElement(document, "Style", id=name)
+        for part, values in parts.items():
+            element = SubElement(style, part)
+            for tag, value in values.items():
+                SubElement(element, tag).text = value
+        # The default balloon would show the name as HTML.
+        SubElement(SubElement(style, "BalloonStyle"), "text").text = "$[description]"
+
+    for name, kind in (("New relays", NEW), ("Existing relays", EXISTING), ("Sites", SITE)):
+        members = [entry for entry in entries if entry.kind == kind]
+        if members or kind != EXISTING:
+            folder = _feature(document, "Folder", name)
+            for entry in members:
+                mark = _placemark(folder, entry.title if kind == SITE else entry.node, kind, entry.sentences())
+                SubElement(SubElement(mark, "Point"), "coordinates").text = _position(entry)
+
+    folder = _feature(document, "Folder", "Links")
+    for (a, b), length in zip(network.ends, layers.links["length_m"], strict=True):
+        name = f"{entries[a].node} to {entries[b].node}"
+        mark = _placemark(folder, name, "link", [f"{name}: {layers.settings.length(length)}"])
+        _line(mark, f"{_position(entries[a])} {_position(entries[b])}")
+
+    content = MapContent(network)
+    for name, kind, label, shapes in (
+        ("Zones", "zone", "Zone: no relay here", content.zones),
+        ("Permitted area", "area", "Permitted area", content.area),
+    ):
+        if len(shapes):
+            folder = _feature(document, "Folder", name)
+            for shape in content.shapes_in_degrees(shapes, seam=180.0):
+                _shape(_placemark(folder, label, kind, [label]), shape)
+    indent(root, space=" ")
+    return bytes(tostring(root, encoding="utf-8", xml_declaration=True))
+
+
+def _feature(parent: Element, tag: str, name: str, lines: list[str] | None = None) -> Element:
+    feature = SubElement(parent, tag)
+    SubElement(feature, "name").text = name
+    if lines:
+        # A description is HTML inside XML, so it is escaped once for each. Viewers also expand "$[...]" in it.
+        escaped = (html.escape(line, quote=False).replace("$", "&#36;") for line in lines)
+        SubElement(feature, "description").text = "<br/>".join(escaped)
+    return feature
+
+
+def _placemark(folder: Element, name: str, style: str, lines: list[str]) -> Element:
+    mark = _feature(folder, "Placemark", name, lines)
+    SubElement(mark, "styleUrl").text = f"#{style}"
+    return mark
+
+
+def _position(entry: Entry) -> str:
+    return f"{entry.longitude},{entry.latitude}"
+
+
+def _positions(shape: shapely.Geometry) -> str:
+    return " ".join(f"{lon:.8f},{lat:.8f}" for lon, lat in shapely.get_coordinates(shape).tolist())
+
+
+def _line(mark: Element, positions: str) -> None:
+    line = SubElement(mark, "LineString")
+    SubElement(line, "tessellate").text = "1"
+    SubElement(line, "coordinates").text = positions
+
+
+def _shape(mark: Element, shape: shapely.Geometry) -> None:
+    if isinstance(shape, shapely.Point):
+        SubElement(SubElement(mark, "Point"), "coordinates").text = _positions(shape)
+    elif isinstance(shape, shapely.LineString):
+        _line(mark, _positions(shape))
+    else:
+        polygon = SubElement(mark, "Polygon")
+        SubElement(polygon, "tessellate").text = "1"
+        for number, ring in enumerate(shapely.get_rings(shape)):
+            boundary = SubElement(polygon, "innerBoundaryIs" if number else "outerBoundaryIs")
+            SubElement(SubElement(boundary, "LinearRing"), "coordinates").text = _positions(ring)

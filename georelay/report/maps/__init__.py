@@ -1,0 +1,1 @@
+"""What printed, web and KML maps share."""

@@ -1,0 +1,1 @@
+"""The PDF, and maps as pictures."""

@@ -1,0 +1,110 @@
+"""The PDF: overview, detail sheets, relay schedule, link profiles and sites."""
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure
+
+from georelay import __version__
+from georelay.errors import InputError, counted
+from georelay.model.layers import PlanLayers
+from georelay.report import PAPERS
+from georelay.report.maps.content import MapContent, View
+from georelay.report.network import NEW, Network
+from georelay.report.print import fonts
+from georelay.report.print.drawing import MapDrawing
+from georelay.report.print.labels import Board, Labeller
+from georelay.report.print.listing import relay_pages, site_pages
+from georelay.report.print.page import MARGIN, Page, house_style, write
+from georelay.report.print.pen import FAINT, Pen, shorten
+from georelay.report.print.profiles import profile_pages
+from georelay.report.print.sheets import Sheet, crew_nodes, detail_sheets, whole_plan
+from georelay.report.schedule import schedule
+from georelay.report.text import conditions, headline, one_line, reading_notes
+
+_MOST_SITES = 2000  # above this, only the sites that link to a relay are listed
+
+
+def write_pdf(layers: PlanLayers, path: Path) -> None:
+    if layers.paper not in PAPERS:
+        raise InputError(f"--paper is {layers.paper!r}. Choose one of: {', '.join(PAPERS)}.")
+    network, title = Network(layers), one_line(path.stem)
+    fonts.warn_of_undrawable([title, *network.names])
+    metadata = {"Title": title, "Creator": f"georelay {__version__}", "CreationDate": None}
+    with house_style(), path.open("wb") as file, PdfPages(file, metadata=metadata) as pdf:
+        for number, figure in enumerate(_pages(network, title, PAPERS[layers.paper]), start=1):
+            write(figure, partial(_footer, title=title, number=number, width=figure.get_figwidth() * 72))
+            pdf.savefig(figure)
+
+
+def _pages(network: Network, title: str, paper: tuple[float, float]) -> Iterator[Figure]:
+    layers, content = network.layers, MapContent(network)
+    labeller = Labeller(content)
+    width, height = np.ptp(content.xy, axis=0)
+    map_paper = (paper[1], paper[0]) if width > 1.15 * height else paper
+    notes = [" ".join([headline(layers), *conditions(layers)])]
+    page = Page(map_paper, title, notes)
+    drawing = MapDrawing(content, page.room)
+
+    sheet_of = [""] * len(network.nodes)
+    if only := whole_plan(labeller, content.view_of(content.xy, page.body - (0, drawing.strip))):
+        yield _map_page(page, drawing, only)
+    else:
+        sheets = detail_sheets(labeller, Page(map_paper, "", ["One line"]).body - (0, drawing.strip))
+        notes.append("Each numbered box has a detail sheet, which names its relays.")
+        yield _index_page(Page(map_paper, title, notes), drawing, sheets)
+        for number, sheet in enumerate(sheets, start=1):
+            for node in sheet.nodes:
+                sheet_of[node] = str(number)
+            count = counted(int((network.kinds[sheet.nodes] == NEW).sum()), "new relay")
+            note = f"The schedule lists {count} under this sheet."
+            yield _map_page(Page(map_paper, f"Sheet {number} of {len(sheets)}", [note]), drawing, sheet)
+
+    entries, first = schedule(network), network.first_relay
+    if entries[first:]:
+        page = Page(paper, "Relay schedule", [" ".join(reading_notes(layers))])
+        yield from relay_pages(page, network, entries[first:], sheet_of[first:])
+    yield from profile_pages(layers, paper)
+    listed = np.flatnonzero(crew_nodes(network)[:first] | (first <= _MOST_SITES))
+    if len(listed):
+        page = Page(paper, "Sites" if len(listed) == first else "Sites that link to a relay", [])
+        yield from site_pages(page, network, [entries[i] for i in listed], [sheet_of[i] for i in listed])
+
+
+def _map_page(page: Page, drawing: MapDrawing, sheet: Sheet) -> Figure:
+    def annotate(pen: Pen, _: View) -> None:
+        for label in sheet.labels:
+            label.draw(pen)
+
+    figure = page.figure()
+    drawing.draw(page.axes(figure), sheet.view, annotate)
+    return figure
+
+
+def _index_page(page: Page, drawing: MapDrawing, sheets: list[Sheet]) -> Figure:
+    """The overview, with a numbered box round the nodes of each sheet."""
+    content = drawing.content
+
+    def annotate(pen: Pen, view: View) -> None:
+        board, labels = Board(view.size), []
+        if len(content.xy) <= _MOST_SITES:
+            board.add_markers(view.on_paper(content.xy))
+        for number, sheet in enumerate(sheets, start=1):
+            points = view.on_paper(content.xy[sheet.nodes])
+            low, high = points.min(axis=0) - 3, points.max(axis=0) + 3
+            pen.box(low[0], low[1], high[0] - low[0], high[1] - low[1], width=0.7)
+            labels.append(board.place((low + high) / 2, f" {number} ", bold=True, gaps=(0.5, 5, 13, 22, 34, 50)))
+        for label in filter(None, labels):
+            label.draw(pen, boxed=True)
+
+    figure = page.figure()
+    drawing.draw(page.axes(figure), content.view_of(content.xy, page.body - (0, drawing.strip)), annotate)
+    return figure
+
+
+def _footer(pen: Pen, *, title: str, number: int, width: float) -> None:
+    pen.text(MARGIN, 22, shorten(title, width - 2 * MARGIN - 60, 7), 7, colour=FAINT)
+    pen.text(width - MARGIN, 22, f"Page {number}", 7, align=1, colour=FAINT)

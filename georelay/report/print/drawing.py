@@ -1,0 +1,173 @@
+"""Draw a map on matplotlib axes. Shape and shade tell things apart, so that colour is never needed."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
+
+from georelay.report.maps.clipping import clip, simple_parts
+from georelay.report.maps.content import MapContent, View
+from georelay.report.network import EXISTING, NEW, SITE
+from georelay.report.print import fonts, scale_and_north
+from georelay.report.print.pen import INK, Drawing, Pen, text_width
+from georelay.report.schedule import KIND_NAMES
+from georelay.support.arrays import Floats, Geometries
+
+_MARKERS: dict[str, dict[str, Any]] = {
+    SITE: {"marker": "s", "markersize": 4.2, "markerfacecolor": "white", "markeredgecolor": INK},
+    EXISTING: {"marker": "^", "markersize": 6.5, "markerfacecolor": "#7fd09a", "markeredgecolor": INK},
+    NEW: {"marker": "o", "markersize": 6, "markerfacecolor": "#b3200e", "markeredgecolor": "white"},
+}
+_SHARED: dict[str, Any] = {"marker": "o", "markersize": 9, "markerfacecolor": "none", "markeredgecolor": INK}
+_LINK: dict[str, Any] = {"color": "#27598c", "linewidth": 0.8}
+_ZONE: dict[str, Any] = {"facecolor": "#d5d9de", "edgecolor": "#a3aab3", "linewidth": 0.3}
+_CLEARANCE: dict[str, Any] = {"facecolor": "#eceef0", "edgecolor": "none", "linewidth": 0}
+_AREA: dict[str, Any] = {"facecolor": "#f3faef", "edgecolor": "#3d7a35", "linewidth": 0.8, "linestyle": "--"}
+_CANDIDATE: dict[str, Any] = {"color": "#a08040", "linewidth": 0.7, "linestyle": ":", "marker": ".", "markersize": 2}
+_LEGEND_SIZE = 7.0
+
+
+class MapDrawing:
+    """A map `width` points wide. A strip along its foot holds the legend, scale bar and north arrow."""
+
+    def __init__(self, content: MapContent, width: float) -> None:
+        self.content = content
+        network = content.network
+        self._shared = [i for i in network.relays if len(network.at_spot_of(i)) > 1]
+        self._key = self._legend_entries()
+        column = max(text_width(label, _LEGEND_SIZE) for label in self._key) + 4.2 * _LEGEND_SIZE
+        self._stacked = width - scale_and_north.WIDTH < column  # too narrow for the legend beside the scale bar
+        self._columns = max(1, int((width - (0 if self._stacked else scale_and_north.WIDTH)) // column))
+        legend = math.ceil(len(self._key) / self._columns) * 1.55 * _LEGEND_SIZE + 10
+        self.strip = legend + scale_and_north.HEIGHT if self._stacked else max(legend, scale_and_north.HEIGHT)
+
+    def draw(self, ax: Axes, view: View, annotate: Callable[[Pen, View], None]) -> None:
+        """Show `view` above the strip. `annotate` runs at each redraw, with the view that the axes then have."""
+        self._draw_ground(ax, view)
+        self._draw_network(ax, view)
+        ax.set(xlim=(view.low[0], view.high[0]), ylim=(view.low[1] - self.strip / view.scale, view.high[1]))
+        ax.set(xticks=[], yticks=[], facecolor="white")
+        ax.set_aspect("equal", adjustable="box")
+        ax.legend(
+            list(self._key.values()),
+            list(self._key),
+            loc="lower left",
+            ncols=self._columns,
+            prop=fonts.font("", _LEGEND_SIZE),
+            labelcolor=INK,
+            frameon=False,
+            handlelength=1.8,
+            handletextpad=0.6,
+            columnspacing=1.2,
+            labelspacing=0.45,
+            borderpad=0.3,
+            borderaxespad=0.4,
+        ).set_zorder(9)
+
+        def paint(renderer: RendererBase) -> None:
+            pen = Pen(renderer, (ax.bbox.x0, ax.bbox.y0))
+            width, height = ax.bbox.width / pen.pixels, ax.bbox.height / pen.pixels
+            scale = width / ax.viewLim.width
+            size = np.array([width, max(1.0, height - self.strip)])
+            now = View(ax.viewLim.p1 - size / 2 / scale, scale, size)
+            pen.box(0, 0, width, self.strip, fill="white")
+            corner = (
+                (4.0, self.strip - scale_and_north.HEIGHT) if self._stacked else (width - scale_and_north.WIDTH, 0.0)
+            )
+            scale_and_north.draw_corner(pen, self.content, now, *corner)
+            annotate(Pen(renderer, (ax.bbox.x0, ax.bbox.y0 + self.strip * pen.pixels)), now)
+
+        ax.add_artist(Drawing(paint, zorder=8))
+
+    def _legend_entries(self) -> dict[str, Artist]:
+        content, settings = self.content, self.content.layers.settings
+        key: dict[str, Artist] = {
+            KIND_NAMES[kind]: Line2D([], [], linestyle="", markeredgewidth=0.7, **_MARKERS[kind])
+            for kind in (NEW, EXISTING, SITE)
+            if kind in content.network.kinds
+        }
+        if self._shared:
+            key["Shared spot"] = Line2D([], [], linestyle="", markeredgewidth=0.7, **_SHARED)
+        if len(content.network.ends):
+            key["Link"] = Line2D([], [], **_LINK)
+        if len(content.zones):
+            key["Zone: no relay"] = Patch(**_ZONE)
+            if settings.clearance:
+                key[f"{settings.length(settings.clearance)} clearance"] = Patch(**_CLEARANCE)
+        if len(content.area):
+            key["Permitted area"] = Patch(**_AREA)
+        if len(content.candidates):
+            key["Candidate"] = Line2D([], [], **_CANDIDATE)
+        return key
+
+    def _draw_ground(self, ax: Axes, view: View) -> None:
+        content = self.content
+        clearance = content.layers.settings.clearance * content.units_per_metre(view.centre)
+        margin = clearance + 10 / view.scale  # cut edges stay out of sight
+        unseen = 0.1 / view.scale
+        area, zones, candidates = (
+            clip(shapes, view.low - margin, view.high + margin)
+            for shapes in (content.area, content.zones, content.candidates)
+        )
+        _polygons(ax, area, zorder=1, **_AREA)
+        if clearance * view.scale > 0.2:
+            band = shapely.buffer(shapely.simplify(zones, unseen), clearance, quad_segs=4)
+            _polygons(ax, simple_parts(band), zorder=1.1, **_CLEARANCE)
+        _polygons(ax, simple_parts(shapely.simplify(zones, unseen, preserve_topology=False)), zorder=1.2, **_ZONE)
+        _lines_and_points(ax, zones, color=_ZONE["edgecolor"], linewidth=1.2, linestyle="-", marker=".", markersize=4)
+        _lines_and_points(ax, candidates, **_CANDIDATE)
+        if lines := scale_and_north.graticule(content, view):
+            ax.add_collection(LineCollection(lines, color="#8d949c", linewidth=0.3, linestyle=(0, (6, 4)), zorder=1.5))
+        if content.projection and (pole := content.projection.pole_within(view.low, view.high)):
+            ax.plot(*pole[1], marker="+", markersize=14, markeredgewidth=0.7, color=INK, zorder=1.6)
+
+    def _draw_network(self, ax: Axes, view: View) -> None:
+        xy, network = self.content.xy, self.content.network
+        segments = xy[network.ends]
+        segments = segments[np.all((segments.min(axis=1) <= view.high) & (segments.max(axis=1) >= view.low), axis=1)]
+        shown = np.all((xy >= view.low) & (xy <= view.high), axis=1)
+        # Markers shrink where they would hide the links and each other.
+        spots = len(np.unique(np.round(view.on_paper(xy[shown])), axis=0))
+        shrink = float(np.clip(min(self.content.reach * view.scale / 14, 35 / math.sqrt(1 + spots)), 0.3, 1))
+        ax.plot(*_broken(segments).T, color=_LINK["color"], linewidth=_LINK["linewidth"] * shrink, zorder=2)
+        groups = [(xy[shown & (network.kinds == kind)], style) for kind, style in _MARKERS.items()]
+        for points, style in (*groups, (xy[self._shared][shown[self._shared]], _SHARED)):
+            # Relays are what the map is for, so a few among many sites stay large.
+            factor = shrink if style is _MARKERS[SITE] or len(points) > 1000 else max(shrink, 0.55)
+            sized = {**style, "markersize": style["markersize"] * factor, "markeredgewidth": 0.7 * factor}
+            if len(points) > 10_000 and style is _MARKERS[SITE]:
+                sized["markeredgecolor"] = "#a3aab3"  # or they would run together into black
+            ax.plot(*points.T, linestyle="", zorder=3, **sized)
+
+
+def _broken(segments: Floats) -> Floats:
+    """Segments as one line with gaps, which is far quicker to draw than many."""
+    return np.concatenate([segments, np.full((len(segments), 1, 2), np.nan)], axis=1).reshape(-1, 2)
+
+
+def _polygons(ax: Axes, shapes: Geometries, **style: Any) -> None:
+    # Holes run against their shells, so one path fills overlapping polygons rightly.
+    rings = shapely.get_rings(shapely.orient_polygons(shapes[shapely.get_dimensions(shapes) == 2]))
+    if len(rings):
+        vertices, ring = shapely.get_coordinates(rings, return_index=True)
+        codes = np.where(np.diff(ring, prepend=-1), Path.MOVETO, Path.LINETO)
+        codes[np.diff(ring, append=-1) != 0] = Path.CLOSEPOLY
+        ax.add_artist(PathPatch(Path(vertices, codes), **style))
+
+
+def _lines_and_points(ax: Axes, shapes: Geometries, *, marker: str, markersize: float, **style: Any) -> None:
+    dimensions = shapely.get_dimensions(shapes)
+    if lines := [shapely.get_coordinates(line) for line in shapes[dimensions == 1]]:
+        ax.add_collection(LineCollection(lines, zorder=1.3, **style))
+    points = shapely.get_coordinates(shapes[dimensions == 0])
+    if len(points):
+        ax.plot(*points.T, linestyle="", marker=marker, markersize=markersize, color=style["color"], zorder=1.3)

@@ -1,0 +1,158 @@
+"""Place labels beside their points so that none covers a marker or another label."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from georelay.report.maps.content import MapContent, View
+from georelay.report.network import NEW, SITE
+from georelay.report.print.pen import FAINT, INK, Pen, shorten, text_width
+from georelay.support.arrays import Bools, Floats
+
+SIZE = 7.0
+_HEIGHT = 9.0
+_MARKER = 3  # points kept clear round a node
+_NEAR = 5.0  # from a point to a label beside it; one further out gets a leader line
+_CLAIM = 6  # a label this close to a node reads as its own
+_DIRECTIONS = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
+_MOST_TRIED = 1000  # a page with more nodes than this has no room to label them all
+
+
+class Label(NamedTuple):
+    text: str
+    bold: bool
+    x: float  # of the lower left corner
+    y: float
+    width: float
+    leader: tuple[tuple[float, float], tuple[float, float]] | None
+
+    def draw(self, pen: Pen, *, boxed: bool = False) -> None:
+        if self.leader:
+            pen.line(self.leader, width=0.35)
+        pen.box(self.x, self.y, self.width, _HEIGHT, width=0.6 if boxed else 0, fill=(1, 1, 1, 1 if boxed else 0.75))
+        colour = INK if self.bold else FAINT
+        pen.text(self.x + self.width / 2, self.y + 2, self.text, SIZE, bold=self.bold, align=0.5, colour=colour)
+
+
+class Board:
+    """The paper as cells of one point: which are taken, and which are better left visible."""
+
+    def __init__(self, size: Floats) -> None:
+        shape = (max(1, int(size[0])), max(1, int(size[1])))
+        self._marked = np.zeros(shape, dtype=bool)
+        self._written = np.zeros(shape, dtype=bool)
+        self._cost = np.zeros(shape)
+        self._neighbours = np.zeros(shape, dtype=int)  # how many nodes a label here would seem to belong to
+
+    def add_markers(self, points: Floats) -> None:
+        for x, y in np.unique(np.round(points).astype(int), axis=0).tolist():
+            self._marked[_around(x, y, _MARKER)] = True
+            self._neighbours[_around(x, y, _CLAIM)] += 1
+            self._cost[_around(x, y, 2 * _CLAIM)] += 0.3
+
+    def add_lines(self, starts: Floats, ends: Floats) -> None:
+        if len(starts) > 10 * _MOST_TRIED:  # then they are everywhere
+            return
+        for share in np.array_split(np.linspace(0, 1, 256), 8):
+            cells = (starts[:, None] + share[:, None] * (ends - starts)[:, None]).reshape(-1, 2)
+            x, y = cells[np.all((cells >= 0) & (cells < self._cost.shape), axis=1)].astype(int).T
+            self._cost[x, y] = np.maximum(self._cost[x, y], 4)
+
+    def place(self, point: Floats, text: str, *, bold: bool, gaps: tuple[float, ...] = (_NEAR,)) -> Label | None:
+        """Take the best free place at the first of `gaps` that has one."""
+        width = text_width(text, SIZE, bold=bold) + 2
+        px, py = float(point[0]), float(point[1])
+        for gap in gaps:
+            options = []
+            for order, (dx, dy) in enumerate(_DIRECTIONS):
+                ax, ay = (p + d * gap * (0.85 if dx and dy else 1) for p, d in ((px, dx), (py, dy)))
+                x, y = ax + (dx - 1) * width / 2, ay + (dy - 1) * _HEIGHT / 2
+                if x < 1 or y < 1 or x + width > self._cost.shape[0] - 1 or y + _HEIGHT > self._cost.shape[1] - 1:
+                    continue
+                cells = np.s_[int(x) : math.ceil(x + width), int(y) : math.ceil(y + _HEIGHT)]
+                if self._written[cells].any() or self._marked[cells].any():
+                    continue
+                if gap == _NEAR and self._claimed_by_another(cells, round(px), round(py)):
+                    continue
+                leader = None
+                if gap > _NEAR:
+                    leader = ((px + (ax - px) * _MARKER / gap, py + (ay - py) * _MARKER / gap), (ax, ay))
+                    if self._written[_cells_along(leader)].any():
+                        continue
+                options.append((self._cost[cells].sum() + order, cells, Label(text, bold, x, y, width, leader)))
+            if options:
+                _, cells, label = min(options, key=lambda option: option[0])
+                self._written[cells] = True
+                if label.leader:
+                    self._marked[_cells_along(label.leader)] = True
+                return label
+        return None
+
+    def _claimed_by_another(self, cells: tuple[slice, slice], x: int, y: int) -> bool:
+        own = _around(x, y, _CLAIM)
+        self._neighbours[own] -= 1
+        claimed = bool(self._neighbours[cells].max() > 0)
+        self._neighbours[own] += 1
+        return claimed
+
+
+def _around(x: int, y: int, reach: int) -> tuple[slice, slice]:
+    return np.s_[max(0, x - reach) : x + reach, max(0, y - reach) : y + reach]
+
+
+def _cells_along(line: tuple[tuple[float, float], tuple[float, float]]) -> tuple[list[int], list[int]]:
+    x, y = np.linspace(*line, 16).astype(int).T
+    return x.tolist(), y.tolist()
+
+
+@dataclass(frozen=True)
+class Layout:
+    labels: list[Label]
+    missed: int  # wanted nodes in view that have no label
+
+
+class Labeller:
+    """Labels a map's nodes. Relays on one spot get one label, as do sites."""
+
+    def __init__(self, content: MapContent) -> None:
+        self.content = content
+        self._spots: dict[int, list[int]] = {}
+
+    def layout(self, view: View, wanted: Bools) -> Layout:
+        """Label the `wanted` nodes, with leader lines if need be, then whichever others there is room for."""
+        network = self.content.network
+        points = view.on_paper(self.content.xy)
+        shown = np.flatnonzero(np.all((points >= 0) & (points < view.size - 1), axis=1))
+        board = Board(view.size)
+        board.add_markers(points[shown])
+        board.add_lines(*points[network.ends[np.isin(network.ends, shown).any(axis=1)].T])
+        labels, labelled = [], np.zeros(len(points), dtype=bool)
+        order = shown[np.lexsort((network.kinds[shown] == SITE, ~wanted[shown]))]
+        if len(order) > _MOST_TRIED:
+            order = order[wanted[order]]
+            order = order[:: len(order) // _MOST_TRIED + 1]
+        named = len(shown) <= 150  # on a fuller map, names would take the places of other nodes' labels
+        for node in order.tolist():
+            if labelled[node]:
+                continue
+            spot = [other for other in self._spot(node) if not labelled[other]]
+            text = "+".join(network.nodes[other] for other in spot[:4])
+            text += f" and {len(spot) - 4:,} more" if len(spot) > 4 else ""
+            bold = bool((network.kinds[spot] == NEW).any())
+            label = None
+            if named and len(spot) == 1 and network.names[node]:
+                label = board.place(points[node], shorten(f"{text} {network.names[node]}", 110, SIZE), bold=bold)
+            gaps = (_NEAR, 13.0, 22.0) if wanted[node] and len(shown) <= _MOST_TRIED else (_NEAR,)
+            if label := label or board.place(points[node], text, bold=bold, gaps=gaps):
+                labels.append(label)
+                labelled[spot] = True
+        return Layout(labels, int((wanted & ~labelled)[shown].sum()))
+
+    def _spot(self, node: int) -> list[int]:
+        if node not in self._spots:
+            network = self.content.network
+            is_site = node < network.first_relay
+            self._spots[node] = [i for i in network.at_spot_of(node) if (i < network.first_relay) == is_site]
+        return self._spots[node]

@@ -1,0 +1,98 @@
+"""One HTML file that works offline: Leaflet, the page's own script and the plan, all embedded."""
+
+import base64
+import hashlib
+import html
+import json
+import re
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+from typing import Any
+
+import numpy as np
+import shapely
+
+from georelay.model.layers import PlanLayers
+from georelay.report.maps.content import MapContent
+from georelay.report.network import Network
+from georelay.report.schedule import Entry, schedule
+from georelay.report.text import as_text, conditions, headline, one_line, reading_notes
+from georelay.support.arrays import Geometries
+
+_TILE_HOST = "https://tile.openstreetmap.org"
+_LAST_TILED_LATITUDE = 84.0
+
+
+def write_html(layers: PlanLayers, path: Path) -> None:
+    leaflet = re.sub(r"//# sourceMappingURL=\S+", "", _asset("vendor/leaflet/leaflet.js"))
+    script = f"/*\n{_asset('vendor/leaflet/LICENSE')}*/\n{leaflet}\n{_asset('planes.js')}\n{_asset('map.js')}"
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    data = json.dumps(_data(layers), ensure_ascii=False, separators=(",", ":"), allow_nan=False)
+    # The browser runs this one script, and fetches nothing but base map tiles.
+    policy = f"default-src 'none'; script-src 'sha256-{digest}'; style-src 'unsafe-inline'; img-src data: {_TILE_HOST}"
+    page = Template(_asset("page.html")).substitute(
+        title=html.escape(one_line(path.stem)),
+        headline=html.escape(headline(layers)),
+        notes=html.escape(" ".join([*conditions(layers), *reading_notes(layers)])),
+        policy=policy,
+        style=_asset("vendor/leaflet/leaflet.css") + _asset("page.css"),
+        data=data.replace("<", "\\u003c"),  # so that no name can close the element
+        script=script,
+    )
+    path.write_bytes(page.encode())
+
+
+def _asset(name: str) -> str:
+    return (files("georelay.report.web") / name).read_text(encoding="utf-8")
+
+
+def _data(layers: PlanLayers) -> dict[str, Any]:
+    network = Network(layers)
+    content = MapContent(network)
+    entries = schedule(network)
+    lon, lat = content.middle if content.projection is None else content.projection.to_degrees(np.zeros((1, 2)))[0]
+    tiled = content.projection is not None and bool(
+        np.abs(network.lonlat[:, 1]).max() < _LAST_TILED_LATITUDE
+        and content.projection.pole_within(content.xy.min(axis=0), content.xy.max(axis=0)) is None
+    )
+    index = {entry.node: i for i, entry in enumerate(entries)}
+
+    def shapes(geometries: Geometries) -> list[Any]:
+        return [_shape(s) for s in content.shapes_in_degrees(geometries, seam=lon + 180 if tiled else None)]
+
+    return {
+        "flat": network.flat,
+        "middle": [lat, lon],
+        "range": layers.settings.radio_range,
+        "tiles": _TILE_HOST + "/{z}/{x}/{y}.png" if tiled else None,
+        "nodes": [_node(entry, index) for entry in entries],
+        "zones": shapes(content.zones),
+        "area": shapes(content.area),
+        "candidates": shapes(content.candidates),
+    }
+
+
+def _node(entry: Entry, index: dict[str, int]) -> dict[str, Any]:
+    values = {
+        "node": entry.node,
+        "kind": entry.kind,
+        "name": entry.name,
+        "lat": entry.latitude,
+        "lon": entry.longitude,
+        "x": entry.x,
+        "y": entry.y,
+        "slack": entry.slack,
+        "elevation": entry.elevation,
+        "shares": [index[node] for node in entry.shares],
+        "hears": [[index[other.node], other.distance, other.bearing] for other in entry.neighbours],
+        "attributes": [[as_text(key), text] for key, value in entry.attributes.items() if (text := as_text(value))],
+    }
+    return {key: value for key, value in values.items() if value}
+
+
+def _shape(shape: shapely.Geometry) -> list[Any]:
+    """The shape's dimension, then its rings or its one line or point, in Leaflet's order of y before x."""
+    dimension = int(shapely.get_dimensions(shape))
+    parts = shapely.get_rings(shape) if dimension == 2 else [shape]
+    return [dimension, [shapely.get_coordinates(part)[:, ::-1].round(7).tolist() for part in parts]]

@@ -1,0 +1,1 @@
+"""What `plan`, `check` and `load` return."""

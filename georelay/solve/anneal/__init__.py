@@ -1,0 +1,1 @@
+"""Save relays from a valid plan by simulated annealing."""

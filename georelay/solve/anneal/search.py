@@ -1,0 +1,102 @@
+"""Run the annealing on two threads, with the same result whatever the machine."""
+
+import os
+import time
+from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+
+from georelay.solve.anneal.moves import anneal
+from georelay.solve.anneal.windows import Window, improve_window, joined, split
+from georelay.solve.draft.state import layout_of, make_draft
+from georelay.solve.problem import Layout, Problem
+from georelay.support.progress import SEARCH_STAGE, Watch
+
+_WINDOW = 5_000  # nodes
+_STEP = 10_000_000  # work between two looks at the clock
+_PATH_BUDGET = 20_000
+_SWEEP_STEP = 20_000  # work for each relay in one sweep of the windows
+_HOT, _COLD = 0.01, 0.0005
+
+
+@dataclass
+class Schedule:
+    """How far along the search is: by work done, or by the clock when there is a time limit."""
+
+    work: int
+    watch: Watch
+    reserve: float = 0.0  # seconds to leave for checking and writing
+    done: int = 0
+
+    def __post_init__(self) -> None:
+        self._start = time.monotonic()
+
+    @property
+    def share(self) -> float:
+        return max(self.done / self.work, self.share_of_time)
+
+    @property
+    def share_of_time(self) -> float:
+        if self.watch.stop_asked or self.watch.deadline is None:
+            return float(self.watch.stop_asked)
+        allowed = self.watch.deadline - self.reserve - self._start
+        return (time.monotonic() - self._start) / allowed if allowed > 0 else 1.0
+
+    @property
+    def uphill(self) -> float:
+        """The chance of keeping a move that costs a relay."""
+        return float(_HOT * (_COLD / _HOT) ** (self.share / 0.9)) if self.share < 0.9 else 0.0
+
+    def advance(self, work: int) -> None:
+        self.done += work
+        self.watch.report(SEARCH_STAGE, self.share)
+
+
+def improved(problem: Problem, layout: Layout, schedule: Schedule, seed: int, bound: int) -> Layout:
+    """The best valid layout seen before the schedule ends or the lower bound is met."""
+    best, random = layout, np.random.default_rng(seed)
+    with ThreadPoolExecutor(min(8, os.cpu_count() or 1)) as threads:
+        schedule.advance(0)
+        while schedule.share < 1 and problem.relay_count(best) > bound:
+            step = _race if len(layout.xy) <= _WINDOW else _sweep
+            layout = step(problem, layout, schedule, random, threads)
+            best = min(layout, best, key=lambda one: len(one.xy))
+    return best
+
+
+def _race(
+    problem: Problem, layout: Layout, schedule: Schedule, random: np.random.Generator, threads: Executor
+) -> Layout:
+    """Two runs from the same plan; the better one goes on."""
+    work, uphill = min(_STEP, schedule.work // 10 + 1), schedule.uphill
+
+    def run(seed: int) -> Layout:
+        draft = make_draft(problem, layout, room=64 + problem.relay_count(layout), seed=seed)
+        draft.network.state["budget"] = max(_PATH_BUDGET, 8 * len(layout.xy))
+        anneal(draft, problem.ground.rules, work, uphill)
+        return layout_of(draft)
+
+    results = list(threads.map(run, random.integers(2**62, size=2).tolist()))
+    schedule.advance(work)
+    return min(results, key=lambda one: len(one.xy))
+
+
+def _sweep(
+    problem: Problem, layout: Layout, schedule: Schedule, random: np.random.Generator, threads: Executor
+) -> Layout:
+    """Improve disjoint windows side by side."""
+    windows = split(problem, layout, _WINDOW, random)
+    per_relay = min(_SWEEP_STEP, schedule.work // (4 * problem.relay_count(layout)) + 1)
+    # Going uphill pays only if there are sweeps enough to come down again.
+    uphill = schedule.uphill if schedule.work > 20 * per_relay * problem.relay_count(layout) else 0.0
+
+    def run(window: Window, seed: int) -> Window:
+        work = per_relay * window.relay_count if schedule.share_of_time < 1 else 0
+        return improve_window(problem, window, work, uphill, seed)
+
+    done = []
+    for window in threads.map(run, windows, random.integers(2**62, size=len(windows)).tolist()):
+        done.append(window)
+        schedule.advance(per_relay * window.relay_count + 1)
+    return joined(layout, done)

@@ -1,0 +1,86 @@
+"""Cut a large plan into windows that can be improved at the same time.
+
+Nodes with a link out of their window are pinned, and a window proves its moves by its own paths alone. So each
+window's changes are safe whatever the others do.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from georelay.graph.network import as_links
+from georelay.ground.rules import least_gap
+from georelay.model.nodes import NEW
+from georelay.solve.anneal.moves import anneal
+from georelay.solve.draft.state import layout_of, make_draft
+from georelay.solve.neighbours import tiles
+from georelay.solve.problem import Layout, Problem
+from georelay.support.arrays import Bools, Floats, Ints
+
+_PATH_BUDGET = 2_000
+_UNNUMBERED = -1
+
+
+@dataclass(frozen=True)
+class Window:
+    layout: Layout
+    numbers: Ints  # of its nodes in the whole plan
+    kinds: Ints
+    pinned: Bools
+    box: Floats  # where its new relays may go
+    links_out: Ints  # by the whole plan's numbers; each is listed in one window
+
+    @property
+    def relay_count(self) -> int:
+        return int((self.kinds == NEW).sum())
+
+
+def split(problem: Problem, layout: Layout, size: int, random: np.random.Generator) -> list[Window]:
+    count, parts = len(layout.xy), tiles(layout.xy, size, random)
+    part_of, place = np.empty(count, np.int64), np.empty(count, np.int64)
+    for i, (nodes, _) in enumerate(parts):
+        part_of[nodes], place[nodes] = i, np.arange(len(nodes))
+    links = layout.links[np.argsort(part_of[layout.links[:, 0]], kind="stable")]
+    owned = np.split(links, np.searchsorted(part_of[links[:, 0]], np.arange(1, len(parts))))
+    on_edge = np.isin(np.arange(count), links[part_of[links[:, 0]] != part_of[links[:, 1]]])
+    kinds, windows = problem.ground.kinds(count), []
+    # A window does not see its neighbours' nodes, so it keeps the separation from its own edges.
+    inset = least_gap(problem.ground.rules.radio, float(np.hypot(*layout.xy.T).max()), 0.0, NEW) + 1e-9
+    for i, ((nodes, box), own) in enumerate(zip(parts, owned, strict=True)):
+        inside = part_of[own[:, 1]] == i
+        part, box = Layout(layout.xy[nodes], as_links(place[own[inside]])), box + inset * np.array([1, 1, -1, -1])
+        windows.append(Window(part, nodes, kinds[nodes], on_edge[nodes], box, own[~inside]))
+    return windows
+
+
+def improve_window(problem: Problem, window: Window, work: int, uphill: float, seed: int) -> Window:
+    """Afterwards only fixed and pinned nodes have numbers."""
+    left, bottom, right, top = window.box.tolist()
+    draft = make_draft(
+        problem,
+        window.layout,
+        room=64 + window.relay_count,
+        seed=seed,
+        kinds=window.kinds,
+        pinned=window.pinned,
+        box=(left, bottom, right, top),
+    )
+    draft.network.state["budget"] = _PATH_BUDGET
+    anneal(draft, problem.ground.rules, work, uphill)
+    alive, stays = draft.network.nodes["alive"], draft.network.nodes["fixed"]
+    numbers = np.full(len(alive), _UNNUMBERED)
+    numbers[stays] = window.numbers[stays[: len(window.numbers)]]
+    return replace(window, layout=layout_of(draft), numbers=numbers[alive], kinds=draft.places["kind"][alive])
+
+
+def joined(layout: Layout, windows: list[Window]) -> Layout:
+    """The whole plan again, after each of its windows has been improved."""
+    xy, links, numbered, count = [layout.xy], [], [], len(layout.xy)
+    for window in windows:
+        new = window.numbers == _UNNUMBERED
+        numbers = np.where(new, count + np.cumsum(new) - 1, window.numbers)
+        count += int(new.sum())
+        xy.append(window.layout.xy[new])
+        links += [numbers[window.layout.links], window.links_out]
+        numbered.append(numbers)
+    return Layout(np.concatenate(xy), np.concatenate(links)).keep(np.isin(np.arange(count), np.concatenate(numbered)))

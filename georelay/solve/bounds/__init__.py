@@ -1,0 +1,1 @@
+"""What can be proved: the least that a plan needs, or that none exists."""

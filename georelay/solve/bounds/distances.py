@@ -1,0 +1,109 @@
+"""Proven lower bounds on the number of new relays.
+
+They use distances alone. Zones, candidates, terrain, spacing and tolerance only take plans away, so the bounds
+hold under all of them. A group is a set of fixed nodes joined by hops within range.
+"""
+
+import math
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.spatial import KDTree
+
+from georelay.graph.cuts import components, smallest_cut
+from georelay.graph.network import distinct_links
+from georelay.ground.pairs import pair_lengths
+from georelay.radio.link_test import farthest_link
+from georelay.solve.chains.costs import chain_lengths
+from georelay.solve.problem import Problem
+from georelay.support.arrays import Floats, Ints
+
+_MOST_PAIRS = 20_000_000
+_GROUPS_PER_RELAY = 5  # six nodes within range of one point include two within range of each other
+
+
+def lower_bound(problem: Problem) -> int:
+    required = problem.required(problem.fixed_count)
+    cut = smallest_cut(problem.bare.links, required, below=problem.k, vertex=problem.vertex)
+    if cut is None:
+        return 0
+    # One relay adds at most one path that shares no node with the others.
+    return max(problem.k - cut.size if problem.vertex else 1, _rings(problem), _widest_gap(problem))
+
+
+def _in_hops(problem: Problem, lengths: Floats) -> Floats:
+    """The fewest hops that could span these frame distances on the ground."""
+    ground = problem.ground
+    return np.asarray(lengths / (ground.stretch(ground.fixed) * farthest_link(ground)))
+
+
+def _rings(problem: Problem) -> int:
+    """Count rings one range wide, round clusters of fixed nodes, that every path out must have a relay in.
+
+    Ring j round a cluster is the ground whose distance to it is over j - 1 and at most j. It overlaps no ring of
+    another level if the cluster is over 2j - 1 from all others, and none of its own level if it is over 2j from
+    the other chosen clusters.
+    """
+    xy, k = problem.ground.fixed, problem.k
+    pairs, hops = problem.neighbours, _in_hops(problem, pair_lengths(xy, problem.neighbours))
+    cluster, level, total, by_degree = np.arange(len(xy)), 1, 0, 0
+    required = problem.required(len(xy))
+    while True:
+        merged = components(len(required), pairs[hops <= 2 * level - 1])
+        cluster, pairs, required = (
+            merged[cluster],
+            merged[pairs],
+            np.bincount(merged[required], minlength=merged.max() + 1) > 0,
+        )
+        apart = pairs[:, 0] != pairs[:, 1]
+        pairs, hops, groups = pairs[apart], hops[apart], np.count_nonzero(required)
+        if groups < 2:
+            return max(total, by_degree)
+        # Links out of a group end at distinct relays if they start at one node, or if the paths share no node.
+        needs = np.full(len(required), k if problem.vertex else 1)
+        if level == 1 and not problem.vertex:
+            needs = -(-k // np.bincount(cluster))
+        needs[~required] = 0
+        if level == 1:
+            total = max(_first_ring(problem, cluster, needs), math.ceil(needs.sum() / _GROUPS_PER_RELAY))
+            # In a shortest tree a relay has at most five links, so it joins at most four more groups to it.
+            by_degree, level = math.ceil((groups - 1) / (_GROUPS_PER_RELAY - 1)), 2
+            continue
+        # From here on the closest pair of two such clusters is always a Delaunay pair.
+        clashes = pairs[hops <= 2 * level]
+        alike = 1 if len(clashes) else max(1, math.ceil(hops.min() / 2) - level)
+        total, level = total + alike * _independent_weight(needs, clashes), level + alike
+
+
+def _first_ring(problem: Problem, group: Ints, needs: Ints) -> int:
+    tree, radius = KDTree(problem.ground.fixed), 2 / float(_in_hops(problem, np.ones(1))[0])
+    if tree.count_neighbors(tree, radius) > _MOST_PAIRS:
+        return int(needs.max())
+    return _independent_weight(needs, group[tree.query_pairs(radius, output_type="ndarray")])
+
+
+def _independent_weight(weights: Ints, clashes: Ints) -> int:
+    """The weight of a set of items of which no two clash, chosen greedily."""
+    a, b = distinct_links(clashes).T
+    rivals = coo_array((np.ones(2 * len(a)), (np.r_[a, b], np.r_[b, a])), shape=(len(weights),) * 2).tocsr()
+    free, total = weights > 0, 0
+    for item in np.argsort(-weights / (1 + np.diff(rivals.indptr)), kind="stable").tolist():
+        if free[item]:
+            total += int(weights[item])
+            free[rivals.indices[rivals.indptr[item] : rivals.indptr[item + 1]]] = False
+    return total
+
+
+def _widest_gap(problem: Problem) -> int:
+    """Each path must cross the longest edge of the spanning tree, and so has a relay in each layer of that gap."""
+    if not len(problem.tree):
+        return 0
+    xy, k = problem.ground.fixed, problem.k
+    lengths = _in_hops(problem, pair_lengths(xy, problem.tree))
+    if problem.fixed_count == 2:  # the one gap there is can be measured exactly
+        lengths = chain_lengths(problem, problem.tree) / farthest_link(problem.ground)
+    layers = max(0, math.ceil(lengths.max()) - 1)
+    if problem.vertex:
+        return k * layers
+    # Two layers of m and n relays have at most m * n links between them.
+    return layers // 2 * math.ceil(2 * math.sqrt(k)) + layers % 2

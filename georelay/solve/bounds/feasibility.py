@@ -1,0 +1,78 @@
+"""Whether zones leave room for any plan.
+
+A land mass can hold as many relays as it takes, so it joins the nodes in range of it as well as a clique would.
+A plan therefore exists exactly when the fixed nodes are k-connected through their own links and these cliques.
+"""
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from georelay.graph.cuts import components, find_cut
+from georelay.ground.land import Masses
+from georelay.solve.problem import CutOff, Problem
+from georelay.support.arrays import Ints
+
+MOST_CUTS_NAMED = 200
+
+
+def on_usable_land(problem: Problem) -> Problem:
+    """Raise CutOff if zones rule out every plan. Otherwise close the land on which no relay could get k paths."""
+    ground, radio = problem.ground, problem.ground.rules.radio
+    if not len(ground.land.closed) or ground.rules.on_spots:
+        return problem
+    masses = land_masses(problem)
+    touches = masses.near(ground.fixed, np.full(problem.fixed_count, radio.reach - radio.tolerance))
+    usable = _usable(problem, touches)
+    cut_off = _cut_off(problem, usable)
+    if len(cut_off):
+        # A proof must allow for the frame's stretch, the margin round zones, and whatever lies out of bounds.
+        slack = 6 * ground.land.margin
+        hop = (1 - 2 * radio.tolerance) * ground.stretch(np.abs(ground.land.bounds).reshape(2, 2).max(axis=0)[None])
+        reach = (1 - radio.tolerance) * ground.frame.stretch(np.hypot(*ground.fixed.T) + 1)
+        generous = ground.land.masses(hop + slack, beyond=True).near(ground.fixed, reach + slack)
+        for_certain = _cut_off(problem, _usable(problem, generous))
+        raise CutOff(for_certain if len(for_certain) else cut_off, proved=len(for_certain) > 0)
+    useless = np.isin(masses.mass, np.setdiff1d(touches[:, 1], usable[:, 1]))
+    return replace(problem, ground=ground.closing(masses.pieces[useless])) if useless.any() else problem
+
+
+def land_masses(problem: Problem) -> Masses:
+    radio = problem.ground.rules.radio
+    return problem.ground.land.masses(radio.reach - 2 * radio.tolerance)
+
+
+def _usable(problem: Problem, touches: Ints) -> Ints:
+    """Under full vertex connectivity, relays on land that under k fixed nodes reach would be cut off by those."""
+    if not (problem.full and problem.vertex and problem.k > 2):
+        return touches
+    enough = np.flatnonzero(np.bincount(touches[:, 1]) >= min(problem.k, problem.fixed_count))
+    return touches[np.isin(touches[:, 1], enough if problem.fixed_count >= problem.k else enough[:1])]
+
+
+def _cut_off(problem: Problem, touches: Ints) -> Ints:
+    """The required fixed nodes that cannot be k-connected to the largest group that can."""
+    count, k = problem.fixed_count, problem.k
+    masses, mass = np.unique(touches[:, 1], return_inverse=True)
+    hubs = count + np.arange(len(masses) * k).reshape(-1, k)
+    links = np.concatenate(
+        [
+            problem.bare.links,
+            np.column_stack([np.repeat(touches[:, 0], k), hubs[mass].ravel()]),
+            *(hubs[:, pair] for pair in combinations(range(k), 2)),
+        ]
+    )
+    wanted = np.r_[problem.required(count), np.zeros(hubs.size, np.bool_)]
+    is_hub, group = np.arange(len(wanted)) >= count, components(len(wanted), links)
+    # Sites in the middle of a lake are the cut-off ones, even if they outnumber those ashore.
+    size, ashore = np.bincount(group, wanted), np.bincount(group, is_hub) > 0
+    standing = np.where(ashore & (size > 0), size + count, size)
+    required = wanted & (group == standing.argmax())
+    for _ in range(MOST_CUTS_NAMED):
+        cut = find_cut(links, required, k=k, vertex=problem.vertex)
+        if cut is None:
+            break
+        landless = [side for side in (cut.inside, cut.outside) if not is_hub[side].any()]
+        required &= ~(landless[0] if len(landless) == 1 else cut.smaller_side(required))
+    return np.flatnonzero(wanted & ~required)

@@ -1,0 +1,1 @@
+"""The chain between two nodes, and what it costs."""

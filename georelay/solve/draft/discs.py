@@ -1,0 +1,65 @@
+"""Where a relay can be so that it is a given number of hops from each of several nodes."""
+
+import math
+
+from georelay.model.nodes import NEW
+from georelay.model.radio import Radio
+from georelay.support.arrays import Records
+from georelay.support.compiled import inner
+
+_HAIR = 1e-10  # of a range: more than rounding, less than the tolerance on the range
+
+
+@inner
+def span(radio: Radio, kind: int, hops: int) -> float:
+    """How far a new relay can be from a node of this kind, in so many hops."""
+    fixed_end = 0.0 if kind == NEW else radio.tolerance  # a fixed node does not stray
+    return hops * (radio.reach - 2 * radio.tolerance - _HAIR) + fixed_end
+
+
+@inner
+def hops_to(radio: Radio, kind: int, length: float) -> int:
+    """The inverse of `span`."""
+    return max(1, math.ceil((length - span(radio, kind, 0)) / span(radio, NEW, 1)))
+
+
+@inner
+def relays_between(radio: Radio, a_kind: int, b_kind: int, length: float) -> int:
+    """On open ground, and at least one."""
+    return max(1, hops_to(radio, a_kind, length - span(radio, b_kind, 0)) - 1)
+
+
+@inner
+def in_discs(discs: Records, count: int, x: float, y: float) -> bool:
+    for i in range(count):
+        if (discs[i].x - x) ** 2 + (discs[i].y - y) ** 2 > discs[i].radius ** 2:
+            return False
+    return True
+
+
+@inner
+def nearest_in_discs(discs: Records, count: int, x: float, y: float) -> tuple[bool, float, float]:
+    """Whether the discs share a point, and the shared point nearest to (x, y): on one circle, or where two cross."""
+    if in_discs(discs, count, x, y):
+        return True, x, y
+    best, best_x, best_y = math.inf, x, y
+    for i in range(count):
+        one, radius = discs[i], discs[i].radius - _HAIR / 2
+        away = math.sqrt((x - one.x) ** 2 + (y - one.y) ** 2)
+        if away > radius:
+            px, py = one.x + (x - one.x) * radius / away, one.y + (y - one.y) * radius / away
+            if in_discs(discs, count, px, py):
+                return True, px, py
+        for j in range(i):
+            dx, dy = discs[j].x - one.x, discs[j].y - one.y
+            squared = dx * dx + dy * dy + 1e-300
+            along = 0.5 + (radius * radius - (discs[j].radius - _HAIR / 2) ** 2) / (2 * squared)
+            across = radius * radius / squared - along * along
+            if across >= 0:
+                for sign in range(-1, 2, 2):
+                    side = sign * math.sqrt(across)
+                    px, py = one.x + along * dx - side * dy, one.y + along * dy + side * dx
+                    gap = (px - x) ** 2 + (py - y) ** 2
+                    if gap < best and in_discs(discs, count, px, py):
+                        best, best_x, best_y = gap, px, py
+    return best < math.inf, best_x, best_y

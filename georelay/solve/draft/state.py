@@ -1,0 +1,247 @@
+"""A plan that compiled code edits: positions, a spatial hash, and a log by which a trial is undone."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from georelay.graph.network import NONE, Network, add_link, links_of, make_network, remove_link
+from georelay.graph.paths import clear_flow
+from georelay.ground.rules import Rules, least_gap
+from georelay.model.nodes import NEW, SITE
+from georelay.radio.link_test import in_sight, link_reach
+from georelay.solve.problem import Layout, Problem
+from georelay.support.arrays import Bools, Ints, Records
+from georelay.support.compiled import inner, kernel
+
+ADDED, REMOVED, TO_TRY, FREE = range(4)  # rows of Draft.lists
+POOL_SIZE = 64
+MOST_DISCS = 6
+EVERYWHERE = (-np.inf, -np.inf, np.inf, np.inf)
+
+_PLACE = np.dtype([("x", "f8"), ("y", "f8"), *((name, "i8") for name in ("kind", "cell", "next", "tried", "pooled"))])
+_POOLED = np.dtype([("node", "i8"), ("cost", "f8"), ("jump_from", "i8"), ("landing", "i8"), ("reached", "i8")])
+_DISC = np.dtype([("x", "f8"), ("y", "f8"), ("radius", "f8"), ("sight_to", "i8")])
+_STATE = np.dtype(
+    [
+        ("random", "u8"),
+        ("full", "i8"),
+        ("relays", "i8"),
+        ("most_relays", "i8"),  # a trial that needs more is given up
+        ("trial", "i8"),
+        ("pool_stamp", "i8"),
+        ("pooled", "i8"),
+        ("offered", "i8"),
+        ("sample", "i8"),
+        ("discs", "i8"),
+        ("first_relay", "i8"),
+        ("unused", "i8"),  # the first node that has never been used
+        *((edge, "f8") for edge in ("left", "bottom", "right", "top")),
+    ]
+)
+
+
+class Draft(NamedTuple):
+    network: Network
+    places: Records
+    buckets: Ints
+    lists: Ints  # each row is a length and then that many nodes
+    pool: Records  # the nodes around a trial
+    discs: Records  # what the next relay must lie within
+    octants: Ints
+    state: Records
+
+
+def make_draft(
+    problem: Problem,
+    layout: Layout,
+    *,
+    room: int,
+    seed: int = 0,
+    kinds: Ints | None = None,
+    pinned: Bools | None = None,
+    box: tuple[float, float, float, float] = EVERYWHERE,
+) -> Draft:
+    """`room` is for new relays, which go inside `box`. `pinned` nodes stay, and keep their k paths to each other."""
+    count = len(layout.xy)
+    kinds = problem.ground.kinds(count) if kinds is None else kinds
+    pinned = np.zeros(count, np.bool_) if pinned is None else pinned
+    spare_links = (room + (kinds == NEW).sum()) * (4 * problem.k + 6)
+    required = (kinds == SITE) | problem.full | pinned
+    network = make_network(
+        layout.links, required, k=problem.k, vertex=problem.vertex, spare_nodes=room, spare_links=spare_links
+    )
+    network.nodes["fixed"][:count] = (kinds != NEW) | pinned
+    places, state = np.zeros(count + room, _PLACE), np.zeros(1, _STATE)
+    places["x"][:count], places["y"][:count], places["kind"][:count] = *layout.xy.T, kinds
+    state["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)
+    state["full"], state["relays"], state["unused"] = problem.full, (kinds == NEW).sum(), count
+    state["trial"], state["first_relay"] = 1, (kinds != NEW).sum()
+    state["left"], state["bottom"], state["right"], state["top"] = box
+    draft = Draft(
+        network=network,
+        places=places,
+        buckets=np.full(1 << (4 * len(places)).bit_length(), NONE, np.int64),
+        lists=np.zeros((4, 2 * len(places) + 1), np.int64),
+        pool=np.zeros(POOL_SIZE, _POOLED),
+        discs=np.zeros(MOST_DISCS, _DISC),
+        octants=np.zeros(8, np.int64),
+        state=state,
+    )
+    _hash_all(places, draft.buckets, count)
+    return draft
+
+
+def layout_of(draft: Draft) -> Layout:
+    xy = np.column_stack([draft.places["x"], draft.places["y"]])
+    return Layout(xy, links_of(draft.network)).keep(draft.network.nodes["alive"])
+
+
+@kernel
+def _hash_all(places: Records, buckets: Ints, count: int) -> None:
+    for node in range(count):
+        _hash(places, buckets, node)
+
+
+@inner
+def _hash(places: Records, buckets: Ints, node: int) -> None:
+    place = places[node]
+    place.cell = cell_key(math.floor(place.x), math.floor(place.y))
+    bucket = place.cell & (len(buckets) - 1)
+    place.next, buckets[bucket] = buckets[bucket], node
+
+
+@inner
+def cell_key(column: int, row: int) -> int:
+    """Distinct for every cell within the limit on extent; the low bits pick the bucket."""
+    return column * 2_654_435_761 + row
+
+
+@inner
+def uniform(states: Records) -> float:
+    """A random number in [0, 1), from a 64-bit linear congruential generator."""
+    state = states[0]
+    state.random = state.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return float(state.random >> np.uint64(11)) * 2.0**-53
+
+
+@inner
+def below(states: Records, count: int) -> int:
+    return int(uniform(states) * count)
+
+
+@inner
+def push(lists: Ints, row: int, node: int) -> None:
+    lists[row, 0] += 1
+    lists[row, lists[row, 0]] = node
+
+
+@inner
+def distance(places: Records, node: int, x: float, y: float) -> float:
+    return math.sqrt((places[node].x - x) ** 2 + (places[node].y - y) ** 2)
+
+
+@inner
+def has_room(draft: Draft, rules: Rules, x: float, y: float) -> bool:
+    """Whether a new relay here is inside the draft's box, keeps its distance, and has a spot to itself."""
+    state, places = draft.state[0], draft.places
+    if not (state.left <= x <= state.right and state.bottom <= y <= state.top):
+        return False
+    if rules.radio.separation == 0 and not rules.on_spots:
+        return True
+    for around in range(9):
+        cell = cell_key(math.floor(x) + around // 3 - 1, math.floor(y) + around % 3 - 1)
+        node = draft.buckets[cell & (len(draft.buckets) - 1)]
+        while node != NONE:
+            if draft.network.nodes[node].alive:
+                gap, kind = distance(places, node, x, y), places[node].kind
+                if gap < least_gap(rules.radio, x, y, kind) or (gap == 0 and kind == NEW):
+                    return False
+            node = places[node].next
+    return True
+
+
+@inner
+def add_relay(draft: Draft, rules: Rules, x: float, y: float) -> int:
+    """Place and link a relay. Return it, or NONE when the trial may have no more."""
+    state, places, nodes, lists = draft.state[0], draft.places, draft.network.nodes, draft.lists
+    if state.relays >= state.most_relays or (lists[FREE, 0] == 0 and state.unused == len(places)):
+        return NONE
+    relay: int = state.unused
+    if lists[FREE, 0]:
+        relay = lists[FREE, lists[FREE, 0]]
+        lists[FREE, 0] -= 1
+    else:
+        state.unused += 1
+    places[relay].x, places[relay].y, places[relay].kind, places[relay].tried = x, y, NEW, 0
+    nodes[relay].alive, nodes[relay].required, nodes[relay].fixed = True, state.full != 0, False
+    nodes[relay].role = 0
+    # Nodes in one octant all reach each other, so links to k of them serve as links to all.
+    enough = draft.network.state[0].k + (16 if rules.terrain.present or rules.radio.tolerance else 1)
+    for octant in range(8):
+        draft.octants[octant] = 0
+    for around in range(9):
+        cell = cell_key(math.floor(x) + around // 3 - 1, math.floor(y) + around % 3 - 1)
+        node = draft.buckets[cell & (len(draft.buckets) - 1)]
+        while node != NONE:
+            other = places[node]
+            dx, dy = other.x - x, other.y - y
+            draft.network.state[0].work += 1
+            if (
+                other.cell == cell
+                and nodes[node].alive
+                and dx * dx + dy * dy <= link_reach(rules.radio, NEW, other.kind) ** 2
+            ):
+                octant = 4 * (dx > 0) + 2 * (dy > 0) + (abs(dx) > abs(dy))
+                if draft.octants[octant] < enough and in_sight(rules, x, y, NEW, other.x, other.y, other.kind):
+                    draft.octants[octant] += other.kind != NEW
+                    add_link(draft.network, relay, node)
+            node = other.next
+    _hash(places, draft.buckets, relay)
+    push(lists, ADDED, relay)
+    state.relays += 1
+    return relay
+
+
+@inner
+def remove_relay(draft: Draft, relay: int) -> None:
+    draft.network.nodes[relay].alive = False
+    draft.state[0].relays -= 1
+    push(draft.lists, REMOVED, relay)
+
+
+@inner
+def restore_since(draft: Draft, mark: int) -> None:
+    """Put back the relays removed since the log held `mark` of them."""
+    for i in range(mark, draft.lists[REMOVED, 0]):
+        draft.network.nodes[draft.lists[REMOVED, i + 1]].alive = True
+        draft.state[0].relays += 1
+    draft.lists[REMOVED, 0] = mark
+
+
+@inner
+def end_trial(draft: Draft, keep: bool) -> None:
+    """Keep or undo everything in the log."""
+    lists, places, nodes = draft.lists, draft.places, draft.network.nodes
+    clear_flow(draft.network)
+    gone = REMOVED
+    if not keep:
+        restore_since(draft, 0)
+        draft.state[0].relays -= lists[ADDED, 0]
+        gone = ADDED
+    for i in range(lists[gone, 0]):
+        relay = lists[gone, i + 1]
+        nodes[relay].alive = False
+        while nodes[relay].first_arc != NONE:
+            remove_link(draft.network, nodes[relay].first_arc)
+        bucket = places[relay].cell & (len(draft.buckets) - 1)
+        before = draft.buckets[bucket]
+        if before == relay:
+            draft.buckets[bucket] = places[relay].next
+        else:
+            while places[before].next != relay:
+                before = places[before].next
+            places[before].next = places[relay].next
+        push(lists, FREE, relay)
+    lists[ADDED, 0] = lists[REMOVED, 0] = lists[TO_TRY, 0] = 0
+    draft.state[0].trial += 1

@@ -1,0 +1,61 @@
+"""Choose the site-to-site chains of a first plan by linear programming, tile by tile where there are many sites."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from georelay.graph.branching import branch_and_cut
+from georelay.graph.cut_program import Infeasible
+from georelay.solve.chains.costs import chain_prices
+from georelay.solve.draft.state import Draft, make_draft
+from georelay.solve.first.pair_chains import lay_chains
+from georelay.solve.neighbours import tiles
+from georelay.solve.problem import Problem
+from georelay.support.arrays import Ints
+from georelay.support.progress import Watch
+
+STAGE = "Choosing chains"
+_ONE_PIECE = 1_000  # nodes
+_TILE = 400
+_LEAST_ROUNDS = 40
+
+
+def chosen_chains(problem: Problem, watch: Watch, seed: int, rounds: int) -> Ints:
+    """Pairs of fixed nodes. They are k-connected within each tile, or nearly so.
+
+    `rounds` is the number of linear programs to solve times the number of nodes, as larger ones take longer.
+    """
+    count = problem.fixed_count
+    parts = tiles(problem.ground.fixed, count if count <= _ONE_PIECE else _TILE, np.random.default_rng(seed))
+    trials = make_draft(problem, problem.bare, room=3 * problem.tree_relays + 64, seed=seed)
+    chosen = [np.empty((0, 2), np.int64)]
+
+    def tick() -> bool:
+        watch.report(STAGE, (len(chosen) - 1) / len(parts))
+        return watch.in_a_hurry
+
+    for nodes, _ in parts:
+        if not tick():
+            chosen.append(_chosen_among(problem, nodes, trials, max(_LEAST_ROUNDS, rounds // count), tick))
+    return np.concatenate(chosen)
+
+
+def _chosen_among(problem: Problem, nodes: Ints, trials: Draft, rounds: int, tick: Callable[[], bool]) -> Ints:
+    ground, required = problem.ground, np.flatnonzero(problem.required(problem.fixed_count)[nodes])
+    prices = chain_prices(problem, nodes)
+    straight = prices.cost.copy()
+
+    def weigh(a: int, b: int) -> float:
+        relays = lay_chains(trials, ground.rules, nodes[[a, b]], keep=False)[0]
+        # Where this quick search finds no chain there may still be one, by a long way round.
+        return float(relays + straight[a, b] % 1 if relays else 2 * straight[a, b] + 5)
+
+    if len(ground.land.closed) or not ground.is_continuous:
+        prices.weigh = weigh
+    if len(required) > 1:
+        with suppress(Infeasible):
+            return nodes[
+                branch_and_cut(prices, required, k=problem.k, vertex=problem.vertex, most_rounds=rounds, tick=tick)
+            ]
+    return np.empty((0, 2), np.int64)

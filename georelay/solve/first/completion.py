@@ -1,0 +1,100 @@
+"""Make any layout valid: find a cut that is too small, lay a chain across it, and repeat."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from georelay.graph.cuts import find_cut
+from georelay.model.nodes import NEW
+from georelay.solve.bounds.feasibility import MOST_CUTS_NAMED, land_masses
+from georelay.solve.chains.among_zones import fewest_relay_chain
+from georelay.solve.chains.over_spots import chain_over_spots, no_chain_exists
+from georelay.solve.problem import CutOff, Layout, Problem
+from georelay.support.arrays import Bools, Floats, Ints
+from georelay.support.progress import Watch
+
+STAGE = "Closing gaps"
+_PAIRS_TRIED = 4
+
+
+def completed(problem: Problem, layout: Layout, watch: Watch, *, k: int | None = None) -> Layout:
+    """Raise CutOff, with every node that could not be joined, if the ground allows no such chain.
+
+    `k` asks for less than the problem does.
+    """
+    ground, fixed = problem.ground, problem.fixed_count
+    layout = problem.extended(problem.bare, layout.xy[fixed:])
+    on_land = _LandChains(problem)
+    given_up, proved, failures = np.zeros(fixed, np.bool_), False, 0
+    barred = hopeless = np.empty((0, 2))  # spots that were tried in vain, and those of them that no plan can use
+    while failures < MOST_CUTS_NAMED:
+        count = len(layout.xy)
+        required, is_fixed = problem.required(count), np.arange(count) < fixed
+        required[:fixed] &= ~given_up
+        cut = find_cut(layout.links, required, k=k or problem.k, vertex=problem.vertex)
+        if cut is None:
+            break
+        watch.report(STAGE)
+        start = cut.smaller_side(required & is_fixed)
+        goal = (cut.inside | cut.outside) & ~start
+        if ground.is_continuous:
+            relays = on_land.chain(layout.xy, start, goal)
+        else:
+            relays = chain_over_spots(ground, layout.xy, start, goal, barred)
+        if relays is not None:
+            layout = problem.extended(layout, relays)
+            continue
+        certain = bool((goal & required)[:fixed].any()) and no_chain_exists(ground, layout.xy, start, goal, hopeless)
+        if (start & required)[:fixed].any():
+            given_up |= (start & required)[:fixed]
+            proved, failures = proved or certain, failures + 1
+        else:  # only new relays are cut off, so they were put in a bad place
+            stranded, layout = layout.xy[start & ~is_fixed], layout.keep(~start | is_fixed)
+            barred = np.r_[barred, stranded]
+            if certain:
+                hopeless = np.r_[hopeless, stranded]
+            on_land.forget_relays()
+            if len(barred) > 20 * (fixed + MOST_CUTS_NAMED):
+                raise CutOff(cut.nodes[cut.nodes < fixed], proved=False)
+    if given_up.any():
+        raise CutOff(np.flatnonzero(given_up), proved=proved)
+    return layout
+
+
+class _LandChains:
+    """Exact chains between the closest nodes of two sides that reach the same land mass."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self.forget_relays()
+
+    def forget_relays(self) -> None:
+        self._touches, self._known = np.empty((0, 2), np.int64), 0
+
+    def chain(self, xy: Floats, start: Bools, goal: Bools) -> Floats | None:
+        problem, best = self._problem, None
+        for gap, a, b in self._closest_pairs(xy, start, goal):
+            if best is None or problem.straight_relays(np.array([gap]))[0] < len(best) > 1:
+                chain = fewest_relay_chain(problem, xy, a, b)
+                if chain is not None and (best is None or len(chain) < len(best)):
+                    best = chain
+        # Where relays need k paths too, a single chain would only bring new cuts.
+        return np.repeat(best, problem.k, axis=0) if best is not None and problem.full and problem.k > 2 else best
+
+    def _closest_pairs(self, xy: Floats, start: Bools, goal: Bools) -> list[tuple[float, int, int]]:
+        touches, pairs = self._touching(xy), set()
+        for mass in np.unique(touches[start[touches[:, 0]], 1]):
+            nodes = touches[touches[:, 1] == mass, 0]
+            starts, goals = nodes[start[nodes]], nodes[goal[nodes]]
+            if len(goals):
+                gaps, nearest = KDTree(xy[goals]).query(xy[starts])
+                for i in np.argsort(gaps, kind="stable")[:_PAIRS_TRIED]:
+                    pairs.add((float(gaps[i]), int(starts[i]), int(goals[nearest[i]])))
+        return sorted(pairs)[: 2 * _PAIRS_TRIED]
+
+    def _touching(self, xy: Floats) -> Ints:
+        ground, radio = self._problem.ground, self._problem.ground.rules.radio
+        if self._known < len(xy):
+            reach = radio.reach - radio.tolerance * (1 + (ground.kinds(len(xy)) == NEW))
+            new = land_masses(self._problem).near(xy[self._known :], reach[self._known :])
+            self._touches, self._known = np.r_[self._touches, new + np.array([self._known, 0])], len(xy)
+        return self._touches

@@ -1,0 +1,96 @@
+"""A first valid plan, at any size: lay the chosen chains, then add paths between neighbours until each has k."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from georelay.graph.cuts import components
+from georelay.graph.trees import spanning_tree
+from georelay.ground.pairs import pair_lengths
+from georelay.radio.link_test import can_link
+from georelay.solve.chains.among_zones import even_chain
+from georelay.solve.chains.costs import chain_lengths
+from georelay.solve.draft.pruning import pruned
+from georelay.solve.draft.state import layout_of, make_draft
+from georelay.solve.first.completion import completed
+from georelay.solve.first.pair_chains import add_paths, lay_chains
+from georelay.solve.neighbours import delaunay_pairs, with_nearest
+from georelay.solve.problem import CutOff, Layout, Problem
+from georelay.support.arrays import Floats, Ints
+from georelay.support.progress import Watch
+
+STAGE = "Laying chains"
+_PAIRS_PER_CALL = 20_000
+_MOST_FULL_ROUNDS = 12
+_MOST_EXACT_CHAINS = 20_000
+
+
+def first_layout(problem: Problem, chosen: Ints, watch: Watch, seed: int) -> Layout:
+    """`chosen` are pairs of fixed nodes to start from. Raise CutOff if the ground allows no plan."""
+    watch.report(STAGE)
+    layout = _connected(problem, chosen, seed)
+    sites = problem.ground.fixed[problem.required(problem.fixed_count)]
+    pairs = problem.neighbours if len(sites) == problem.fixed_count else delaunay_pairs(sites)
+    for level in range(2, problem.k + 1):
+        if level == 2 and len(set(components(len(layout.xy), layout.links)[: len(sites)])) > 1:
+            with suppress(CutOff):  # reported below, with every other site that is cut off
+                layout = completed(problem, layout, watch, k=1)
+        if not problem.full or level == 2:
+            layout = _raised(problem, layout, sites, pairs, level, watch, seed)
+            continue
+        # Each round must protect the relays that the last one added.
+        for _ in range(_MOST_FULL_ROUNDS):
+            before = layout
+            layout = _raised(problem, layout, layout.xy, delaunay_pairs(layout.xy), level, watch, seed)
+            if len(layout.xy) == len(before.xy):
+                break
+    layout = completed(problem, layout, watch)
+    return pruned(problem, layout, budget=path_budget(problem.relay_count(layout)))
+
+
+def path_budget(checks: int) -> int:
+    """Steps for one path search: generous where there are few of them to make."""
+    return max(3_000, 200_000_000 // (checks + 1))
+
+
+def _room(problem: Problem) -> int:
+    return (3 + problem.k) * problem.tree_relays + 2 * problem.fixed_count + 1_000
+
+
+def _connected(problem: Problem, chosen: Ints, seed: int) -> Layout:
+    """The chosen chains, and the shortest others that join up what they leave apart."""
+    ground, layout = problem.ground, problem.bare
+    chosen = chosen if len(chosen) else problem.tree[~can_link(ground, ground.fixed, problem.tree)]
+    if ground.is_continuous:
+        # Compiled code keeps a hair inside the range, so chains that fit only exactly are laid here.
+        safely = problem.straight_relays(pair_lengths(ground.fixed, chosen) / min(ground.rules.radio.reach - 1e-9, 1))
+        exact = np.flatnonzero(np.maximum(1, problem.straight_relays(chain_lengths(problem, chosen))) < safely)
+        chains = {i: even_chain(problem, ground.fixed, *chosen[i]) for i in exact[:_MOST_EXACT_CHAINS].tolist()}
+        laid = {i: chain for i, chain in chains.items() if chain is not None}
+        layout = problem.extended(layout, np.concatenate([np.empty((0, 2)), *laid.values()]))
+        chosen = np.delete(chosen, list(laid), axis=0)
+    draft = make_draft(problem, layout, room=_room(problem), seed=seed)
+    lay_chains(draft, ground.rules, chosen)
+    layout = layout_of(draft)
+    in_tree = np.isin(problem.neighbours, problem.tree).all(axis=1)
+    lay_chains(draft, ground.rules, problem.neighbours[in_tree], groups=components(len(layout.xy), layout.links))
+    return layout_of(draft)
+
+
+def _raised(problem: Problem, layout: Layout, xy: Floats, pairs: Ints, level: int, watch: Watch, seed: int) -> Layout:
+    """Give `level` paths to each pair of neighbours among the first nodes, `xy`."""
+    pairs = with_nearest(xy, pairs, level + 1)
+    lengths = pair_lengths(xy, pairs)
+    in_tree = spanning_tree(len(xy), pairs, lengths)
+    # Pairs off the tree go first: they close rings, where a tree pair would only double its chain.
+    order = np.argsort(np.where(in_tree, 2 * lengths + 1, lengths), kind="stable")
+    pairs, short = pairs[order], (in_tree | (lengths <= 2 * np.median(lengths)))[order]
+    staged = replace(problem, requirement=replace(problem.requirement, k=level, full=problem.full and level > 2))
+    draft = make_draft(staged, layout, room=_room(problem), seed=seed)
+    draft.network.state["budget"] = path_budget(len(pairs))
+    for start in range(0, len(pairs), _PAIRS_PER_CALL):
+        watch.report(STAGE, (level - 2 + start / len(pairs)) / (problem.k - 1))
+        part = slice(start, start + _PAIRS_PER_CALL)
+        add_paths(draft, problem.ground.rules, pairs[part], short[part])
+    return layout_of(draft)

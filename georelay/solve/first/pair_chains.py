@@ -1,0 +1,71 @@
+"""Lay chains between given pairs of nodes, in compiled code."""
+
+import numpy as np
+
+from georelay.graph.anchors import add_anchor, anchors_hold, start_region
+from georelay.graph.network import NONE, as_links
+from georelay.ground.rules import Rules
+from georelay.solve.draft.bent_chains import join
+from georelay.solve.draft.discs import relays_between
+from georelay.solve.draft.nearby import pool_around, pool_node, start_pool
+from georelay.solve.draft.repair import repair
+from georelay.solve.draft.state import ADDED, Draft, distance, end_trial
+from georelay.support.arrays import Bools, Ints
+from georelay.support.compiled import inner, kernel
+
+
+def lay_chains(draft: Draft, rules: Rules, pairs: Ints, *, keep: bool = True, groups: Ints | None = None) -> Ints:
+    """Return the relays that each chain took, or 0. With `groups`, skip pairs whose groups are joined by then."""
+    pairs = as_links(pairs)
+    ends = as_links(np.arange(2 * len(pairs)) if groups is None else groups[pairs])
+    relays = np.zeros(len(pairs), np.int64)
+    _lay(draft, rules, pairs, ends, np.arange(ends.max(initial=0) + 1), keep, relays)
+    return relays
+
+
+@kernel
+def _lay(draft: Draft, rules: Rules, pairs: Ints, groups: Ints, leader: Ints, keep: bool, relays: Ints) -> None:
+    """Kruskal's method. A pair whose chain needs a detour waits for a later, more lenient pass."""
+    for attempt in range(6):
+        for i in range(len(pairs)):
+            one, other = _leader_of(leader, groups[i, 0]), _leader_of(leader, groups[i, 1])
+            if one != other:
+                _allow_chain(draft, rules, pairs[i, 0], pairs[i, 1], attempt * attempt // 5)
+                joined = join(draft, rules, pairs[i, 0], pairs[i, 1], NONE)
+                if joined:
+                    leader[one], relays[i] = other, draft.lists[ADDED, 0]
+                end_trial(draft, joined and keep)
+
+
+@kernel
+def add_paths(draft: Draft, rules: Rules, pairs: Ints, short: Bools) -> None:
+    """Give each pair in turn its k paths, where that takes about one chain."""
+    network = draft.network
+    for i in range(len(pairs)):
+        start_region(network)
+        start_pool(draft)
+        for end in range(2):
+            add_anchor(network, pairs[i, end])
+            pool_node(draft, pairs[i, end])
+        # A long pair that the budget cannot settle is far more likely to have its paths than to lack them.
+        if anchors_hold(network) or (network.state[0].closed_side == NONE and not short[i]):
+            continue
+        for end in range(2):
+            pool_around(draft, draft.places[pairs[i, end]].x, draft.places[pairs[i, end]].y, 2.5, 32)
+        _allow_chain(draft, rules, pairs[i, 0], pairs[i, 1], 4)
+        end_trial(draft, repair(draft, rules, 0.0, False))
+
+
+@inner
+def _allow_chain(draft: Draft, rules: Rules, a: int, b: int, extra: int) -> None:
+    one, other = draft.places[a], draft.places[b]
+    straight = relays_between(rules.radio, one.kind, other.kind, distance(draft.places, a, other.x, other.y))
+    draft.state[0].most_relays = draft.state[0].relays + straight + extra * (1 + straight // 8)
+
+
+@inner
+def _leader_of(leader: Ints, group: int) -> int:
+    while leader[group] != group:
+        leader[group] = leader[leader[group]]
+        group = leader[group]
+    return group

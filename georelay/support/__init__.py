@@ -1,0 +1,1 @@
+"""What every part may use: array types, compiling, progress."""

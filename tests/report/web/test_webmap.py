@@ -1,0 +1,179 @@
+"""The HTML map, driven in headless Chromium with no network."""
+
+import io
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+import shapely
+from PIL import Image
+from report.handmade import HELSINKI, HOSTILE, build, corner, serpent, twins
+from selenium.webdriver.common.actions.action_builder import ActionBuilder
+from selenium.webdriver.support.wait import WebDriverWait
+
+from georelay.report.web import webmap
+
+
+class Phone:
+    def __init__(self, driver):
+        self.driver = driver
+
+    def __getitem__(self, name):
+        return self.driver.find_element("id", name)
+
+    def run(self, script, *arguments):
+        return self.driver.execute_script(script, *arguments)
+
+    def where(self, node):
+        return complex(
+            *self.run(
+                """const {x, y} = map.latLngToContainerPoint(nodes.find((node) => node.node === arguments[0]).at);
+                const box = $("map").getBoundingClientRect();
+                return [x + box.x, y + box.y];""",
+                node,
+            )
+        )
+
+    def tap(self, node):
+        at = self.where(node)
+        actions = ActionBuilder(self.driver, duration=0)
+        actions.pointer_action.move_to_location(round(at.real) + 4, round(at.imag) - 4).click()
+        actions.perform()
+
+    def find(self, text):
+        self["query"].clear()
+        self["query"].send_keys(text + "\n")
+
+    def wait(self, condition):
+        WebDriverWait(self.driver, 30, poll_frequency=0.05).until(lambda _: condition())
+
+
+@pytest.fixture
+def opened(chromium, written):
+    def open_page(layers, address=None):
+        metrics = {"width": 390, "height": 760, "deviceScaleFactor": 1, "mobile": True}
+        chromium.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+        path = written(layers, ".html")
+        chromium.get(f"{address}/{path.name}" if address else path.as_uri())
+        return Phone(chromium)
+
+    yield open_page
+    assert chromium.get_log("browser") == []
+
+
+def test_tapping_a_relay_shows_its_details_and_fetches_nothing(opened):
+    page = opened(corner(names=["Mill", "Barn", "Well"], crs=3067))
+    assert not page["details"].is_displayed()
+    page.tap("R1")
+    assert "New relay R1" in page["details"].text
+    assert "S1 Mill 200.0 m 270.0°" in " ".join(page["neighbours"].text.split())
+    assert page["geo"].get_attribute("href") == "geo:60.1700000,24.9436027"
+    assert not page["base"].is_selected()
+    assert page.run("return performance.getEntriesByType('resource').length") == 0
+    assert page.run("return document.documentElement.scrollWidth") <= 390
+
+
+def test_switching_nodes_off_shows_what_stays_connected(opened):
+    page = opened(twins())
+    page.find("r1")
+    page["switch"].click()
+    assert page["status"].text == "Off: R1. Every working site stays connected (2)."
+    page["shares"].find_element("tag name", "button").click()
+    page["switch"].click()
+    assert page["status"].text == "Off: R1, R2. 1 site cut off from the rest: S2."
+    page["reset"].click()
+    assert not page["status"].is_displayed()
+
+
+def test_an_unused_existing_relay_is_not_shown_as_cut_off(opened):
+    page = opened(build([(0, 0), (400, 0)], [(200, 0), (0, 900)], [("S1", "R1"), ("R1", "S2")], existing=["R2"]))
+    yellow = "return nodes.filter((node) => node.marker.options.fillColor === '#ffc400').map((node) => node.node)"
+    assert page.run(yellow) == []
+    page.find("R1")
+    page["switch"].click()
+    assert page.run(yellow) == ["S2"]
+
+
+def test_a_link_can_be_switched_off(opened):
+    page = opened(corner())
+    page.find("S3")
+    page["neighbours"].find_element("tag name", "input").click()
+    assert page["status"].text == "Off: 1 link. 1 site cut off from the rest: S3."
+
+
+def test_names_are_inert_and_intact(opened):
+    page = opened(corner(names=HOSTILE))
+    for number, name in enumerate(HOSTILE, start=1):
+        page.find(f"S{number}")
+        assert name in page["details"].text
+    page.find("<img src=y>")
+    assert page["notice"].text == "No node is called <img src=y>."
+    assert page.run("return [window.hacked, document.images.length, document.scripts.length]") == [None, 0, 2]
+
+
+@pytest.mark.parametrize("origin", [HELSINKI, (179.999, -17), (0, -89.999), None])
+def test_shape_and_scale_are_true_anywhere(opened, origin):
+    page = opened(corner(origin=origin, crs=3460 if origin == (179.999, -17) else 4326))
+    a, b, c = map(page.where, ("S1", "S2", "S3"))
+    assert (c - b) / (b - a) == pytest.approx(-1j, abs=0.02)  # y runs down the screen
+    metres = page["scale"].rect["width"] / abs(b - a) * 400
+    assert metres == pytest.approx(float(page["scale"].text.split()[0]), rel=0.02)
+    assert page["base"].is_displayed() == (origin is not None and origin[1] > -80)
+    page.tap("R2")
+    assert bool(page.driver.find_elements("id", "geo")) == (origin is not None)
+
+
+def test_zooming_and_panning_never_make_labels_overlap(opened):
+    page = opened(serpent(300))
+
+    def labels():
+        script = "return [...document.querySelectorAll('.label')].map((label) => label.getBoundingClientRect())"
+        boxes = [shapely.box(box["left"], box["top"], box["right"], box["bottom"]) for box in page.run(script)]
+        assert shapely.union_all(boxes).area == pytest.approx(sum(box.area for box in boxes))
+        return len(boxes)
+
+    labels()
+    span = abs(page.where("S1") - page.where("S2"))
+    page.driver.find_element("class name", "leaflet-control-zoom-in").click()
+    page.wait(
+        lambda: not page.run("return map._animatingZoom") and abs(page.where("S1") - page.where("S2")) > 1.9 * span
+    )
+    assert labels() > 20
+    before = page.where("R1")
+    actions = ActionBuilder(page.driver, duration=50)
+    actions.pointer_action.move_to_location(150, 400).pointer_down().move_by(40, 0).move_by(40, 0).pointer_up()
+    actions.perform()
+    page.wait(lambda: (page.where("R1") - before).real > 50)
+    assert labels() > 20
+
+
+def test_the_base_map_loads_only_when_asked_and_with_its_credit(opened, tmp_path, monkeypatch):
+    tile, asked = io.BytesIO(), []
+    Image.new("RGB", (256, 256), "beige").save(tile, "png")
+
+    class Tiles(SimpleHTTPRequestHandler):
+        def send_head(self):
+            if not self.path.endswith(".png"):
+                return super().send_head()
+            asked.append(tuple(map(int, self.path[1:-4].split("/"))))
+            self.send_response(200)
+            self.end_headers()
+            return io.BytesIO(tile.getvalue())
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Tiles, directory=tmp_path)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            address = f"http://127.0.0.1:{server.server_port}"
+            monkeypatch.setattr(webmap, "_TILE_HOST", address)
+            page = opened(corner(), address)
+            before = page.where("S3")
+            assert not asked
+            page["base"].click()
+            page.wait(lambda: asked and page.run("return [...document.images].every((image) => image.complete)"))
+        finally:
+            server.shutdown()
+    zoom, column, _ = asked[0]
+    assert column / 2**zoom * 360 - 180 == pytest.approx(HELSINKI[0], abs=0.02)
+    assert "© OpenStreetMap contributors" in page["map"].text
+    assert abs(page.where("S3") - before) < 3
