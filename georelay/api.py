@@ -23,6 +23,15 @@ def plan(
     k: int = 2,
     connectivity: str = "vertex",
     full: bool = False,
+    gateways: Source | None = None,
+    gateways_fail: bool = False,
+    max_hops: int | None = None,
+    no_forwarding: bool = False,
+    forwarding_column: str | None = None,
+    gateway_cost: float | None = None,
+    gateway_candidates: Source | None = None,
+    cost_column: str | None = None,
+    skip_unreachable: bool = False,
     clearance: Length = 0,
     tolerance: Length = 0,
     existing: Source | None = None,
@@ -42,12 +51,12 @@ def plan(
     progress: Progress | None = None,
     **reading: Any,
 ) -> Plan:
-    """Place the fewest relays that give every two sites k disjoint paths.
+    """Place the fewest relays that keep every site joined to a gateway, or to every other, after k - 1 failures.
 
     Layers are paths, GeoDataFrames or fiona collections; `zones` may be a list of them. Lengths are metres, or
     text with a unit ("1.5km"). `reading` takes the options that settle doubts about input files: crs, engine,
-    layer, zones_layer, existing_layer, area_layer, candidates_layer, x_column, y_column, wkt_column, encoding
-    and decimal.
+    layer, zones_layer, existing_layer, area_layer, candidates_layer, gateways_layer, gateway_candidates_layer,
+    x_column, y_column, wkt_column, encoding and decimal.
 
     Raises InputError for bad input, and NoPlanError where no plan exists or none was found.
     """
@@ -65,6 +74,15 @@ def check(
     k: int = 2,
     connectivity: str = "vertex",
     full: bool = False,
+    gateways: Source | None = None,
+    gateways_fail: bool = False,
+    max_hops: int | None = None,
+    no_forwarding: bool = False,
+    forwarding_column: str | None = None,
+    gateway_cost: float | None = None,
+    gateway_candidates: Source | None = None,
+    cost_column: str | None = None,
+    skip_unreachable: bool = False,
     clearance: Length = 0,
     tolerance: Length = 0,
     existing: Source | None = None,
@@ -83,7 +101,8 @@ def check(
     """Find a network's real connectivity, a smallest set whose failure parts it, and any misplaced relay.
 
     Links are worked out from the positions. The options are those of `plan`, and `relays_layer`. A relay whose
-    `status` is "existing" may stand anywhere. Where `sites` is a saved plan, its relays and zones are the defaults.
+    `status` is "existing" may stand anywhere. Where `sites` is a saved plan, its relays, zones and gateways are
+    the defaults.
     """
     given = dict(locals())
     settings = Settings.parse(**given)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 HERE = Path(__file__).parent
 LAKE_CRS = "EPSG:32633"
-CENTRE = np.array([512_000.0, 6_652_000.0])  # the scene is drawn in metres from here
+CENTRE = np.array([512_000.0, 6_652_000.0])  # the lake is drawn in metres from here
 ISLAND = np.array([130.0, 30.0])
 DEM_CELL = 10  # metres
 DEM_REACH = (1500, 1200)  # east and north of the centre
@@ -43,9 +43,9 @@ def layer(geometries: Any, **columns: Any) -> GeoDataFrame:
     return GeoDataFrame(columns, geometry=placed, crs=LAKE_CRS)
 
 
-def write_geojson(frame: GeoDataFrame, path: Path) -> None:
+def write_geojson(gdf: GeoDataFrame, path: Path) -> None:
     path.unlink(missing_ok=True)
-    frame.to_crs(4326).to_file(path, RFC7946="YES", COORDINATE_PRECISION=7)
+    gdf.to_crs(4326).to_file(path, RFC7946="YES", COORDINATE_PRECISION=7)
 
 
 def make_lake(folder: Path) -> None:
@@ -63,10 +63,11 @@ def make_lake(folder: Path) -> None:
         name=[f"Shore {i}" for i in range(1, 28)] + [f"Island {i}" for i in range(1, 4)],
         sensor=random.choice(["soil moisture", "water level", "weather"], len(spots)),
         installed=[datetime.date(2024, 5, 1) + datetime.timedelta(days=int(day)) for day in random.integers(0, 90, 30)],
+        solar=np.arange(len(spots)) % 3 == 0,
     )
-    for name, frame in (("sites", sites), ("zones", zones)):
-        frame.to_file(folder / f"{name}.shp", DBF_DATE_LAST_UPDATE="2024-08-01")
-        write_geojson(frame, folder / f"{name}.geojson")
+    for name, gdf in (("sites", sites), ("zones", zones)):
+        gdf.to_file(folder / f"{name}.shp", DBF_DATE_LAST_UPDATE="2024-08-01")
+        write_geojson(gdf, folder / f"{name}.geojson")
 
     roads = {
         "Shore road": shapely.LineString(shore(around(96)[np.r_[:96, 0]], 25)),
@@ -83,16 +84,18 @@ def make_lake(folder: Path) -> None:
         for name, line in zip(roads, lines, strict=True)
         for along in np.arange(35, line.length - 20, 70)
     ]
-    write_geojson(
-        layer(
-            [point for _, point in poles],
-            pole=[f"{number:05}" for number in range(701, 701 + len(poles))],
-            road=[name for name, _ in poles],
-            height_m=random.choice([6, 8, 10], len(poles)),
-            mains=random.random(len(poles)) < 0.4,
-        ),
-        folder / "poles.geojson",
+    pole_layer = layer(
+        [point for _, point in poles],
+        pole=[f"{number:05}" for number in range(701, 701 + len(poles))],
+        road=[name for name, _ in poles],
+        height_m=random.choice([6, 8, 10], len(poles)),
+        mains=random.random(len(poles)) < 0.4,
     )
+    pole_layer["price"] = np.where(pole_layer["mains"], 1.0, 1.5)  # the others need a solar panel
+    write_geojson(pole_layer, folder / "poles.geojson")
+
+    huts = shapely.points(shore(np.array([0.45, 3.3]), 120))
+    write_geojson(layer(huts, name=["Ranger station", "Boathouse"]), folder / "gateways.geojson")
 
     masts = shapely.points(shore(around(5), 150))
     write_geojson(layer(masts, name=[f"Mast {letter}" for letter in "ABCDE"]), folder / "existing.geojson")

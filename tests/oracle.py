@@ -63,3 +63,27 @@ def assert_valid(plan, radio_range, *, k=2, connectivity="vertex", full=False, z
 
 def holds(graph, required, k, vertex):
     return connectivity(graph, required, vertex, k) >= k
+
+
+def worst_hops(graph, source, sinks, *, forwarders, k, vertex, sinks_fail=False):
+    """The longest that the source's shortest route to a sink gets, over every set of k - 1 failures."""
+    graph = graph.subgraph({source, *sinks, *forwarders})
+    nodes = [n for n in graph if n != source and (sinks_fail if n in sinks else vertex)]
+    parts = [*((node,) for node in nodes), *graph.edges]
+    return max(hops_after(graph, source, sinks, failed) for failed in combinations(parts, min(k - 1, len(parts))))
+
+
+def hops_after(graph, source, sinks, failed):
+    """`graph` holds only the nodes that a route may use. A failure is a tuple of one node, or of a link's two."""
+    front, seen, hops = {source}, {source, *(part[0] for part in failed if len(part) == 1)}, 0
+    while front and not front & set(sinks):
+        front = {b for a in front for b in graph[a] if b not in seen and (a, b) not in failed and (b, a) not in failed}
+        seen, hops = seen | front, hops + 1
+    return hops if front else np.inf
+
+
+def longest_route(graph, required, gateways, **rules):
+    """The requirement holds if this is finite and within the limit. `gateways` is None where sites join each other."""
+    if gateways is not None:
+        return max((worst_hops(graph, source, gateways, **rules) for source in required), default=0)
+    return max((worst_hops(graph, a, [b], **rules) for a, b in combinations(required, 2)), default=0)

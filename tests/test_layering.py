@@ -12,7 +12,7 @@ PACKAGE = Path(georelay.__file__).parent
 MAY_IMPORT = {
     "support": (),
     "model": (),
-    "graph": (),
+    "graph": ("model",),
     "ground": ("model", "graph"),
     "radio": ("model", "graph", "ground"),
     "solve": ("model", "graph", "ground", "radio"),
@@ -30,6 +30,7 @@ FORBIDDEN = {
     "solve": ("geopandas", "pandas", "pyproj", "georelay.model.inputs", "georelay.model.layers"),
     "io/read": ("georelay.io.write", "georelay.report"),
     "solve/draft": ("georelay.solve.first", "georelay.solve.anneal", "georelay.solve.paper"),
+    "solve/walls": ("georelay.solve.first", "georelay.solve.anneal", "georelay.solve.draft"),
     "solve/bounds": ("georelay.solve.first", "georelay.solve.anneal", "georelay.solve.paper"),
 }
 

@@ -35,7 +35,9 @@ def plan(outputs: Sequence[str], overwrite: bool, paper: str, as_json: bool, pro
     with running(progress) as console:
         from georelay.io.write.outputs import check_outputs
 
-        check_outputs(outputs, overwrite=overwrite, inputs=_input_paths(options), planar=options["planar"])
+        gateways = options["gateways"] is not None or options["gateway_cost"] is not None
+        inputs = _input_paths(options)
+        check_outputs(outputs, overwrite=overwrite, inputs=inputs, planar=options["planar"], gateways=gateways)
         made = georelay.plan(progress=console, **options)
         _deliver(made, outputs, console, as_json, overwrite=overwrite, paper=paper, engine=options["engine"])
 

@@ -51,7 +51,7 @@ class CutProgram:
 
         `tick` is called each round, and returns true to use up the rounds.
         """
-        self._offer, self._demands, self._tick = prices, demands, tick
+        self._prices, self._demands, self._tick = prices, demands, tick
         self._k, self._vertex, self._directed = k, vertex, directed
         count = self._count = len(prices.cost)
         self._free = np.argwhere(prices.free)
@@ -93,7 +93,7 @@ class CutProgram:
 
     def limit(self, limits: Limits) -> None:
         """Hold these columns within their least and most amounts, and free all others."""
-        least, most = np.zeros(len(self.pairs)), self._offer.most[tuple(self.pairs.T)].astype(np.float64)
+        least, most = np.zeros(len(self.pairs)), self._prices.most[tuple(self.pairs.T)].astype(np.float64)
         for column, (low, high) in limits.items():
             least[column], most[column] = low, min(high, most[column])
         self._highs.changeColsBounds(len(least), np.arange(len(least), dtype=np.int32), least, most)
@@ -119,7 +119,7 @@ class CutProgram:
         arcs, amounts = self.pairs[used], self.amounts[used]
         if not self._directed:
             arcs, amounts = np.r_[arcs, arcs[:, ::-1]], np.r_[amounts, amounts]
-        arcs, amounts = np.r_[self._free, arcs], np.r_[self._offer.free[tuple(self._free.T)], amounts]
+        arcs, amounts = np.r_[self._free, arcs], np.r_[self._prices.free[tuple(self._free.T)], amounts]
         found = [
             violated_cuts(arcs, amounts, self._count, root, self._random.permutation(targets), self._k, self._vertex)
             for root, targets in self._demands
@@ -132,14 +132,14 @@ class CutProgram:
         binding = duals > _ZERO
         cuts = self._cuts[binding]
         gain = (cuts == OUTER).T.astype(np.float64) @ ((cuts == INNER) * duals[binding, None])
-        reduced = self._offer.cost - (gain if self._directed else gain + gain.T)
+        reduced = self._prices.cost - (gain if self._directed else gain + gain.T)
         pairs = self._cheapest(np.where(self._unused & (reduced < -_ZERO), reduced, np.inf), 2)
         self._add_columns(pairs)
         return len(pairs) > 0
 
     def _weigh(self) -> bool:
         """Find the true cost of each pair in use. Return whether any was dearer than thought."""
-        prices, changed = self._offer, False
+        prices, changed = self._prices, False
         for a, b in self.pairs[self.amounts > _ZERO].tolist():
             if prices.weigh is not None and not self._weighed[a, b]:
                 self._weighed[a, b] = self._weighed[b, a] = True
@@ -173,7 +173,7 @@ class CutProgram:
 
     def _shortfall(self, cuts: Records) -> Floats:
         crossing = cuts[:, self._free[:, 1]] - cuts[:, self._free[:, 0]] == INNER - OUTER
-        free = csr_array(crossing) @ self._offer.free[tuple(self._free.T)]
+        free = csr_array(crossing) @ self._prices.free[tuple(self._free.T)]
         return np.asarray(self._k - (cuts == BOUNDARY).sum(axis=1) - free, dtype=np.float64)
 
     def _add_rows(self, cuts: Records) -> None:
@@ -187,20 +187,20 @@ class CutProgram:
 
     def _keep_rows_feasible(self, first: int = 0) -> None:
         """Give each row the cheapest columns that it needs. Every row wants more, so together they can then be met."""
-        cuts, most = self._cuts[first:], self._offer.most
+        cuts, most = self._cuts[first:], self._prices.most
         missing = self._needs[first:] - csr_array(self._crossing(cuts, self.pairs)) @ most[tuple(self.pairs.T)]
         wanted = [np.empty((0, 2), np.int64)]
         for cut in cuts[missing > 0]:
             across = np.outer(cut == OUTER, cut == INNER)
             pairs = np.argwhere(self._unused & (across if self._directed else across | across.T))
-            wanted.append(pairs[np.argsort(self._offer.cost[tuple(pairs.T)], kind="stable")[: 2 * self._k]])
+            wanted.append(pairs[np.argsort(self._prices.cost[tuple(pairs.T)], kind="stable")[: 2 * self._k]])
         self._add_columns(np.unique(np.concatenate(wanted), axis=0))
 
     def _add_columns(self, pairs: Ints) -> None:
         if len(pairs):
             where, columns = tuple(pairs.T), csr_array(self._crossing(self._cuts, pairs).T)
-            bounds = np.zeros(len(pairs)), self._offer.most[where].astype(np.float64)
+            bounds = np.zeros(len(pairs)), self._prices.most[where].astype(np.float64)
             entries = columns.nnz, columns.indptr[:-1], columns.indices, np.ones(columns.nnz)
-            self._highs.addCols(len(pairs), self._offer.cost[where], *bounds, *entries)
+            self._highs.addCols(len(pairs), self._prices.cost[where], *bounds, *entries)
             self._unused[where] = False
             self.pairs = np.r_[self.pairs, pairs]

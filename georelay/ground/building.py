@@ -1,5 +1,7 @@
 """Assemble the ground from shapes that are already in the frame."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
@@ -40,6 +42,7 @@ def build_ground(
     zones: Geometries,
     area: Geometries | None = None,
     candidates: Geometries | None = None,
+    gateway_candidates: Geometries | None = None,
     terrain: Terrain = FLAT,
 ) -> Ground:
     margin, fixed = border_margin(frame), frame.from_world(fixed_world)
@@ -62,10 +65,27 @@ def build_ground(
     else:
         low, high = fixed.min(axis=0) - 3, fixed.max(axis=0) + 3
         spots = high_points(terrain, (*low, *high), max(1 / 12, np.sqrt((high - low).prod() / _MOST_SUMMITS)))
-    taken = np.isfinite(KDTree(fixed[site_count:]).query(spots, distance_upper_bound=margin)[0])
-    rules = rules._replace(on_spots=candidates is not None, spots=index_spots(spots[ground.can_stand(spots) & ~taken]))
-    complete = candidates is not None and not shapely.get_dimensions(candidates).any()
-    return Ground(frame, rules, ground.land, fixed, fixed_world, site_count, spots_are_complete=complete)
+    rules = rules._replace(on_spots=candidates is not None, spots=index_spots(_free(ground, spots)))
+    return replace(
+        ground,
+        rules=rules,
+        spots_are_complete=_are_points(candidates),
+        gateway_spots=None
+        if gateway_candidates is None
+        else np.unique(_free(ground, spots_on(gateway_candidates)), axis=0),
+        gateway_spots_are_complete=_are_points(gateway_candidates),
+    )
+
+
+def _free(ground: Ground, spots: Floats) -> Floats:
+    """Those on open ground that have no existing relay or gateway."""
+    existing = KDTree(ground.fixed[ground.site_count :])
+    taken = np.isfinite(existing.query(spots, distance_upper_bound=ground.land.margin)[0])
+    return np.asarray(spots[ground.can_stand(spots) & ~taken])
+
+
+def _are_points(candidates: Geometries | None) -> bool:
+    return candidates is not None and not shapely.get_dimensions(candidates).any()
 
 
 def _widened(frame: Frame, shapes: Geometries, metres: float) -> Geometries:

@@ -16,15 +16,17 @@ from georelay.support.compiled import kernel
 
 @dataclass(frozen=True)
 class Ground:
-    """Nodes are rows of one array of frame coordinates: the sites, then existing relays, then new relays."""
+    """Nodes are rows of one array of frame coordinates: the fixed ones, then the new ones."""
 
     frame: Frame
     rules: Rules
     land: Land
-    fixed: Floats  # sites and existing relays
+    fixed: Floats  # sites, existing relays and existing gateways
     known_world: Floats  # world coordinates of the first nodes: the fixed ones, or all of a network being checked
     site_count: int
     spots_are_complete: bool = False  # the spots are all the candidates, not samples along lines
+    gateway_spots: Floats | None = None  # where new gateways have candidates of their own
+    gateway_spots_are_complete: bool = False
 
     @property
     def is_continuous(self) -> bool:
@@ -35,8 +37,12 @@ class Ground:
     def is_clipped(self) -> bool:
         """Whether closed ground or candidates reach the bounds, so that a way round may lie beyond them."""
         corners = np.r_[shapely.bounds(self.land.closed).reshape(-1, 2), self.rules.spots.xy]
+        return not self.rules.terrain.present and self.reaches_bounds(corners)
+
+    def reaches_bounds(self, xy: Floats) -> bool:
+        """Whether any of these points could link to ground that was not surveyed."""
         low, high = np.reshape(self.rules.bounds, (2, 2))
-        return not self.rules.terrain.present and bool(((corners <= low + 1) | (corners >= high - 1)).any())
+        return bool(((xy <= low + self.stretch(xy)) | (xy >= high - self.stretch(xy))).any())
 
     def closing(self, polygons: Geometries) -> "Ground":
         """The same ground with more of it closed."""

@@ -18,11 +18,15 @@ def sample_ground(ground: Ground, low: Floats, high: Floats, spacing: float) -> 
     spacing = max(spacing, min(0.25, math.sqrt((high - low).prod() / _MOST_SQUARES)))
     axes = [np.arange(start, stop, spacing) for start, stop in zip(low, high, strict=True)]
     grid = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
+    points = np.r_[grid, shore_points(ground, low, high), high_points(ground.rules.terrain, (*low, *high), spacing)]
+    return np.asarray(points[ground.can_stand(points)])
+
+
+def shore_points(ground: Ground, low: Floats, high: Floats) -> Floats:
+    """Points just outside the borders of closed ground, within a box."""
     edges = ground.rules.borders.edges
     edges = edges[((edges[:, :2] >= low) & (edges[:, :2] <= high)).all(axis=1)]
     edges = edges[:: 1 + len(edges) // _MOST_SQUARES]
     outward = (edges[:, 2:] - edges[:, :2])[:, ::-1] * (1, -1)
     outward *= 3 * ground.land.margin / (np.hypot(*outward.T)[:, None] + 1e-300)
-    shores = (edges[:, :2] + edges[:, 2:]) / 2 + outward
-    points = np.r_[grid, shores, high_points(ground.rules.terrain, (*low, *high), spacing)]
-    return np.asarray(points[ground.can_stand(points)])
+    return np.asarray((edges[:, :2] + edges[:, 2:]) / 2 + outward)

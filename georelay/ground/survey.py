@@ -15,4 +15,5 @@ class Survey:
     zones: Geometries
     area: Geometries | None
     candidates: Geometries | None
+    gateway_candidates: Geometries | None
     dem_paths: tuple[Path, ...]

@@ -17,6 +17,7 @@ from georelay.ground.ground import Ground
 from georelay.ground.survey import Survey
 from georelay.ground.terrain import elevations
 from georelay.model.inputs import Inputs
+from georelay.model.nodes import Roles
 from georelay.model.requirement import Requirement
 from georelay.model.settings import Settings
 from georelay.support.arrays import Bools, Floats, Geometries, Ints
@@ -29,12 +30,14 @@ class Placement:
     inputs: Inputs
     survey: Survey
     settings: Settings
-    relays: Floats  # the new ones, in the sites' CRS
+    fixed_roles: Roles
+    added: Floats  # the new nodes in the sites' CRS, gateways first
+    new_gateways: int = 0
 
     @cached_property
     def ground(self) -> Ground:
         ground = self.survey.ground
-        return replace(ground, known_world=np.r_[ground.known_world, ground.frame.world_of(self.relays)])
+        return replace(ground, known_world=np.r_[ground.known_world, ground.frame.world_of(self.added)])
 
     @cached_property
     def xy(self) -> Floats:
@@ -44,8 +47,13 @@ class Placement:
     def first_new(self) -> int:
         return len(self.ground.fixed)
 
-    def required(self, requirement: Requirement) -> Bools:
-        return np.arange(len(self.xy)) < requirement.required_count(self.ground.site_count, len(self.xy))
+    @cached_property
+    def roles(self) -> Roles:
+        return self.fixed_roles.with_new(np.arange(len(self.added)) < self.new_gateways, full=self.settings.full)
+
+    @property
+    def requirement(self) -> Requirement:
+        return self.settings.requirement(to_gateways=self.inputs.gateways is not None)
 
     def link_lengths(self, links: Ints) -> Floats:
         return self.ground.frame.lengths(*self.ground.known_world[links.T])
@@ -63,7 +71,7 @@ class Placement:
         return faults | {"off_terrain": np.flatnonzero(np.isnan(elevations(self.ground.rules.terrain, self.xy)))}
 
     def slack(self, links: Ints) -> Floats:
-        """How far each new relay can be from its mark, all at once, with these links and the zones still sound."""
+        """How far each new node can be from its mark, all at once, with these links and the zones still sound."""
         slack = np.minimum(self._zone_room, self._area_room)
         spare = self.settings.radio_range - self.link_lengths(links)
         if self.settings.separation:
@@ -74,22 +82,18 @@ class Placement:
         np.minimum.at(slack, links[is_new] - self.first_new, shared[is_new])
         return np.clip(slack, 0, self.settings.radio_range)
 
-    def nearest_of(self, layer: GeoDataFrame) -> Ints:
-        """The row of `layer` that is nearest to each new relay."""
-        return np.asarray(shapely.STRtree(layer.geometry.to_numpy()).nearest(self._in_crs_of(layer)))
-
     def _in_crs_of(self, layer: GeoDataFrame) -> Geometries:
-        return np.asarray(shapely.points(transform(self.relays, self.inputs.sites.crs, layer.crs)))
+        return np.asarray(shapely.points(transform(self.added, self.inputs.sites.crs, layer.crs)))
 
     def _covered_by(self, layers: tuple[GeoDataFrame, ...]) -> Bools:
-        covered = np.zeros(len(self.relays), np.bool_)
+        covered = np.zeros(len(self.added), np.bool_)
         for layer in layers:
             covered[shapely.STRtree(self._in_crs_of(layer)).query(layer.geometry.to_numpy(), "intersects")[1]] = True
         return covered
 
     def _outside_area(self) -> Bools:
         area = self.inputs.area
-        return np.zeros(len(self.relays), np.bool_) if area is None else ~self._covered_by((area,))
+        return np.zeros(len(self.added), np.bool_) if area is None else ~self._covered_by((area,))
 
     @cached_property
     def _zone_room(self) -> Floats:
@@ -98,11 +102,11 @@ class Placement:
     @cached_property
     def _area_room(self) -> Floats:
         if self.survey.area is None:
-            return np.full(len(self.relays), np.inf)
+            return np.full(len(self.added), np.inf)
         return self._distances(shapely.get_parts(shapely.boundary(sealed(self.survey.area, self.ground.frame))))
 
     def _distances(self, shapes: Geometries) -> Floats:
-        """From each new relay to the nearest shape: never more than the distance on the ground."""
+        """From each new node to the nearest shape: never more than the distance on the ground."""
         frame, xy = self.ground.frame, self.xy[self.first_new :]
         within = 1 + self.settings.clearance / frame.radio_range
         found, points = np.full(len(xy), np.inf), shapely.points(xy)
@@ -116,8 +120,14 @@ class Placement:
         return np.asarray(found * frame.radio_range)
 
     def _off_candidates(self) -> Bools:
-        """Away from every candidate, or on a point that an earlier relay has."""
-        candidates, xy = self.survey.candidates, self.xy[self.first_new :]
+        xy, survey = self.xy[self.first_new :], self.survey
+        if survey.gateway_candidates is None:
+            return self._off(survey.candidates, xy)
+        gateways, relays = np.split(xy, [self.new_gateways])
+        return np.append(self._off(survey.gateway_candidates, gateways), self._off(survey.candidates, relays))
+
+    def _off(self, candidates: Geometries | None, xy: Floats) -> Bools:
+        """Away from every candidate, or on a point that an earlier node has."""
         if candidates is None or not len(xy):
             return np.zeros(len(xy), np.bool_)
         frame, off = self.ground.frame, np.ones(len(xy), np.bool_)
@@ -137,7 +147,7 @@ class Placement:
         return close[self.first_new :]
 
     def _near_pairs(self, metres: float) -> tuple[Ints, Floats]:
-        """Pairs with a new relay that are about this close or closer, and their true distances."""
+        """Pairs with a new node that are about this close or closer, and their true distances."""
         radius = metres / self.settings.radio_range * self.ground.stretch(self.xy)
         near = KDTree(self.xy).sparse_distance_matrix(KDTree(self.xy[self.first_new :]), radius, output_type="ndarray")
         pairs = np.column_stack([near["i"], near["j"] + self.first_new])

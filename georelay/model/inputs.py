@@ -19,10 +19,16 @@ class Inputs:
     zones: tuple[GeoDataFrame, ...] = ()
     area: GeoDataFrame | None = None
     candidates: GeoDataFrame | None = None
+    gateways: GeoDataFrame | None = None  # existing ones, in the sites' CRS; None where sites join each other
+    gateway_candidates: GeoDataFrame | None = None
     dem: str | None = None
     fallback_crs: Any = None  # for an elevation model without one
     paths: tuple[Path, ...] = ()
     notes: tuple[str, ...] = ()
+
+    def fixed_coordinates(self) -> Floats:
+        layers = (self.sites, self.existing, self.gateways)
+        return np.concatenate([coordinates(layer) for layer in layers if layer is not None])
 
 
 def coordinates(points: GeoDataFrame) -> Floats:

@@ -5,6 +5,8 @@ from pathlib import Path
 
 from geopandas import GeoDataFrame
 
+from georelay.errors import counted
+from georelay.model.requirement import Requirement
 from georelay.model.settings import Settings
 from georelay.support.arrays import Floats
 
@@ -21,25 +23,71 @@ class Profile:
     fresnel: Floats  # how far below `sight` must stay clear; zeros without a frequency
 
 
+@dataclass(frozen=True)
+class MostHops:
+    """The most hops on the shortest route of any node that needs one."""
+
+    normal: int | None  # None where there is no route
+    is_exact: bool = True  # otherwise it is at least that
+    after_failures: int | None = None  # None where a failure leaves no route, or it was not worked out
+
+    def in_words(self, k: int) -> str:
+        """'The longest route takes 5 hops, and up to 7 after a failure.'"""
+        if not self.normal:
+            return ""
+        text = f"The longest route takes {'' if self.is_exact else 'at least '}{counted(self.normal, 'hop')}"
+        if k > 1 and self.after_failures is not None:
+            text += f", and up to {self.after_failures:,} after {counted(k - 1, 'failure')}"
+        return f"{text}."
+
+    def to_dict(self) -> dict[str, int | bool | None]:
+        return {"most_hops": self.normal, "most_hops_exact": self.is_exact, "worst_hops": self.after_failures}
+
+
 @dataclass(frozen=True, kw_only=True)
 class PlanLayers:
-    """`sites`, `relays` and `links` share one CRS, which is None in a flat drawing.
+    """`sites`, `relays`, `gateways` and `links` share one CRS, which is None in a flat drawing.
 
-    sites:  `node` (S1…), then the input's attributes.
-    relays: `node` (R1…), `status` (new, existing), `slack_m` (null where existing), `elevation_m` with terrain,
-            then the attributes of the candidate or existing relay.
-    links:  `from_node`, `to_node`, `length_m`, and `clearance_m` with terrain.
+    A layer of nodes has the columns of `own_columns`, then the attributes of its input or candidate. Links have
+    `from_node`, `to_node`, `length_m`, and `clearance_m` with terrain.
     """
 
     sites: GeoDataFrame
     relays: GeoDataFrame
     links: GeoDataFrame
     settings: Settings
+    gateways: GeoDataFrame | None = None  # None where sites join each other
     zones: tuple[GeoDataFrame, ...] = ()  # each in its own CRS, in which it is judged
     area: GeoDataFrame | None = None
     candidates: GeoDataFrame | None = None
+    gateway_candidates: GeoDataFrame | None = None
     dem: str | None = None  # the elevation model's path; it is not embedded
-    lower_bound: int = 0
+    lower_bound: int = 0  # on the new relays
+    cost: float = 0.0  # in relays
+    cost_bound: float = 0.0
+    hops: MostHops = field(default_factory=lambda: MostHops(None))
     profiles: tuple[Profile, ...] = ()  # of the tightest links, tightest first
     paper: str = "a4"  # of the PDF: a4 or letter
     input_paths: tuple[Path, ...] = field(default=(), repr=False)  # files that no output may replace
+
+    @property
+    def requirement(self) -> Requirement:
+        return self.settings.requirement(to_gateways=self.gateways is not None)
+
+    @property
+    def unserved(self) -> list[str]:
+        """The names of the sites that are left out."""
+        if not self.settings.skip_unreachable:
+            return []
+        return [str(name) for name in self.sites["node"][~self.sites["served"]]]
+
+    def own_columns(self, layer: str) -> tuple[str, ...]:
+        """What georelay itself says of the "sites", "relays" or "gateways". Any other column is the user's."""
+        names = ["node"]
+        if layer != "sites":
+            names += ["status", "slack_m"] if self.dem is None else ["status", "slack_m", "elevation_m"]
+        elif self.settings.skip_unreachable:
+            names.append("served")
+        if self.gateways is not None:
+            names += ["load"] if layer == "gateways" else ["hops", "worst_hops", "next_node", "load"]
+        return tuple(names)

@@ -1,9 +1,40 @@
-"""The kinds of node, and their names."""
+"""The kinds of node, what each does in a network, and their names.
 
-SITE, EXISTING, NEW = 0, 1, 2  # kinds of node
+Nodes are rows of one array: sites, existing relays, existing gateways, new gateways, new relays.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from georelay.support.arrays import Bools, Ints
+
+SITE, EXISTING, NEW = 0, 1, 2  # what the link test tells apart; a gateway counts as a relay
 
 
-def default_names(sites: int, existing: int, new: int) -> list[str]:
+@dataclass(frozen=True)
+class Roles:
+    required: Bools  # needs a route
+    forwards: Bools  # may be an inner node of one; never a gateway, where routes end
+    gateways: Bools
+
+    def with_new(self, gateways: Bools, *, full: bool) -> "Roles":
+        """Append nodes, of which these are gateways and the rest relays."""
+        return Roles(
+            np.r_[self.required, ~gateways & full], np.r_[self.forwards, ~gateways], np.r_[self.gateways, gateways]
+        )
+
+    def of(self, nodes: Ints) -> "Roles":
+        return Roles(self.required[nodes], self.forwards[nodes], self.gateways[nodes])
+
+    def excusing(self, nodes: Ints) -> "Roles":
+        """The same, but these need no route."""
+        required = self.required.copy()
+        required[nodes] = False
+        return Roles(required, self.forwards, self.gateways)
+
+
+def default_names(sites: int, existing: int, gateways: int, new: int) -> list[str]:
     """In the order of the nodes. New relays are numbered first, since they are the ones a crew looks for."""
     relays = [f"R{i + 1}" for i in range(new + existing)]
-    return [*(f"S{i + 1}" for i in range(sites)), *relays[new:], *relays[:new]]
+    return [*(f"S{i + 1}" for i in range(sites)), *relays[new:], *(f"G{i + 1}" for i in range(gateways)), *relays[:new]]

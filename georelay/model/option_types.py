@@ -17,6 +17,7 @@ class Group(Enum):
     """The headings of --help, in order."""
 
     EVERYDAY = "Everyday options"
+    ROUTES = "Gateways and routes"
     FAILURES = "Failures to survive"
     GROUND = "Where relays may stand"
     TERRAIN = "Terrain"
@@ -42,6 +43,11 @@ class Switch(Type):
 @dataclass(frozen=True)
 class Text(Type):
     metavar: str = "NAME"
+
+    def parse(self, value: Any, flag: str, planar: bool) -> str:
+        if not isinstance(value, str) or not value:
+            raise InputError(f"{flag} is {value!r}. Give a name, as text.")
+        return value
 
 
 class File(Type):

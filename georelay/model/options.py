@@ -9,6 +9,8 @@ _ALL = (PLAN, CHECK, EXPORT)
 INPUTS = (
     Option("relays", Layer(), Group.EVERYDAY, "The relays to judge. A saved plan brings its own.", commands=(CHECK,)),
     Option("zones", Layer(), Group.EVERYDAY, "Where no relay may stand. May repeat.", repeats=True),
+    Option("gateways", Layer(), Group.EVERYDAY, "Gateways already there. Each site then needs a route to any one."),
+    Option("gateway_candidates", Layer(), Group.ROUTES, "New gateways only on these points or lines."),
     Option("existing", Layer(), Group.GROUND, "Relays already in the field."),
     Option("area", Layer(), Group.GROUND, "Relays only inside these polygons."),
     Option("candidates", Layer(), Group.GROUND, "Relays only on these points or lines."),

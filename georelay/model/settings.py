@@ -4,10 +4,11 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from georelay.errors import InputError
-from georelay.model.option_types import PLAN, Choice, Distance, Group, Option, Positive, Switch, Whole, setting
+from georelay.model.option_types import PLAN, Choice, Distance, Group, Option, Positive, Switch, Text, Whole, setting
 from georelay.model.requirement import Requirement
 
 MAX_K = 8
+MAX_HOPS = 255
 
 Length = float | str
 
@@ -22,6 +23,21 @@ class Settings:
         Choice(("vertex", "edge")), Group.FAILURES, "Survive failed nodes (vertex) or links (edge).", "vertex"
     )
     full: bool = setting(Switch(), Group.FAILURES, "Keep relays connected too, not only sites.", False)
+    max_hops: int | None = setting(
+        Whole(1, MAX_HOPS), Group.EVERYDAY, "The most links on a route, even after failures. Meshtastic's 3 is 4 here."
+    )
+    gateways_fail: bool = setting(Switch(), Group.FAILURES, "A gateway counts among the things that may fail.", False)
+    no_forwarding: bool = setting(Switch(), Group.ROUTES, "Sites do not pass on each other's messages.", False)
+    forwarding_column: str | None = setting(Text(), Group.ROUTES, "Only sites that are true in this column forward.")
+    gateway_cost: float | None = setting(
+        Positive("relays"), Group.ROUTES, "Place new gateways too, each at the price of so many relays."
+    )
+    skip_unreachable: bool = setting(
+        Switch(), Group.ROUTES, "Leave out the sites that cannot be served, and name them.", False
+    )
+    cost_column: str | None = setting(
+        Text(), Group.GROUND, "The column of --candidates with each one's price in relays."
+    )
     clearance: float = setting(Distance(), Group.GROUND, "Keep relays this far from zones.", 0.0)
     tolerance: float = setting(Distance(), Group.EVERYDAY, "Stay valid with each relay this far from its mark.", 0.0)
     separation: float = setting(Distance(), Group.GROUND, "Keep new relays this far from every other node.", 0.0)
@@ -68,9 +84,21 @@ class Settings:
                 "--separation (with --tolerance) keeps relays out of each other's range. Lower it, or raise --range."
             )
 
+    def requirement(self, *, to_gateways: bool) -> Requirement:
+        return Requirement(
+            k=self.k,
+            vertex=self.connectivity == "vertex",
+            full=self.full,
+            max_hops=self.max_hops,
+            to_gateways=to_gateways,
+            gateways_fail=self.gateways_fail,
+            sites_forward=not self.no_forwarding and self.forwarding_column is None,
+        )
+
     @property
-    def requirement(self) -> Requirement:
-        return Requirement(k=self.k, vertex=self.connectivity == "vertex", full=self.full)
+    def is_priced(self) -> bool:
+        """Whether the cost can be other than the number of new relays."""
+        return self.gateway_cost is not None or self.cost_column is not None
 
     def length(self, value: float) -> str:
         """A length for people: '250 m', '1.5 km', or a bare number in a flat drawing."""

@@ -1,19 +1,27 @@
 """Which nodes can link, without listing every pair of a crowd that is all in range."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.spatial import KDTree
 
 from georelay.errors import InputError
 from georelay.graph.cuts import large_cores
 from georelay.graph.network import as_links, distinct_links
+from georelay.graph.routes.figures import needed_links
+from georelay.graph.thinning import minimal_links
 from georelay.ground.ground import Ground
 from georelay.ground.pairs import nearest_pairs, pair_lengths
 from georelay.ground.rules import Rules
+from georelay.model.nodes import Roles
+from georelay.model.requirement import Requirement
 from georelay.radio.link_test import can_link, in_sight, link_radius, link_reach
 from georelay.support.arrays import Floats, Ints
 from georelay.support.compiled import kernel
 
 MAX_LISTED_LINKS = 5_000_000
+_MAX_ROUTE_PAIRS = 100_000_000
+_BATCH = 2_000_000
 
 
 def all_links(ground: Ground, xy: Floats, first: int = 0) -> Ints:
@@ -37,6 +45,55 @@ def enough_links(ground: Ground, xy: Floats, k: int) -> Ints:
     # In a crowd the certificate is a star, whose hub slows every search. The short links usually make it needless.
     more, core = _certificate(ground, xy, k, radius), large_cores(links, crowded, k)
     return _linkable(ground, xy, np.r_[links, more[core[more[:, 0]] != core[more[:, 1]]]])
+
+
+def all_route_links(ground: Ground, xy: Floats, roles: Roles, requirement: Requirement) -> Ints:
+    batches = route_links(ground, xy, np.arange(len(xy)), roles, requirement)
+    return np.concatenate([np.empty((0, 2), np.int64), *batches])
+
+
+def sparse_links(ground: Ground, xy: Floats, roles: Roles, requirement: Requirement) -> Ints:
+    """The links that a plan lists: enough for the requirement, which must be met, and for its figures on hops."""
+    if requirement.is_connectivity:
+        links = enough_links(ground, xy, requirement.k)
+        return minimal_links(links, roles.required, k=requirement.k, vertex=requirement.vertex)
+    links = all_route_links(ground, xy, roles, requirement)
+    return needed_links(links, pair_lengths(xy, links), roles, requirement)
+
+
+def route_links(ground: Ground, xy: Floats, nodes: Ints, roles: Roles, requirement: Requirement) -> Iterator[Ints]:
+    """In batches, the links among `nodes` that a route could use. Links and `roles` go by places in `nodes`."""
+    radius, points = link_radius(ground, xy), xy[nodes]
+    for ones, others in _groups_to_link(roles, requirement):
+        tree, in_others = KDTree(points[others]), np.isin(np.arange(len(nodes)), others)
+        if not len(ones) or not len(others):
+            continue
+        ones = ones[KDTree(points[ones]).indices]
+        near = KDTree(points[ones]).count_neighbors(tree, radius)
+        if near > _MAX_ROUTE_PAIRS:
+            raise InputError(
+                f"Over {_MAX_ROUTE_PAIRS // 2:,} pairs of nodes are in range, too many to find routes among. "
+                "Plan one region at a time, lower --range, or let fewer sites forward."
+            )
+        for batch in np.array_split(ones, 1 + near // _BATCH):
+            found = KDTree(points[batch]).sparse_distance_matrix(tree, radius, output_type="ndarray")
+            a, b = batch[found["i"]], others[found["j"]]
+            pairs = np.column_stack([a, b])[~in_others[a] | (a < b)]
+            yield pairs[can_link(ground, xy, nodes[pairs])]
+
+
+def _groups_to_link(roles: Roles, requirement: Requirement) -> list[tuple[Ints, Ints]]:
+    """Pairs of groups, each the same or disjoint. A link between two inner nodes is of use only from three hops."""
+    hops = requirement.max_hops or 3
+    inner_nodes = roles.forwards & (hops > 1)
+    relaying = np.flatnonzero(inner_nodes & ~roles.required)
+    both, leaves = np.flatnonzero(inner_nodes & roles.required), np.flatnonzero(~inner_nodes & roles.required)
+    groups = [(both, both), (leaves, both), (np.r_[leaves, both], relaying)]
+    if hops > 2:
+        groups.append((relaying, relaying))
+    if requirement.to_gateways:
+        return [*groups, (np.r_[leaves, both, relaying], np.flatnonzero(roles.gateways))]
+    return [*groups, (leaves, leaves)]
 
 
 def _linkable(ground: Ground, xy: Floats, pairs: Ints) -> Ints:

@@ -34,7 +34,7 @@ def headline(layers: PlanLayers) -> str:
     settings = layers.settings
     return (
         f"{relays} for {counted(len(layers.sites), 'site')}. Range {settings.length(settings.radio_range)}. "
-        f"The network {settings.requirement.in_words()}."
+        f"The network {layers.requirement.in_words()}."
     )
 
 

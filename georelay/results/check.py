@@ -9,6 +9,8 @@ from geopandas import GeoDataFrame
 
 from georelay.errors import counted, name_some
 from georelay.io.write.outputs import write_findings
+from georelay.model.layers import MostHops
+from georelay.model.requirement import Requirement
 from georelay.model.settings import Settings
 
 FAULTS = {
@@ -25,16 +27,21 @@ class Check:
     """True when the network meets the requirement and no relay stands where it may not."""
 
     ok: bool
-    connectivity: int  # the fewest disjoint paths between two nodes that need them
+    connectivity: int  # the fewest failures that leave some node without the route that it needs
     exact: bool  # false where counting stopped: the real connectivity is then at least that
     weak_nodes: tuple[str, ...]  # with `weak_links`, a smallest set whose failure parts the network
     weak_links: tuple[tuple[str, str], ...]
     cut_off: tuple[str, ...]  # the smaller part after that failure
+    too_far: tuple[str, ...]  # nodes that then have a route, but over the limit on hops
+    unserved: tuple[str, ...]  # sites that were not judged
+    cost: float  # of the new nodes, in relays
     faults: dict[str, tuple[str, ...]]  # misplaced nodes by the kind of fault; kinds with none are left out
     links: GeoDataFrame = field(repr=False)
     weak_points: GeoDataFrame = field(repr=False)  # all of the above as points, with `node` and `problem`
     _settings: Settings = field(repr=False)
-    _counts: tuple[int, int] = field(repr=False)  # sites and relays
+    _requirement: Requirement = field(repr=False)
+    _hops: MostHops = field(repr=False)
+    _counts: tuple[int, int, int] = field(repr=False)  # sites, relays and gateways
     _notes: tuple[str, ...] = field(repr=False)
     _inputs: tuple[Path, ...] = field(repr=False)
 
@@ -45,38 +52,72 @@ class Check:
     def relays_in_zones(self) -> tuple[str, ...]:
         return self.faults.get("in_zone", ())
 
+    @property
+    def most_hops(self) -> int | None:
+        """On the shortest route of any node that has one."""
+        return self._hops.normal
+
+    @property
+    def worst_hops(self) -> int | None:
+        """The same after any k - 1 failures. None if they can cut a node off, or are too many to try."""
+        return self._hops.after_failures
+
     def to_dict(self) -> dict[str, Any]:
         """The findings, as `--json` prints them."""
         return {
             "ok": self.ok,
             "sites": self._counts[0],
             "relays": self._counts[1],
+            "gateways": self._counts[2],
+            "cost": self.cost,
             "k": self._settings.k,
             "connectivity": self.connectivity,
             "exact": self.exact,
             "weak_nodes": list(self.weak_nodes),
             "weak_links": [list(link) for link in self.weak_links],
             "cut_off": list(self.cut_off),
+            "too_far": list(self.too_far),
+            "unserved": list(self.unserved),
+            "max_hops": self._settings.max_hops,
+            **self._hops.to_dict(),
             "relays_in_zones": list(self.relays_in_zones),
             "faults": {kind: list(nodes) for kind, nodes in self.faults.items()},
             "notes": list(self._notes),
         }
 
     def summary(self) -> str:
-        settings, (sites, relays) = self._settings, self._counts
-        found = self.connectivity if self.exact else f"at least {self.connectivity}"
-        lines = [
-            f"{'Passed' if self.ok else 'Failed'}: {counted(sites, 'site')} and {counted(relays, 'relay')} at a range "
-            f"of {settings.length(settings.radio_range)} have {settings.connectivity} connectivity {found}; "
-            f"{settings.k} is required."
-        ]
-        losses = [*self.weak_nodes, *(f"the link {a}-{b}" for a, b in self.weak_links)]
-        if losses:
-            lines.append(f"Losing {name_some(losses)} cuts off {name_some(self.cut_off)}.")
-        elif self.cut_off:
-            lines.append(f"Cut off already: {name_some(self.cut_off)}.")
+        lines = [self._verdict(), *self._weakness()]
+        if hops := self._hops.in_words(self._settings.k):
+            lines.append(hops)
+        if self.unserved:
+            lines.append(f"Left out, and not judged: {name_some(self.unserved)}.")
         lines += [f"{FAULTS[kind]}: {name_some(nodes)}." for kind, nodes in self.faults.items()]
         return "\n".join([*lines, *self._notes])
+
+    def _verdict(self) -> str:
+        settings, (sites, relays, gateways) = self._settings, self._counts
+        nodes = f"{counted(sites, 'site')} and {counted(relays, 'relay')}"
+        if self._requirement.to_gateways:
+            nodes = f"{counted(sites, 'site')}, {counted(relays, 'relay')} and {counted(gateways, 'gateway')}"
+        found = str(self.connectivity) if self.exact else f"at least {self.connectivity}"
+        if self._requirement.to_gateways:
+            found += " to a gateway"
+        if settings.max_hops:
+            found += f" within {counted(settings.max_hops, 'hop')}"
+        return (
+            f"{'Passed' if self.ok else 'Failed'}: {nodes} at a range of {settings.length(settings.radio_range)} "
+            f"have {settings.connectivity} connectivity {found}; {settings.k} is required."
+        )
+
+    def _weakness(self) -> list[str]:
+        losses = [*self.weak_nodes, *(f"the link {a}-{b}" for a, b in self.weak_links)]
+        beyond = f"over {counted(self._settings.max_hops or 0, 'hop')} away"
+        if losses:
+            effects = [f"cuts off {name_some(self.cut_off)}"] if self.cut_off else []
+            effects += [f"leaves {name_some(self.too_far)} {beyond}"] if self.too_far else []
+            return [f"Losing {name_some(losses)} {', and '.join(effects)}."]
+        lines = [f"Cut off already: {name_some(self.cut_off)}."] if self.cut_off else []
+        return [*lines, f"Already {beyond}: {name_some(self.too_far)}."] if self.too_far else lines
 
     def write(self, path: str | os.PathLike[str], *, overwrite: bool = False, engine: str = "pyogrio") -> Path:
         """Write `links` and `weak_points` to a GeoPackage, as the layers checked_links and weak_points."""

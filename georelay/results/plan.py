@@ -1,30 +1,36 @@
 """A finished plan."""
 
+import math
 import os
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from geopandas import GeoDataFrame
 
 from georelay import report
-from georelay.errors import InputError, counted
+from georelay.errors import InputError, counted, name_some
 from georelay.io.write.outputs import write_outputs
 from georelay.model.layers import PlanLayers
 
 if TYPE_CHECKING:
+    import networkx
     from matplotlib.axes import Axes
+
+_MOST_USUAL_HOPS = 24  # Wi-SUN's limit, the highest among common mesh radios
 
 
 class Plan:
     """Relays and links that have passed every check. `plan` and `load` make them."""
 
-    def __init__(self, layers: PlanLayers, *, notes: Iterable[str] = ()) -> None:
-        self._layers, self._notes = layers, tuple(notes)
+    def __init__(self, layers: PlanLayers, *, notes: Iterable[str] = (), reasons: Iterable[str] = ()) -> None:
+        self._layers, self._notes, self._reasons = layers, (*notes, *_hop_note(layers)), tuple(reasons)
         # The public layers are copies, so that editing one cannot get an unchecked plan written.
         self.sites: GeoDataFrame = layers.sites.copy()
         self.relays: GeoDataFrame = layers.relays.copy()
+        self.gateways: GeoDataFrame | None = None if layers.gateways is None else layers.gateways.copy()
         self.links: GeoDataFrame = layers.links.copy()
 
     @property
@@ -39,47 +45,104 @@ class Plan:
 
     @property
     def optimal(self) -> bool:
-        """Whether the count is proven to be the least possible."""
-        return self.relay_count == self.lower_bound
+        """Whether the cost is proven to be the least possible."""
+        return self.cost <= self.cost_bound
+
+    @property
+    def gateway_count(self) -> int:
+        """The number of new gateways."""
+        gateways = self._layers.gateways
+        return 0 if gateways is None else int((gateways["status"] == "new").sum())
+
+    @property
+    def cost(self) -> float:
+        """Of the new relays and gateways, in relays. Without prices it is `relay_count`."""
+        return self._layers.cost
+
+    @property
+    def cost_bound(self) -> float:
+        """No valid plan costs less."""
+        return self._layers.cost_bound
+
+    @property
+    def most_hops(self) -> int | None:
+        """On the shortest route of any site that is served. A lower estimate in a large plan with no gateway."""
+        return self._layers.hops.normal
+
+    @property
+    def unserved(self) -> tuple[str, ...]:
+        """The sites that `skip_unreachable` left out."""
+        return tuple(self._layers.unserved)
 
     def to_dict(self) -> dict[str, Any]:
         """The figures of the plan, as `--json` prints them."""
         layers, settings = self._layers, self._layers.settings
-        slack, lengths = layers.relays["slack_m"].dropna(), layers.links["length_m"]
+        placed = [layer["slack_m"].dropna() for layer in (layers.relays, layers.gateways) if layer is not None]
+        slack, lengths = np.concatenate(placed), layers.links["length_m"]
         return {
             "sites": len(layers.sites),
             "relays": self.relay_count,
             "existing_relays": len(layers.relays) - self.relay_count,
+            "gateways": self.gateway_count,
+            "existing_gateways": 0 if layers.gateways is None else len(layers.gateways) - self.gateway_count,
             "links": len(layers.links),
             "lower_bound": self.lower_bound,
+            "cost": self.cost,
+            "cost_bound": self.cost_bound,
             "optimal": self.optimal,
             "range": settings.radio_range,
             "k": settings.k,
             "connectivity": settings.connectivity,
             "full": settings.full,
+            "max_hops": settings.max_hops,
+            **layers.hops.to_dict(),
+            "unserved": list(self.unserved),
+            "unserved_reasons": list(self._reasons),
             "method": settings.method,
             "longest_link": float(lengths.max()) if len(lengths) else None,
             "least_slack": float(slack.min()) if len(slack) else None,
-            "median_slack": float(slack.median()) if len(slack) else None,
+            "median_slack": float(np.median(slack)) if len(slack) else None,
             "notes": list(self._notes),
         }
 
     def summary(self) -> str:
-        figures, settings = self.to_dict(), self._layers.settings
-        existing = f" and {counted(figures['existing_relays'], 'existing relay')}" if figures["existing_relays"] else ""
+        layers, figures, settings = self._layers, self.to_dict(), self._layers.settings
         lines = [
-            f"{counted(self.relay_count, 'new relay' if existing else 'relay')} for {counted(figures['sites'], 'site')}"
-            f"{existing} at a range of {settings.length(settings.radio_range)}.",
-            "This is optimal: no plan has fewer."
-            if self.optimal
-            else f"Lower bound: no plan has fewer than {self.lower_bound:,}.",
-            f"The network {settings.requirement.in_words()} (k = {settings.k}, {settings.connectivity}), "
+            f"{self._counts(figures)} at a range of {settings.length(settings.radio_range)}.",
+            self._bound(),
+            f"The network {layers.requirement.in_words()} (k = {settings.k}, {settings.connectivity}), "
             f"over {counted(figures['links'], 'link')}.",
+            layers.hops.in_words(settings.k),
         ]
-        if self.relay_count:
+        if figures["least_slack"] is not None:
             least, median = (settings.length(float(f"{figures[key]:.2g}")) for key in ("least_slack", "median_slack"))
-            lines.append(f"Slack round each relay's mark: about {least} at the tightest, {median} at the median.")
-        return "\n".join([*lines, *self._notes])
+            each = "new node" if self.gateway_count else "relay"
+            lines.append(f"Slack round each {each}'s mark: about {least} at the tightest, {median} at the median.")
+        if self.unserved:
+            lines.append(f"Left out: {counted(len(self.unserved), 'site')} ({name_some(self.unserved)}).")
+            lines += [f"  {reason}" for reason in self._reasons]
+        return "\n".join(filter(None, [*lines, *self._notes]))
+
+    def _counts(self, figures: dict[str, Any]) -> str:
+        new = [counted(self.relay_count, "new relay" if figures["existing_relays"] else "relay")]
+        if self._layers.settings.gateway_cost is not None:
+            new.append(counted(self.gateway_count, "new gateway"))
+        sites = counted(figures["sites"], "site")
+        given = [f"{figures['sites'] - len(self.unserved):,} of {sites}" if self.unserved else sites]
+        given += [
+            counted(n, f"existing {kind}") for kind in ("relay", "gateway") if (n := figures[f"existing_{kind}s"])
+        ]
+        return f"{' and '.join(new)} for {' and '.join(given)}"
+
+    def _bound(self) -> str:
+        if not self._layers.settings.is_priced:
+            if self.optimal:
+                return "This is optimal: no plan has fewer."
+            return f"Lower bound: no plan has fewer than {self.lower_bound:,}."
+        cost = f"The cost is that of {self.cost:,.10g} relays."
+        if self.optimal:
+            return f"{cost} This is optimal: no plan costs less."
+        return f"{cost} Lower bound: no plan costs less than {math.floor(self.cost_bound * 1000 + 1e-6) / 1000:,.10g}."
 
     def write(
         self, *paths: str | os.PathLike[str], overwrite: bool = False, paper: str = "a4", engine: str = "pyogrio"
@@ -88,6 +151,12 @@ class Plan:
         if paper not in report.PAPERS:
             raise InputError(f"--paper is {paper!r}. Choose one of: {', '.join(report.PAPERS)}.")
         return write_outputs(replace(self._layers, paper=paper), paths, overwrite=overwrite, engine=engine)
+
+    def to_networkx(self) -> "networkx.Graph":
+        """The network by node name. Nodes and links have their layers' columns, and nodes `kind`, `x` and `y`."""
+        from georelay.results.graph import as_graph
+
+        return as_graph(self._layers)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the overview map."""
@@ -98,3 +167,12 @@ class Plan:
 
     def __repr__(self) -> str:
         return f"<Plan: {counted(self.relay_count, 'relay')} for {counted(len(self._layers.sites), 'site')}>"
+
+
+def _hop_note(layers: PlanLayers) -> list[str]:
+    longest = max(layers.hops.normal or 0, layers.hops.after_failures or 0)
+    if layers.settings.max_hops is not None or longest <= _MOST_USUAL_HOPS:
+        return []
+    return [
+        f"Few mesh radios pass a message over more than {_MOST_USUAL_HOPS} hops. Give your radio's limit as --max-hops."
+    ]

@@ -5,6 +5,7 @@ that it must keep away from. The steep power makes the tightest limit count most
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ _TOTAL_STEPS = 1_000_000
 
 
 class _Mesh(NamedTuple):
+    first: int  # the first node that may move
     xy: Floats
     home: Floats
     kinds: Ints
@@ -47,7 +49,10 @@ def centred(problem: Problem, layout: Layout) -> Layout:
         relays = KDTree(layout.xy[problem.fixed_count :])
         near = relays.sparse_distance_matrix(KDTree(layout.xy), gap + 2 * _MOST_SHIFT, output_type="ndarray")
         rivals = np.column_stack([near["i"] + problem.fixed_count, near["j"]])
+    # Gateways with candidates of their own stay on them.
+    pinned = 0 if problem.ground.gateway_spots is None else layout.new_gateways
     mesh = _Mesh(
+        problem.fixed_count + pinned,
         layout.xy.copy(),
         layout.xy.copy(),
         problem.ground.kinds(count),
@@ -58,8 +63,8 @@ def centred(problem: Problem, layout: Layout) -> Layout:
         np.ones(count, np.bool_),
     )
     sweeps = int(np.clip(_TOTAL_STEPS // (problem.relay_count(layout) + 1), 12, 200))
-    _centre(mesh, rules, problem.fixed_count, sweeps)
-    return Layout(mesh.xy, layout.links)
+    _centre(mesh, rules, sweeps)
+    return replace(layout, xy=mesh.xy)
 
 
 def _adjacency(count: int, arcs: Ints) -> tuple[Ints, Ints]:
@@ -68,11 +73,11 @@ def _adjacency(count: int, arcs: Ints) -> tuple[Ints, Ints]:
 
 
 @kernel
-def _centre(mesh: _Mesh, rules: Rules, first: int, sweeps: int) -> None:
+def _centre(mesh: _Mesh, rules: Rules, sweeps: int) -> None:
     # The slope knows nothing of hills or spots, so with those every other step probes round the compass.
     probing = rules.terrain.present or len(mesh.rivals) > 0
     for sweep in range(sweeps):
-        for relay in range(first, len(mesh.xy)):
+        for relay in range(mesh.first, len(mesh.xy)):
             if mesh.restless[relay] or probing:
                 mesh.restless[relay] = False
                 x, y = mesh.xy[relay, 0], mesh.xy[relay, 1]
@@ -203,4 +208,4 @@ def _even_out_chain(mesh: _Mesh, rules: Rules, relay: int) -> None:
 
 @inner
 def _in_chain(mesh: _Mesh, node: int) -> bool:
-    return bool(mesh.kinds[node] == NEW and mesh.link_starts[node + 1] - mesh.link_starts[node] == 2)
+    return bool(node >= mesh.first and mesh.link_starts[node + 1] - mesh.link_starts[node] == 2)

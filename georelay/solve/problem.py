@@ -1,15 +1,18 @@
 """What the solver is asked, and the two ways it can answer."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import Enum, auto
 from functools import cached_property
 
 import numpy as np
 
 from georelay.graph.cuts import Cut, find_cut
-from georelay.graph.network import as_links
+from georelay.graph.network import NONE, as_links
 from georelay.graph.thinning import thin_links
 from georelay.ground.ground import Ground
 from georelay.ground.pairs import pair_lengths
+from georelay.model.nodes import Roles
 from georelay.model.requirement import Requirement
 from georelay.radio.links import all_links, enough_links
 from georelay.solve.neighbours import delaunay_pairs, steiner_tree
@@ -22,24 +25,71 @@ class Layout:
 
     xy: Floats
     links: Ints
+    new_gateways: int = 0  # so many of the first new nodes
 
     def keep(self, kept: Bools) -> "Layout":
         number = np.cumsum(kept) - 1
         return Layout(self.xy[kept], as_links(number[self.links[kept[self.links].all(axis=1)]]))
 
 
-class CutOff(Exception):
-    """These fixed nodes cannot be given k paths to the rest."""
+class Cause(Enum):
+    NO_WAY = auto()  # the ground leaves too few ways out
+    NO_ROOM = auto()  # for new nodes that keep their separation
+    TOO_FAR = auto()  # from `other`, even in a straight line of `length`, which takes `hops`
+    DETOUR = auto()  # its shortest route takes `hops`, and `worst_hops` after failures
+    FEW_ROUTES = auto()  # it can have only so many separate `routes`
+    FEW_GATEWAYS = auto()  # they could all fail
 
-    def __init__(self, nodes: Ints, *, proved: bool) -> None:
-        super().__init__(nodes)
-        self.nodes, self.proved = nodes, proved
+
+@dataclass(frozen=True)
+class Obstacle:
+    """Why a fixed node cannot be served."""
+
+    node: int
+    cause: Cause
+    proved: bool
+    other: int = NONE
+    length: float = 0.0
+    hops: int = 0
+    worst_hops: int = 0
+    routes: int = 0
+
+
+class CutOff(Exception):
+    """These fixed nodes cannot be served."""
+
+    def __init__(self, obstacles: Sequence[Obstacle]) -> None:
+        super().__init__(obstacles)
+        self.obstacles = obstacles
+
+    @classmethod
+    def of(cls, nodes: Ints, *, proved: bool) -> "CutOff":
+        return cls([Obstacle(node, Cause.NO_WAY, proved) for node in nodes.tolist()])
+
+    @property
+    def proved(self) -> bool:
+        """That no plan serves every node."""
+        return any(obstacle.proved for obstacle in self.obstacles)
+
+
+@dataclass(frozen=True)
+class Solution:
+    layout: Layout
+    cost_bound: float
+    left_out: Sequence[Obstacle] = ()
+
+    @property
+    def nodes_left_out(self) -> Ints:
+        return np.array([obstacle.node for obstacle in self.left_out], dtype=np.int64)
 
 
 @dataclass(frozen=True)
 class Problem:
     ground: Ground
     requirement: Requirement
+    roles: Roles  # of the fixed nodes
+    prices: Floats | None = None  # of a relay on each of the ground's spots; otherwise 1
+    gateway_cost: float | None = None  # where new gateways may be placed
 
     @property
     def k(self) -> int:
@@ -58,10 +108,33 @@ class Problem:
         return len(self.ground.fixed)
 
     def required(self, count: int) -> Bools:
-        return np.arange(count) < self.requirement.required_count(self.ground.site_count, count)
+        return np.append(self.roles.required, np.full(count - self.fixed_count, self.full))
+
+    @property
+    def may_share_spots(self) -> bool:
+        """Whether two new nodes may stand at one point."""
+        ground = self.ground
+        return not (ground.rules.on_spots or ground.gateway_spots is not None or ground.rules.radio.separation)
 
     def relay_count(self, layout: Layout) -> int:
         return len(layout.xy) - self.fixed_count
+
+    def roles_in(self, layout: Layout) -> Roles:
+        return self.roles.with_new(np.arange(self.relay_count(layout)) < layout.new_gateways, full=self.full)
+
+    def can_leave_out(self, nodes: Ints) -> bool:
+        """Only sites can be left out, and some must remain."""
+        sites = self.roles.required[: self.ground.site_count]
+        return bool(0 < len(nodes) < sites.sum() and (nodes < len(sites)).all())
+
+    def excusing(self, nodes: Ints) -> "Problem":
+        return replace(self, roles=self.roles.excusing(nodes)) if len(nodes) else self
+
+    def among(self, nodes: Ints) -> "Problem":
+        """The same with only these fixed nodes, which are in rising order."""
+        ground, sites = self.ground, int((nodes < self.ground.site_count).sum())
+        ground = replace(ground, fixed=ground.fixed[nodes], known_world=ground.known_world[nodes], site_count=sites)
+        return replace(self, ground=ground, roles=self.roles.of(nodes))
 
     @cached_property
     def bare(self) -> Layout:

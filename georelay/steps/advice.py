@@ -1,27 +1,53 @@
-"""What to tell the planner: before solving, and when there is no plan."""
+"""What to refuse, or to warn of, before the work starts."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
-import shapely
-from scipy.spatial import KDTree
 
 from georelay.errors import InputError, NoPlanError, counted, name_some, warn
-from georelay.ground.ground import Ground
+from georelay.graph.routes.breaches import TooHard
 from georelay.ground.pairs import nearest_pairs, pair_lengths
 from georelay.ground.terrain import elevations
 from georelay.model.inputs import Inputs
 from georelay.model.settings import Settings
 from georelay.radio.link_test import farthest_link
-from georelay.solve.bounds.feasibility import land_masses
 from georelay.solve.paper import method
-from georelay.solve.problem import CutOff, Problem
-from georelay.support.arrays import Floats, Ints
+from georelay.solve.problem import Problem
+from georelay.steps.named_columns import candidate_prices
+from georelay.support.compiled import announcing_compilation
+from georelay.support.progress import Watch
 
 MAX_RELAYS, MAX_RELAYS_PER_SITE = 100_000, 10  # the limit is their sum
 _NEAR_MISS = 1.005
-_SITES_DESCRIBED = 8
 
 
-def advise_on_options(inputs: Inputs, settings: Settings) -> None:
+@contextmanager
+def computing(watch: Watch) -> Iterator[None]:
+    """Say when a first run has to compile, and when the routes are too hard to test."""
+    try:
+        with announcing_compilation(watch.report):
+            yield
+    except TooHard:
+        raise InputError(
+            "The failures that could break this limit on hops are too many to try. Lower -k, or drop --max-hops."
+        ) from None
+
+
+def refuse_odd_mixes(inputs: Inputs, settings: Settings) -> None:
+    if settings.gateways_fail and inputs.gateways is None:
+        raise InputError("--gateways-fail needs gateways. Add --gateways or --gateway-cost, or drop it.")
+    if settings.cost_column is not None and inputs.candidates is None:
+        raise InputError("--cost-column names a column of the candidates, and there are none. Add --candidates.")
+    candidate_prices(inputs, settings)
+
+
+def advise_on_planning(inputs: Inputs, settings: Settings) -> None:
+    if inputs.gateway_candidates is not None and settings.gateway_cost is None:
+        raise InputError("--gateway-candidates needs the price of a new gateway. Add it, such as --gateway-cost 5.")
+    if inputs.gateways is not None and inputs.gateways.empty and settings.gateway_cost is None:
+        raise InputError("--gateways holds no points. Add some, or let gateways be placed with --gateway-cost.")
     if settings.tolerance and inputs.dem:
         warn("--tolerance covers ranges, zones and the area. Lines of sight are judged at the marks alone.")
     if settings.method != "paper":
@@ -36,6 +62,10 @@ def advise_on_options(inputs: Inputs, settings: Settings) -> None:
         "--candidates": inputs.candidates is not None,
         "--separation": settings.separation,
         "--dem": inputs.dem,
+        "gateways": inputs.gateways is not None,
+        "--max-hops": settings.max_hops,
+        "--no-forwarding": settings.no_forwarding,
+        "--forwarding-column": settings.forwarding_column,
     }
     if used := [flag for flag, given in unsupported.items() if given]:
         raise InputError(f"--method paper cannot plan with {' or '.join(used)}. Use --method best.")
@@ -43,7 +73,7 @@ def advise_on_options(inputs: Inputs, settings: Settings) -> None:
 
 def advise_on_range(problem: Problem, settings: Settings) -> None:
     ground, radio_range = problem.ground, settings.length(settings.radio_range)
-    relays = problem.tree_relays * (problem.k + 1) // 2
+    relays = _relays_to_expect(problem) * (problem.k + 1) // 2
     unit = "Check the unit of --range: 2 means metres, 2km kilometres."
     if relays > (limit := MAX_RELAYS + MAX_RELAYS_PER_SITE * ground.site_count):
         raise InputError(
@@ -63,106 +93,23 @@ def advise_on_range(problem: Problem, settings: Settings) -> None:
         )
 
 
-def refuse_unknown_ground(ground: Ground, required: int, names: list[str]) -> None:
-    unknown = [names[i] for i in np.flatnonzero(np.isnan(elevations(ground.rules.terrain, ground.fixed[:required])))]
-    if unknown and required > 1:
+def _relays_to_expect(problem: Problem) -> int:
+    """By the spanning tree. A gap that a new gateway or the limit on hops would not let be bridged counts as less."""
+    chains = problem.straight_relays(pair_lengths(problem.ground.fixed, problem.tree))
+    if problem.requirement.to_gateways:  # the gateways spare the longest chains
+        chains = np.sort(chains)[: max(0, len(chains) + 1 - max(1, int(problem.roles.gateways.sum())))]
+    if problem.gateway_cost is not None and problem.ground.gateway_spots is None:
+        chains = np.minimum(chains, math.ceil(problem.gateway_cost))
+    return int(np.minimum(chains, problem.requirement.max_hops or np.inf).sum())
+
+
+def refuse_unknown_ground(problem: Problem, settings: Settings, names: list[str]) -> None:
+    ground, required = problem.ground, problem.roles.required
+    unknown = [names[i] for i in np.flatnonzero(required & np.isnan(elevations(ground.rules.terrain, ground.fixed)))]
+    if unknown and not settings.skip_unreachable and (required.sum() > 1 or problem.requirement.to_gateways):
         raise NoPlanError(
             f"No plan exists: the elevation model has no height under {name_some(unknown)}, and unknown ground is "
             "never taken as clear. Use a model that covers every site, or leave those out.",
             proved=True,
             sites=unknown,
         )
-
-
-def no_plan(failure: CutOff, problem: Problem, inputs: Inputs, settings: Settings, names: list[str]) -> NoPlanError:
-    limits = {
-        "the zones": inputs.zones,
-        "--clearance": settings.clearance,
-        "--tolerance": settings.tolerance,
-        "--area": inputs.area is not None,
-        "--candidates": inputs.candidates is not None,
-        "--separation": settings.separation and not failure.proved,
-        "line of sight over --dem": inputs.dem and (inputs.candidates is not None or not failure.proved),
-    }
-    shown = failure.nodes[:_SITES_DESCRIBED]
-    lines = [
-        f"  {names[node]}{_label(inputs, node)}: {reason}"
-        for node, reason in zip(shown.tolist(), _reasons(problem, settings, shown), strict=True)
-    ]
-    if len(failure.nodes) > len(shown):
-        lines.append(f"  and {len(failure.nodes) - len(shown):,} more")
-    opening = "No plan exists" if failure.proved else "No plan was found, though one may exist"
-    paths = "a path" if settings.k == 1 else f"{settings.k} separate paths"
-    blocking = " and ".join(name for name, applies in limits.items() if applies) or "the range"
-    remedies = ["raise --range"]
-    if settings.k > 1:
-        remedies.append("lower -k")
-    if inputs.dem:
-        remedies.append("use taller masts")
-    return NoPlanError(
-        f"{opening}: at a range of {settings.length(settings.radio_range)}, {counted(len(failure.nodes), 'node')} "
-        f"cannot be given {paths} to the rest, because of {blocking}.\n" + "\n".join(lines) + "\n"
-        f"Ease that limit, {', '.join(remedies)}, or leave those out.",
-        proved=failure.proved,
-        sites=[names[node] for node in failure.nodes.tolist()],
-    )
-
-
-def _label(inputs: Inputs, node: int) -> str:
-    """What the input calls a site."""
-    if node >= len(inputs.sites):
-        return ""
-    own = [
-        inputs.sites[column].iloc[[node]].dropna() for column in inputs.sites if str(column).lower() in ("id", "name")
-    ]
-    text = " ".join(" ".join(str(value.iloc[0]).split())[:40] for value in own if len(value))
-    return f" ({''.join(filter(str.isprintable, text))})" if text else ""
-
-
-def _reasons(problem: Problem, settings: Settings, nodes: Ints) -> list[str]:
-    ground = problem.ground
-    gaps, what = (
-        _gaps_to_usable_ground(problem, nodes),
-        "the nearest usable candidate" if ground.rules.on_spots else "usable ground",
-    )
-    reasons = []
-    for node, gap in zip(nodes.tolist(), gaps.tolist(), strict=True):
-        if not np.isfinite(gap):
-            reasons.append(f"{what} is nowhere near")
-        elif gap > settings.radio_range - settings.tolerance:
-            reasons.append(f"{settings.length(gap)} from {what}")
-        else:
-            here = f"{settings.length(gap)} from {what}" if gap else "on usable ground"
-            reasons.append(f"{here}, but {_why_not_further(problem, settings, node)}")
-    return reasons
-
-
-def _gaps_to_usable_ground(problem: Problem, nodes: Ints) -> Floats:
-    ground, xy = problem.ground, problem.ground.fixed[nodes]
-    if ground.rules.on_spots:
-        if not len(ground.rules.spots.xy):
-            return np.full(len(nodes), np.inf)
-        nearest = ground.rules.spots.xy[KDTree(ground.rules.spots.xy).query(xy)[1]]
-    else:
-        pieces, points = land_masses(problem).pieces, shapely.points(xy)
-        if not len(pieces):
-            return np.full(len(nodes), np.inf)
-        lines = shapely.shortest_line(pieces[shapely.STRtree(pieces).nearest(points)], points)
-        nearest = shapely.get_coordinates(lines)[::2]
-    return ground.frame.lengths(ground.frame.to_world(xy), ground.frame.to_world(nearest))
-
-
-def _why_not_further(problem: Problem, settings: Settings, node: int) -> str:
-    ground = problem.ground
-    if not ground.rules.on_spots:
-        masses = land_masses(problem)
-        own = np.isin(masses.mass, masses.near(ground.fixed[[node]], np.ones(1))[:, 1])
-        if own.any() and not own.all():
-            gap = shapely.distance(shapely.multipolygons(masses.pieces[own]), masses.pieces[~own]).min()
-            if ground.is_continuous:
-                return f"that ground is {settings.length(gap * settings.radio_range)} from any other"
-    if ground.rules.terrain.present:
-        return "too few places in range have a line of sight that leads on"
-    if ground.rules.on_spots:
-        return "too few free candidates in range lead on"
-    return "there is no room for enough relays" if settings.separation else "too few other nodes reach that ground"

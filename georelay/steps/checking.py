@@ -8,37 +8,52 @@ import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 
+from georelay.errors import warn
+from georelay.graph.routes.figures import count_hops
 from georelay.graph.thinning import thin_links
 from georelay.io import read
 from georelay.judge.findings import Findings, judge
+from georelay.judge.hops import most_between_sites, most_of
 from georelay.judge.placement import Placement
 from georelay.model.inputs import Inputs
+from georelay.model.layers import MostHops
 from georelay.model.settings import Settings
-from georelay.radio.links import all_links
+from georelay.radio.links import all_links, sparse_links
 from georelay.results.check import Check
-from georelay.steps.given_relays import placed
+from georelay.steps import advice
+from georelay.steps.given_nodes import placed
 from georelay.steps.layers import link_layer, node_coordinates
+from georelay.steps.named_columns import recorded_served
+from georelay.steps.new_nodes import cost_of
 from georelay.steps.reading import Reader, in_crs_of
 from georelay.support.arrays import Ints
-from georelay.support.compiled import announcing_compilation
 from georelay.support.progress import Watch
 
 
 def check_network(reader: Reader, settings: Settings, watch: Watch) -> Check:
     watch.report("Reading")
     inputs, relays = _with_relays(reader)
-    with announcing_compilation(watch.report):
+    advice.refuse_odd_mixes(inputs, settings)
+    served = recorded_served(inputs.sites, settings)
+    if settings.skip_unreachable and served is None:
+        warn("--skip-unreachable spares the sites that are false in the column `served`. There is none, so all count.")
+    with advice.computing(watch):
         watch.report("Checking")
-        placement, _, names = placed(inputs, relays, settings)
-        return as_check(judge(placement, settings.requirement, count_on=True), placement, names)
+        placement, _, names = placed(inputs, relays, settings, served)
+        return as_check(judge(placement, count_on=True), placement, names)
 
 
 def _with_relays(reader: Reader) -> tuple[Inputs, GeoDataFrame]:
     inputs, sites, relays = reader.inputs(), reader.sources["sites"], reader.sources["relays"]
     if relays is None and read.is_saved_plan(sites):
-        relays, taken = sites, "relays" if inputs.zones else "relays and zones"
-        zones = inputs.zones or read.read_saved_plan(sites, engine=reader.options("sites").engine).zones
-        inputs = replace(inputs, zones=zones, notes=(*inputs.notes, f"The {taken} are those of the saved plan."))
+        relays, taken = sites, ["relays"]
+        saved = read.read_saved_plan(sites, engine=reader.options("sites").engine)
+        if not inputs.zones:
+            inputs, taken = replace(inputs, zones=saved.zones), [*taken, "zones"]
+        if reader.sources["gateways"] is None and saved.gateways is not None:
+            inputs, taken = replace(inputs, gateways=in_crs_of(inputs.sites, saved.gateways)), ["gateways", *taken]
+        listed = " and ".join(filter(None, [", ".join(taken[:-1]), taken[-1]]))
+        inputs = replace(inputs, notes=(*inputs.notes, f"The {listed} are those of the saved plan."))
     if relays is None:
         return inputs, inputs.existing.iloc[:0]
     layer = read.read_relays(relays, reader.options("relays"))
@@ -46,33 +61,48 @@ def _with_relays(reader: Reader) -> tuple[Inputs, GeoDataFrame]:
 
 
 def as_check(findings: Findings, placement: Placement, names: Sequence[str]) -> Check:
-    settings, cut, sites = placement.settings, findings.cut, placement.ground.site_count
-    no_links = findings.links[:0]
-    weak_nodes, weak_links = (cut.nodes, cut.links) if cut else (np.empty(0, np.int64), no_links)
+    weakness, roles, sites = findings.weakness, placement.roles, placement.ground.site_count
     if findings.connected:
-        weak_points = _weak_points(placement, names, findings.faults, no_links)
+        weak_points = _weak_points(placement, names, findings.faults, weakness.links[:0])
     else:
-        problems = findings.faults | {"weak_node": weak_nodes, "cut_off": findings.cut_off}
-        weak_points = _weak_points(placement, names, problems, weak_links)
-    if settings.all_links:
-        shown = all_links(placement.ground, placement.xy)
-    else:
-        shown = thin_links(findings.links, len(names), k=settings.k, vertex=settings.requirement.vertex)
+        problems = {"weak_node": weakness.nodes, "cut_off": weakness.cut_off, "too_far": weakness.too_far}
+        weak_points = _weak_points(placement, names, findings.faults | problems, weakness.links)
     return Check(
         ok=findings.ok,
-        connectivity=findings.connectivity,
-        exact=cut is not None,
-        weak_nodes=tuple(names[i] for i in weak_nodes),
-        weak_links=tuple((names[a], names[b]) for a, b in weak_links),
-        cut_off=tuple(names[i] for i in findings.cut_off),
+        connectivity=weakness.connectivity,
+        exact=weakness.is_exact,
+        weak_nodes=tuple(names[i] for i in weakness.nodes),
+        weak_links=tuple((names[a], names[b]) for a, b in weakness.links),
+        cut_off=tuple(names[i] for i in weakness.cut_off),
+        too_far=tuple(names[i] for i in weakness.too_far),
+        unserved=tuple(names[i] for i in np.flatnonzero(~roles.required[:sites]).tolist()),
         faults={kind: tuple(names[i] for i in nodes) for kind, nodes in findings.faults.items()},
-        links=link_layer(placement, shown, names),
+        cost=cost_of(placement),
+        links=link_layer(placement, _links_to_show(findings, placement), names),
         weak_points=weak_points,
-        _settings=settings,
-        _counts=(sites, len(names) - sites),
+        _settings=placement.settings,
+        _requirement=placement.requirement,
+        _hops=_most_hops(findings, placement),
+        _counts=(sites, len(names) - sites - int(roles.gateways.sum()), int(roles.gateways.sum())),
         _notes=placement.inputs.notes,
         _inputs=(*placement.inputs.paths, *placement.survey.dem_paths),
     )
+
+
+def _most_hops(findings: Findings, placement: Placement) -> MostHops:
+    requirement, roles = placement.requirement, placement.roles
+    if requirement.is_connectivity:
+        return most_between_sites(placement, after_failures=findings.connected)
+    return most_of(count_hops(findings.links, roles, requirement), roles.required, requirement.to_gateways)
+
+
+def _links_to_show(findings: Findings, placement: Placement) -> Ints:
+    ground, xy, requirement = placement.ground, placement.xy, placement.requirement
+    if placement.settings.all_links:
+        return all_links(ground, xy)
+    if requirement.is_connectivity:
+        return thin_links(findings.links, len(xy), k=requirement.k, vertex=requirement.vertex)
+    return sparse_links(ground, xy, placement.roles, requirement) if findings.connected else findings.links
 
 
 def _weak_points(placement: Placement, names: Sequence[str], problems: dict[str, Ints], links: Ints) -> GeoDataFrame:

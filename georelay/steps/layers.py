@@ -1,64 +1,101 @@
 """Turn placed nodes and links into layers, once they have passed every check."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 
+from georelay.graph.network import NONE
+from georelay.graph.routes.figures import Hops, count_hops, loads, next_nodes
+from georelay.graph.routes.router import FAR
 from georelay.ground.terrain import elevations
 from georelay.io.columns import with_own_columns
+from georelay.judge.hops import most_between_sites, most_of
 from georelay.judge.placement import Placement
-from georelay.model.inputs import coordinates
 from georelay.model.layers import PlanLayers, Profile
 from georelay.radio.link_test import mast_heights, sight_clearances
+from georelay.radio.links import all_links
 from georelay.radio.profiles import profile
+from georelay.steps.new_nodes import NewNodes, cost_of
 from georelay.support.arrays import Floats, Ints
 
 _PROFILES = 6
-_OWN_RELAY_COLUMNS = ("node", "status", "slack_m", "elevation_m")
 
 
-def assemble(
-    placement: Placement, links: Ints, needed: Ints, names: Sequence[str], *, new: GeoDataFrame, lower_bound: int
-) -> PlanLayers:
-    """`needed` are the links that slack protects, and `new` holds the new relays with their attributes."""
-    inputs, ground, first_new = placement.inputs, placement.ground, placement.first_new
-    parts = [part for part in (new, inputs.existing) if len(part)] or [new]
-    # Nullable types keep a candidate's whole numbers whole where the existing relays lack that column.
-    relays = parts[0] if len(parts) == 1 else pd.concat([_nullable(part) for part in parts])
-    order = np.r_[first_new : len(names), ground.site_count : first_new]
-    own = {
-        "node": _text([names[i] for i in order]),
-        "status": _text(["new"] * len(new) + ["existing"] * len(inputs.existing)),
-        "slack_m": np.r_[placement.slack(needed), np.full(len(inputs.existing), np.nan)],
-    }
-    if ground.rules.terrain.present:
-        own["elevation_m"] = elevations(ground.rules.terrain, placement.xy[order])
-    return PlanLayers(
-        sites=with_own_columns(inputs.sites, {"node": _text(names[: ground.site_count])}),
-        relays=with_own_columns(relays.reset_index(drop=True), own),
-        links=link_layer(placement, links, names),
-        settings=placement.settings,
+def assemble(placement: Placement, needed: Ints, names: Sequence[str], new: NewNodes) -> PlanLayers:
+    """`needed` are the links that slack protects, and over which hops are counted. The bounds are left at 0."""
+    inputs, settings, requirement = placement.inputs, placement.settings, placement.requirement
+    hops = None if requirement.is_connectivity else count_hops(needed, placement.roles, requirement)
+    layers = PlanLayers(
+        sites=inputs.sites,
+        relays=_stacked(new.relays, inputs.existing),
+        links=link_layer(placement, all_links(placement.ground, placement.xy) if settings.all_links else needed, names),
+        settings=settings,
+        gateways=None if inputs.gateways is None else _stacked(inputs.gateways, new.gateways),
         zones=inputs.zones,
         area=inputs.area,
         candidates=inputs.candidates,
+        gateway_candidates=inputs.gateway_candidates,
         dem=inputs.dem,
-        lower_bound=lower_bound,
+        cost=cost_of(placement),
+        hops=most_between_sites(placement, after_failures=False)
+        if hops is None
+        else most_of(hops, placement.roles.required, requirement.to_gateways),
         profiles=_profiles(placement, needed, names),
         input_paths=(*inputs.paths, *placement.survey.dem_paths),
     )
+    columns = _node_columns(placement, needed, names, hops)
+    sites, first_relay = len(inputs.sites), placement.first_new + placement.new_gateways
+    nodes = {
+        "sites": np.arange(sites),
+        "relays": np.r_[first_relay : len(names), sites : sites + len(inputs.existing)],
+        "gateways": np.flatnonzero(placement.roles.gateways),
+    }
+    labelled: dict[str, Any] = {
+        name: with_own_columns(layer, {column: columns[column].iloc[rows] for column in layers.own_columns(name)})
+        for name, rows in nodes.items()
+        if (layer := getattr(layers, name)) is not None
+    }
+    return replace(layers, **labelled)
 
 
-def without_own_columns(relays: GeoDataFrame) -> GeoDataFrame:
-    return relays.drop(columns=[name for name in _OWN_RELAY_COLUMNS if name in relays])
+def _node_columns(placement: Placement, needed: Ints, names: Sequence[str], hops: Hops | None) -> dict[str, pd.Series]:
+    """Every column that a node of any kind can have, in the order of the nodes."""
+    roles, first_new = placement.roles, placement.first_new
+    columns = {
+        "node": _text(names),
+        "status": _text(["existing"] * first_new + ["new"] * len(placement.added)),
+        "slack_m": pd.Series(np.r_[np.full(first_new, np.nan), placement.slack(needed)]),
+        "served": pd.Series(roles.required),
+    }
+    if placement.ground.rules.terrain.present:
+        columns["elevation_m"] = pd.Series(elevations(placement.ground.rules.terrain, placement.xy))
+    if hops is not None and placement.requirement.to_gateways:
+        following = next_nodes(needed, placement.link_lengths(needed), roles, hops.normal)
+        senders = np.flatnonzero(roles.required[: placement.ground.site_count])
+        columns["hops"] = _whole(hops.normal)
+        columns["worst_hops"] = _whole(np.full(len(names), FAR) if hops.worst is None else hops.worst)
+        columns["next_node"] = pd.Series([None if node == NONE else names[node] for node in following], dtype=object)
+        columns["load"] = pd.Series(loads(following, hops.normal, senders))
+    return columns
+
+
+def _stacked(first: GeoDataFrame, second: GeoDataFrame) -> GeoDataFrame:
+    parts = [part for part in (first, second) if len(part)] or [first]
+    # Nullable types keep a candidate's whole numbers whole where the existing nodes lack that column.
+    return (parts[0] if len(parts) == 1 else pd.concat([_nullable(part) for part in parts])).reset_index(drop=True)
+
+
+def _whole(hops: Ints) -> pd.Series:
+    return pd.Series(hops, dtype="Int64").mask(hops == FAR)
 
 
 def node_coordinates(placement: Placement) -> Floats:
-    return np.asarray(
-        np.r_[coordinates(placement.inputs.sites), coordinates(placement.inputs.existing), placement.relays]
-    )
+    return np.asarray(np.r_[placement.inputs.fixed_coordinates(), placement.added])
 
 
 def link_layer(placement: Placement, links: Ints, names: Sequence[str]) -> GeoDataFrame:

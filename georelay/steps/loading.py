@@ -4,58 +4,75 @@ import os
 from dataclasses import replace
 
 import numpy as np
+from geopandas import GeoDataFrame
 
 from georelay.errors import ShortfallError
-from georelay.graph.thinning import minimal_links
 from georelay.io import read
 from georelay.judge.findings import judge
 from georelay.model.inputs import Inputs
-from georelay.radio.links import all_links
+from georelay.model.layers import PlanLayers
+from georelay.radio.links import sparse_links
 from georelay.results.plan import Plan
-from georelay.solve.bounds.distances import lower_bound
+from georelay.solve.bounds.distances import cost_bound
 from georelay.solve.problem import Problem
+from georelay.steps import advice
 from georelay.steps.checking import as_check
-from georelay.steps.given_relays import placed
-from georelay.steps.layers import assemble, without_own_columns
-from georelay.support.compiled import announcing_compilation
+from georelay.steps.given_nodes import placed
+from georelay.steps.layers import assemble
+from georelay.steps.named_columns import candidate_prices, recorded_served
+from georelay.steps.new_nodes import NewNodes
+from georelay.steps.planning import with_bounds
 from georelay.support.progress import Watch
 
 
 def load_plan(path: str | os.PathLike[str], engine: str, watch: Watch) -> Plan:
     watch.report("Reading")
     saved = read.read_saved_plan(path, engine=engine)
-    settings, requirement = saved.settings, saved.settings.requirement
-    inputs = Inputs(
+    settings = saved.settings
+    with advice.computing(watch):
+        watch.report("Checking")
+        placement, new, names = placed(
+            _inputs_of(saved), saved.relays, settings, recorded_served(saved.sites, settings)
+        )
+        findings = judge(placement)
+        if not findings.ok:
+            raise ShortfallError(
+                f"{path} no longer meets its requirement, so it is not passed on.\n"
+                f"{as_check(findings, placement, names).summary()}\n"
+                "Move or add relays there, or plan again with its relays as --existing."
+            )
+        needed = sparse_links(placement.ground, placement.xy, placement.roles, placement.requirement)
+        inputs = placement.inputs
+        inputs = replace(
+            inputs,
+            sites=_users_part(inputs.sites, saved, "sites"),
+            existing=_users_part(inputs.existing, saved, "relays"),
+            gateways=None if inputs.gateways is None else _users_part(inputs.gateways, saved, "gateways"),
+        )
+        new = NewNodes(_users_part(new.gateways, saved, "gateways"), _users_part(new.relays, saved, "relays"))
+        layers = assemble(replace(placement, inputs=inputs), needed[np.lexsort(needed.T[::-1])], names, new)
+        # Sites or existing relays may have been edited too, so the recorded bound cannot be trusted.
+        prices = candidate_prices(inputs, settings)
+        problem = Problem(
+            placement.survey.ground, saved.requirement, placement.fixed_roles, prices, settings.gateway_cost
+        )
+        return Plan(with_bounds(layers, problem, cost_bound(problem)))
+
+
+def _inputs_of(saved: PlanLayers) -> Inputs:
+    return Inputs(
         sites=saved.sites,
         existing=saved.relays.iloc[:0],
         zones=saved.zones,
         area=saved.area,
         candidates=saved.candidates,
+        gateways=saved.gateways,
+        gateway_candidates=saved.gateway_candidates,
         dem=saved.dem,
         fallback_crs=saved.sites.crs,
         paths=saved.input_paths,
     )
-    with announcing_compilation(watch.report):
-        watch.report("Checking")
-        placement, new, names = placed(inputs, saved.relays, settings)
-        findings = judge(placement, requirement)
-        if not findings.ok:
-            summary = as_check(findings, placement, names).summary()
-            raise ShortfallError(
-                f"{path} no longer meets its requirement, so it is not passed on.\n{summary}\n"
-                "Move or add relays there, or plan again with its relays as --existing."
-            )
-        ground, xy = placement.ground, placement.xy
-        needed = minimal_links(
-            findings.links, placement.required(requirement), k=requirement.k, vertex=requirement.vertex
-        )
-        # Sites or existing relays may have been edited too, so the recorded bound cannot be trusted.
-        bound = lower_bound(Problem(placement.survey.ground, requirement))
-    inputs = replace(
-        placement.inputs,
-        sites=inputs.sites.drop(columns="node", errors="ignore"),
-        existing=without_own_columns(placement.inputs.existing),
-    )
-    links = all_links(ground, xy) if settings.all_links else needed[np.lexsort(needed.T[::-1])]
-    placement = replace(placement, inputs=inputs)
-    return Plan(assemble(placement, links, needed, names, new=without_own_columns(new), lower_bound=bound))
+
+
+def _users_part(nodes: GeoDataFrame, saved: PlanLayers, layer: str) -> GeoDataFrame:
+    return nodes.drop(columns=list(saved.own_columns(layer)), errors="ignore")

@@ -1,25 +1,26 @@
 """`plan`: read, project, solve, judge."""
 
-import numpy as np
-import shapely
-from geopandas import GeoDataFrame
+import math
+from dataclasses import replace
 
 from georelay.errors import ShortfallError, name_some
 from georelay.ground.survey import Survey
 from georelay.judge.findings import Findings, judge
 from georelay.judge.placement import Placement
-from georelay.model.inputs import Inputs, coordinates
+from georelay.model.inputs import Inputs
+from georelay.model.layers import PlanLayers
 from georelay.model.nodes import default_names
 from georelay.model.settings import Settings
-from georelay.radio.links import all_links
 from georelay.results.plan import Plan
-from georelay.solve.problem import CutOff, Layout, Problem
+from georelay.solve.bounds.distances import lower_bound
+from georelay.solve.problem import CutOff, Problem, Solution
 from georelay.solve.solver import solve
-from georelay.steps import advice
+from georelay.steps import advice, unserved
 from georelay.steps.layers import assemble
-from georelay.steps.reading import Reader, in_crs_of
+from georelay.steps.named_columns import fixed_roles
+from georelay.steps.new_nodes import new_nodes, spot_prices
+from georelay.steps.reading import Reader
 from georelay.steps.surveying import USUAL_ROOM, survey
-from georelay.support.compiled import announcing_compilation
 from georelay.support.progress import Watch
 
 _WIDER_ROOMS = (300.0, 10_000.0)  # ranges: tried when a way round may lie further out
@@ -28,57 +29,76 @@ _WIDER_ROOMS = (300.0, 10_000.0)  # ranges: tried when a way round may lie furth
 def make_plan(reader: Reader, settings: Settings, watch: Watch) -> Plan:
     watch.report("Reading")
     inputs = reader.inputs()
-    advice.advise_on_options(inputs, settings)
-    with announcing_compilation(watch.report):
-        surveyed, layout, bound = _solved(inputs, settings, watch)
+    advice.refuse_odd_mixes(inputs, settings)
+    advice.advise_on_planning(inputs, settings)
+    with advice.computing(watch):
+        surveyed, problem, solution = _solved(inputs, settings, watch)
         watch.report("Checking")
-        new = _new_relays(inputs, surveyed, settings, layout)
-        placement = Placement(inputs, surveyed, settings, coordinates(new))
-        names = default_names(len(inputs.sites), len(inputs.existing), len(new))
-        _withhold_if_faulty(judge(placement, settings.requirement, links=layout.links), settings, names)
-        links = all_links(placement.ground, placement.xy) if settings.all_links else layout.links
-        layers = assemble(placement, links, layout.links, names, new=new, lower_bound=bound)
-    return Plan(layers, notes=inputs.notes)
+        layout, served = solution.layout, problem.excusing(solution.nodes_left_out)
+        written = surveyed.ground.frame.to_plan(layout.xy[problem.fixed_count :])
+        new = new_nodes(inputs, settings, written, layout.new_gateways)
+        placement = Placement(inputs, surveyed, settings, served.roles, new.coordinates(), layout.new_gateways)
+        names = _names(inputs, layout.new_gateways, len(new.relays))
+        _withhold_if_faulty(judge(placement, links=layout.links), placement, names)
+        layers = with_bounds(assemble(placement, layout.links, names, new), served, solution.cost_bound)
+        reasons = unserved.reasons(solution.left_out, problem, inputs, settings, names)
+    return Plan(layers, notes=inputs.notes, reasons=reasons)
 
 
-def _withhold_if_faulty(findings: Findings, settings: Settings, names: list[str]) -> None:
+def with_bounds(layers: PlanLayers, problem: Problem, cost_bound: float) -> PlanLayers:
+    relays = lower_bound(problem) if layers.settings.is_priced else math.ceil(cost_bound - 1e-6)
+    return replace(layers, lower_bound=relays, cost_bound=round(min(cost_bound, layers.cost), 9))
+
+
+def _names(inputs: Inputs, new_gateways: int, new_relays: int) -> list[str]:
+    gateways = new_gateways + (0 if inputs.gateways is None else len(inputs.gateways))
+    return default_names(len(inputs.sites), len(inputs.existing), gateways, new_relays)
+
+
+def _withhold_if_faulty(findings: Findings, placement: Placement, names: list[str]) -> None:
     if findings.ok:
         return
     faults = [f"{kind}: {name_some([names[i] for i in nodes])}" for kind, nodes in findings.faults.items()]
     if not findings.links_work:
         faults.append("a link is out of range or out of sight")
-    if not findings.connected:
-        faults.append(f"the links are not {settings.k}-{settings.connectivity}-connected")
+    if not findings.connected and placement.requirement.is_connectivity:
+        faults.append(f"the links are not {placement.settings.k}-{placement.settings.connectivity}-connected")
+    elif not findings.connected:
+        faults.append("a route is missing or too long")
     raise ShortfallError(
         f"The plan failed its final check ({'; '.join(faults)}), so it is withheld. This is a fault in georelay: "
         "please report it with your input. Another --seed may get round it."
     )
 
 
-def _solved(inputs: Inputs, settings: Settings, watch: Watch) -> tuple[Survey, Layout, int]:
-    names, rooms = default_names(len(inputs.sites), len(inputs.existing), 0), iter(_WIDER_ROOMS)
-    room = USUAL_ROOM
+def _solved(inputs: Inputs, settings: Settings, watch: Watch) -> tuple[Survey, Problem, Solution]:
+    names, rooms = _names(inputs, 0, 0), [USUAL_ROOM, *_WIDER_ROOMS]
+    surveyed, problem = _posed(inputs, settings, rooms.pop(0), watch)
+    advice.advise_on_range(problem, settings)
+    advice.refuse_unknown_ground(problem, settings, names)
+    # Nobody is left out while a wider survey could still find a way.
+    skip = settings.skip_unreachable and not _may_widen(problem, settings, rooms)
     while True:
-        watch.report("Projecting")
-        surveyed = survey(inputs, settings, room=room)
-        problem = Problem(surveyed.ground, settings.requirement)
-        if room == USUAL_ROOM:
-            advice.advise_on_range(problem, settings)
-            advice.refuse_unknown_ground(surveyed.ground, int(problem.required(len(names)).sum()), names)
         try:
-            return surveyed, *solve(problem, watch, method=settings.method, effort=settings.effort, seed=settings.seed)
+            options = {"method": settings.method, "effort": settings.effort}
+            return surveyed, problem, solve(problem, watch, **options, seed=settings.seed, skip=skip)
         except CutOff as failure:
-            room = next(rooms, 0) if not failure.proved and surveyed.ground.is_clipped else 0
-            if not room:
-                raise advice.no_plan(failure, problem, inputs, settings, names) from None
+            is_final = all(one.proved for one in failure.obstacles) if settings.skip_unreachable else failure.proved
+            if not is_final and _may_widen(problem, settings, rooms):
+                surveyed, problem = _posed(inputs, settings, rooms.pop(0), watch)
+            elif settings.skip_unreachable and not skip:
+                skip = True
+            else:
+                raise unserved.no_plan(failure, problem, inputs, settings, names) from None
 
 
-def _new_relays(inputs: Inputs, surveyed: Survey, settings: Settings, layout: Layout) -> GeoDataFrame:
-    written = surveyed.ground.frame.to_plan(layout.xy[len(surveyed.ground.fixed) :])
-    relays = GeoDataFrame(geometry=shapely.points(written), crs=inputs.sites.crs)
-    if inputs.candidates is None or not len(written):
-        return relays
-    under = inputs.candidates.iloc[Placement(inputs, surveyed, settings, written).nearest_of(inputs.candidates)]
-    places, on_point = relays.geometry.to_numpy().copy(), np.asarray(under.geom_type == "Point")
-    places[on_point] = in_crs_of(inputs.sites, under[on_point]).geometry.to_numpy()
-    return GeoDataFrame(under.drop(columns="geometry").reset_index(drop=True), geometry=places, crs=inputs.sites.crs)
+def _posed(inputs: Inputs, settings: Settings, room: float, watch: Watch) -> tuple[Survey, Problem]:
+    watch.report("Projecting")
+    surveyed = survey(inputs, settings, room=room)
+    requirement = settings.requirement(to_gateways=inputs.gateways is not None)
+    prices = spot_prices(inputs, settings, surveyed.ground)
+    return surveyed, Problem(surveyed.ground, requirement, fixed_roles(inputs, settings), prices, settings.gateway_cost)
+
+
+def _may_widen(problem: Problem, settings: Settings, rooms: list[float]) -> bool:
+    return bool(rooms) and problem.ground.is_clipped and (settings.max_hops or math.inf) > USUAL_ROOM

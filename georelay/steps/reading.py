@@ -53,12 +53,15 @@ class Reader:
         read.warn_if_far(sites, others)
         features = {role: layer.features for role, layer in given.items()}
         no_points = sites.features.iloc[:0][["geometry"]]
+        has_gateways = "gateways" in given or self._settings.gateway_cost is not None
         return Inputs(
             sites=sites.features,
             existing=in_crs_of(sites.features, features.get("existing", no_points)),
             zones=tuple(layer.features for layer in zones),
             area=features.get("area"),
             candidates=features.get("candidates"),
+            gateways=in_crs_of(sites.features, features.get("gateways", no_points)) if has_gateways else None,
+            gateway_candidates=features.get("gateway_candidates"),
             dem=dem,
             fallback_crs=self._reading.get("crs"),
             paths=tuple(path for layer in (sites, *others) for path in layer.paths),
@@ -80,12 +83,14 @@ _SINGLE_LAYERS: dict[str, Callable[[Source, read.ReadOptions], read.Layer]] = {
     "existing": partial(read.read_relays, role="existing"),
     "area": read.read_area,
     "candidates": read.read_candidates,
+    "gateways": read.read_gateways,
+    "gateway_candidates": partial(read.read_candidates, role="gateway_candidates"),
 }
 
 
 def in_crs_of(sites: GeoDataFrame, points: GeoDataFrame) -> GeoDataFrame:
     if not np.isfinite(transform(coordinates(points), points.crs, sites.crs)).all():
-        raise InputError("Some relays have no place in the sites' CRS. Check the CRS of both layers.")
+        raise InputError("Some relays or gateways have no place in the sites' CRS. Check the CRS of both layers.")
     if sites.crs is None or points.empty:
         return points.set_crs(sites.crs, allow_override=True)
     return points.to_crs(sites.crs)

@@ -13,7 +13,7 @@ from georelay.ground.surface import FLAT
 from georelay.ground.survey import Survey
 from georelay.ground.terrain import build_terrain
 from georelay.io.read.raster.dem import read_dem
-from georelay.model.inputs import Inputs, coordinates
+from georelay.model.inputs import Inputs
 from georelay.model.settings import Settings
 from georelay.support.arrays import Floats, Geometries
 
@@ -23,17 +23,17 @@ _TERRAIN_ROOM = 3.0
 _FARTHEST_EDGE = 9_000_000.0  # metres from the middle
 
 
-def survey(inputs: Inputs, settings: Settings, *, room: float = USUAL_ROOM, relays: Floats | None = None) -> Survey:
-    """Take in the ground within `room` ranges of the sites, and of `relays` (in the sites' CRS).
+def survey(inputs: Inputs, settings: Settings, *, room: float = USUAL_ROOM, added: Floats | None = None) -> Survey:
+    """Take in the ground within `room` ranges of the sites, and of `added` (in the sites' CRS).
 
     Terrain is costly to hold, so with it the room is only a few ranges.
     """
     crs = inputs.sites.crs
-    world = transform(np.r_[coordinates(inputs.sites), coordinates(inputs.existing)], crs, WGS84)
+    world = transform(inputs.fixed_coordinates(), crs, WGS84)
     if not np.isfinite(world).all():
         raise InputError(f"Some sites have no place on the earth in their CRS, {crs.name}. Check that CRS.")
     frame = Frame.about(world[: len(inputs.sites)], crs, settings.radio_range)
-    xy = frame.from_world(world if relays is None else np.r_[world, frame.world_of(relays)])
+    xy = frame.from_world(world if added is None else np.r_[world, frame.world_of(added)])
     _check_extent(xy, settings)
     bounds = _bounds(frame, xy, room)
 
@@ -45,9 +45,10 @@ def survey(inputs: Inputs, settings: Settings, *, room: float = USUAL_ROOM, rela
     zones = np.concatenate([np.empty(0, object), *map(projected, inputs.zones)])
     area = None if inputs.area is None else projected(inputs.area)
     candidates = None if inputs.candidates is None else projected(inputs.candidates)
+    gateway_candidates = None if inputs.gateway_candidates is None else projected(inputs.gateway_candidates)
     terrain, dem_paths = FLAT, tuple[Path, ...]()
     if inputs.dem is not None:
-        # A check reads the window that the plan read, if the relays are in it. Another window would shift the ground
+        # A check reads the window that the plan read, if the new nodes are in it. Another window would shift the ground
         # by a hair, which a grazing link might not survive.
         bounds = _bounds(frame, xy[: len(world)], _TERRAIN_ROOM)
         if (xy < bounds[:2]).any() or (xy > bounds[2:]).any():
@@ -66,9 +67,10 @@ def survey(inputs: Inputs, settings: Settings, *, room: float = USUAL_ROOM, rela
         zones=zones,
         area=area,
         candidates=candidates,
+        gateway_candidates=gateway_candidates,
         terrain=terrain,
     )
-    return Survey(ground, zones, area, candidates, dem_paths)
+    return Survey(ground, zones, area, candidates, gateway_candidates, dem_paths)
 
 
 def _bounds(frame: Frame, xy: Floats, room: float) -> Bounds:

@@ -1,7 +1,7 @@
 """Files to clean layers."""
 
 from georelay.io.read.request import Layer, ReadOptions
-from georelay.io.read.roles import read_area, read_candidates, read_relays, read_sites, read_zones
+from georelay.io.read.roles import read_area, read_candidates, read_gateways, read_relays, read_sites, read_zones
 from georelay.io.read.saved_plan import is_saved_plan, read_saved_plan
 from georelay.io.read.strays import warn_if_far
 
@@ -11,6 +11,7 @@ __all__ = [
     "is_saved_plan",
     "read_area",
     "read_candidates",
+    "read_gateways",
     "read_relays",
     "read_saved_plan",
     "read_sites",

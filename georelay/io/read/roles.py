@@ -15,6 +15,7 @@ from georelay.io.read.request import LINES, POINTS, POLYGONS, Layer, Raw, ReadOp
 from georelay.io.read.sources import load
 from georelay.io.read.strays import warn_of_stray_sites
 from georelay.model.inputs import Source
+from georelay.model.options import LAYER_CHOICES
 from georelay.support.arrays import Bools, Geometries, Ints
 
 _KIND_NAMES = ("points", "lines", "polygons")
@@ -78,19 +79,25 @@ def read_area(source: Source, options: ReadOptions) -> Layer:
     return _layer(raw)
 
 
-def read_candidates(source: Source, options: ReadOptions) -> Layer:
-    """The single points and lines on which relays may stand."""
-    raw = _read(source, options, _role("candidates", {POINTS, LINES}))
+def read_gateways(source: Source, options: ReadOptions) -> Layer:
+    """The points of gateways. There may be none."""
+    return read_points(source, options, "gateways")
+
+
+def read_candidates(source: Source, options: ReadOptions, role: str = "candidates") -> Layer:
+    """The single points and lines on which new nodes may stand."""
+    raw = _read(source, options, _role(role, {POINTS, LINES}))
     raw = _keep(raw, {POINTS, LINES}, "candidates are points or lines", "Give polygons as --area.")
     if raw.features.empty:
-        raise InputError(f"{raw.name} holds no points or lines for relays to stand on. Add some, or drop --candidates.")
+        flag = "--" + role.replace("_", "-")
+        raise InputError(f"{raw.name} holds no points or lines for new nodes to stand on. Add some, or drop {flag}.")
     parts = _geometries(raw)
     spots = np.where(shapely.is_valid(parts), parts, shapely.get_point(parts, 0))  # a line of no length is a point
     return _layer(_with(raw, spots, np.arange(len(parts))))
 
 
 def _role(name: str, *kinds: set[int]) -> Role:
-    return Role(name, "--layer" if name == "sites" else f"--{name}-layer", tuple(map(frozenset, kinds)))
+    return Role(name, LAYER_CHOICES[name].flag, tuple(map(frozenset, kinds)))
 
 
 def _read(source: Source, options: ReadOptions, role: Role) -> Raw:

@@ -54,6 +54,16 @@ def read_saved_plan(path: str | os.PathLike[str], *, engine: str = "pyogrio") ->
         ),
         area=next((roles.read_area(path, table).features for table in tables("area")), None),
         candidates=next((roles.read_candidates(path, table).features for table in tables("candidates")), None),
+        gateways=next(
+            (_in_crs_of(sites, roles.read_gateways(path, table).features) for table in tables("gateways")), None
+        ),
+        gateway_candidates=next(
+            (
+                roles.read_candidates(path, table, "gateway_candidates").features
+                for table in tables("gateway_candidates")
+            ),
+            None,
+        ),
         dem=os.path.normpath(next(filter(Path.exists, dems), dems[-1])) if dems else None,
         lower_bound=lower_bound,
         input_paths=(path.absolute(),),

@@ -14,8 +14,9 @@ from georelay.support.arrays import Bools, Records
 
 # Our own columns keep their type where no value shows it, so that a planner can add to an empty layer.
 _OWN_TYPES = {
-    **dict.fromkeys(("node", "status", "from_node", "to_node"), "object"),
+    **dict.fromkeys(("node", "status", "from_node", "to_node", "next_node"), "object"),
     **dict.fromkeys(("slack_m", "elevation_m", "length_m", "clearance_m"), "float64"),
+    **dict.fromkeys(("hops", "worst_hops"), "Int64"),
 }
 
 

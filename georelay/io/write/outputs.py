@@ -24,7 +24,9 @@ _FILE_FOR_EACH_LAYER = (".shp", ".geojson")
 _LONG_OWN_COLUMNS = ("clearance_m", "elevation_m")
 
 
-def check_outputs(paths: Iterable[PathLike], *, overwrite: bool, inputs: Iterable[PathLike], planar: bool) -> None:
+def check_outputs(
+    paths: Iterable[PathLike], *, overwrite: bool, inputs: Iterable[PathLike], planar: bool, gateways: bool = False
+) -> None:
     """Raise now whatever can be known to stop `write_outputs` later."""
     protected = {_identity(file) for path in inputs for file in (Path(path), *_companions(Path(path)))}
     claimed = set()
@@ -35,7 +37,7 @@ def check_outputs(paths: Iterable[PathLike], *, overwrite: bool, inputs: Iterabl
                 raise OutputError(
                     f"{path} cannot be written: the folder {path.parent} does not exist. Create it first."
                 )
-            for target in _targets(path).values():
+            for target in _targets(path, gateways).values():
                 if _identity(target) in claimed:
                     raise InputError(f"{target} is asked for twice. Give each output once.")
                 claimed.add(_identity(target))
@@ -51,17 +53,18 @@ def write_outputs(
     """Write every output or none, and return the files written, without their sidecars."""
     ReadOptions(engine=engine)  # refuses an unknown engine
     outputs = [_as_path(path) for path in paths]
+    gateways = layers.gateways is not None
     inputs: list[PathLike] = [*layers.input_paths, *filter(None, [layers.dem])]
-    check_outputs(outputs, overwrite=overwrite, inputs=inputs, planar=layers.settings.planar)
+    check_outputs(outputs, overwrite=overwrite, inputs=inputs, planar=layers.settings.planar, gateways=gateways)
     written = []
     with Stage() as stage:
         for path in outputs:
-            for layer, target in _targets(path).items():
+            for layer, target in _targets(path, gateways).items():
                 with _writing(target):
                     _stage(stage, layers, layer, target, engine)
                 written.append(target)
         # Writing takes time, in which a file may have appeared or been opened.
-        check_outputs(outputs, overwrite=overwrite, inputs=inputs, planar=layers.settings.planar)
+        check_outputs(outputs, overwrite=overwrite, inputs=inputs, planar=layers.settings.planar, gateways=gateways)
         with _writing(", ".join(map(str, outputs))):
             stage.commit()
     return written
@@ -108,7 +111,11 @@ def _write(layers: PlanLayers, layer: str, path: Path, target: Path, engine: str
         saved_plan.write_plan(layers, path, target=target, engine=engine)
     elif path.suffix == ".shp":
         shapefile.write(
-            getattr(layers, layer), path, geometry_type=MAIN_LAYERS[layer], own=_LONG_OWN_COLUMNS, engine=engine
+            getattr(layers, layer),
+            path,
+            geometry_type=MAIN_LAYERS.get(layer, "Point"),
+            own=_LONG_OWN_COLUMNS,
+            engine=engine,
         )
     elif path.suffix == ".geojson":
         geojson.write(getattr(layers, layer), path, layer)
@@ -120,10 +127,11 @@ def _as_path(path: PathLike) -> Path:
     return Path(os.path.expanduser(path))  # noqa: PTH111 (Path.expanduser raises on a name such as ~plan.gpkg)
 
 
-def _targets(path: Path) -> dict[str, Path]:
+def _targets(path: Path, gateways: bool) -> dict[str, Path]:
     """The main files of an output, by the layer that each holds."""
     if path.suffix.lower() in _FILE_FOR_EACH_LAYER:
-        return {layer: path.with_name(f"{path.stem}_{layer}{path.suffix.lower()}") for layer in MAIN_LAYERS}
+        layers = [*MAIN_LAYERS, "gateways"] if gateways else MAIN_LAYERS
+        return {layer: path.with_name(f"{path.stem}_{layer}{path.suffix.lower()}") for layer in layers}
     return {"": path}
 
 

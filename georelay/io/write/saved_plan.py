@@ -14,7 +14,7 @@ from georelay.errors import OutputError
 from georelay.io import geopackage
 from georelay.io.antimeridian import cut_links
 from georelay.io.columns import free_name
-from georelay.io.geopackage import FORMAT_VERSION, MAIN_LAYERS, RECORD_TABLE
+from georelay.io.geopackage import MAIN_LAYERS, RECORD_TABLE
 from georelay.io.write import qgis_styles
 from georelay.io.write.geopackage import add_layer, add_table, drop_layer
 from georelay.model.layers import PlanLayers
@@ -50,15 +50,18 @@ def write_plan(layers: PlanLayers, path: Path, *, target: Path, engine: str) -> 
         "area": [] if layers.area is None else [layers.area],
         "candidates": [] if layers.candidates is None else [layers.candidates],
     }
+    gdfs |= {role: [gdf] for role in ("gateways", "gateway_candidates") if (gdf := getattr(layers, role)) is not None}
     names = {role: [role if role in MAIN_LAYERS else free_name(role, taken) for _ in gdfs[role]] for role in gdfs}
     for role in gdfs:
         for name, gdf in zip(names[role], gdfs[role], strict=True):
             add_layer(path, name, gdf, empty_type=MAIN_LAYERS.get(role, "Polygon"), engine=engine)
     record = {
-        "format_version": FORMAT_VERSION,
+        "format_version": _format_version(layers),
         "georelay_version": georelay.__version__,
         "settings": asdict(layers.settings),
         "lower_bound": int(layers.lower_bound),
+        "cost": layers.cost,
+        "cost_bound": layers.cost_bound,
         "layers": names,
         "dem": _dem_paths(layers.dem, target),
     }
@@ -71,6 +74,12 @@ def write_plan(layers: PlanLayers, path: Path, *, target: Path, engine: str) -> 
         qgis_styles.store(database, names)
         if database.execute("PRAGMA quick_check").fetchone() != ("ok",):
             raise OSError("the file came out damaged, as on a full disk")
+
+
+def _format_version(layers: PlanLayers) -> int:
+    """The oldest format that holds the plan, so that older releases open all that they can judge."""
+    settings = layers.settings
+    return 1 if layers.requirement.is_connectivity and not settings.is_priced and not settings.skip_unreachable else 2
 
 
 def _carry_over(target: Path, path: Path) -> set[str]:

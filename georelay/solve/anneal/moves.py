@@ -8,18 +8,8 @@ from georelay.solve.draft.nearby import any_pooled, pool_around, pool_node, star
 from georelay.solve.draft.new_relays import add_disc, settle
 from georelay.solve.draft.pruning import anchor_removed, peel, try_dropping
 from georelay.solve.draft.repair import repair
-from georelay.solve.draft.state import (
-    ADDED,
-    REMOVED,
-    TO_TRY,
-    Draft,
-    below,
-    distance,
-    end_trial,
-    push,
-    remove_relay,
-    uniform,
-)
+from georelay.solve.draft.state import ADDED, REMOVED, TO_TRY, Draft, distance, end_trial, push, remove_relay
+from georelay.support.chance import below, uniform
 from georelay.support.compiled import inner, kernel
 
 # Fitted on generated instances. The counts change little with any of them.

@@ -1,9 +1,7 @@
 """Run the annealing on two threads, with the same result whatever the machine."""
 
 import os
-import time
 from concurrent.futures import Executor, ThreadPoolExecutor
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,46 +9,13 @@ from georelay.solve.anneal.moves import anneal
 from georelay.solve.anneal.windows import Window, improve_window, joined, split
 from georelay.solve.draft.state import layout_of, make_draft
 from georelay.solve.problem import Layout, Problem
-from georelay.support.progress import SEARCH_STAGE, Watch
+from georelay.solve.schedule import Schedule
 
 _WINDOW = 5_000  # nodes
 _STEP = 10_000_000  # work between two looks at the clock
 _PATH_BUDGET = 20_000
 _SWEEP_STEP = 20_000  # work for each relay in one sweep of the windows
 _HOT, _COLD = 0.01, 0.0005
-
-
-@dataclass
-class Schedule:
-    """How far along the search is: by work done, or by the clock when there is a time limit."""
-
-    work: int
-    watch: Watch
-    reserve: float = 0.0  # seconds to leave for checking and writing
-    done: int = 0
-
-    def __post_init__(self) -> None:
-        self._start = time.monotonic()
-
-    @property
-    def share(self) -> float:
-        return max(self.done / self.work, self.share_of_time)
-
-    @property
-    def share_of_time(self) -> float:
-        if self.watch.stop_asked or self.watch.deadline is None:
-            return float(self.watch.stop_asked)
-        allowed = self.watch.deadline - self.reserve - self._start
-        return (time.monotonic() - self._start) / allowed if allowed > 0 else 1.0
-
-    @property
-    def uphill(self) -> float:
-        """The chance of keeping a move that costs a relay."""
-        return float(_HOT * (_COLD / _HOT) ** (self.share / 0.9)) if self.share < 0.9 else 0.0
-
-    def advance(self, work: int) -> None:
-        self.done += work
-        self.watch.report(SEARCH_STAGE, self.share)
 
 
 def improved(problem: Problem, layout: Layout, schedule: Schedule, seed: int, bound: int) -> Layout:
@@ -65,11 +30,16 @@ def improved(problem: Problem, layout: Layout, schedule: Schedule, seed: int, bo
     return best
 
 
+def _uphill(schedule: Schedule) -> float:
+    """The chance of keeping a move that costs a relay."""
+    return float(_HOT * (_COLD / _HOT) ** (schedule.share / 0.9)) if schedule.share < 0.9 else 0.0
+
+
 def _race(
     problem: Problem, layout: Layout, schedule: Schedule, random: np.random.Generator, threads: Executor
 ) -> Layout:
     """Two runs from the same plan; the better one goes on."""
-    work, uphill = min(_STEP, schedule.work // 10 + 1), schedule.uphill
+    work, uphill = min(_STEP, schedule.work // 10 + 1), _uphill(schedule)
 
     def run(seed: int) -> Layout:
         draft = make_draft(problem, layout, room=64 + problem.relay_count(layout), seed=seed)
@@ -89,7 +59,7 @@ def _sweep(
     windows = split(problem, layout, _WINDOW, random)
     per_relay = min(_SWEEP_STEP, schedule.work // (4 * problem.relay_count(layout)) + 1)
     # Going uphill pays only if there are sweeps enough to come down again.
-    uphill = schedule.uphill if schedule.work > 20 * per_relay * problem.relay_count(layout) else 0.0
+    uphill = _uphill(schedule) if schedule.work > 20 * per_relay * problem.relay_count(layout) else 0.0
 
     def run(window: Window, seed: int) -> Window:
         work = per_relay * window.relay_count if schedule.share_of_time < 1 else 0

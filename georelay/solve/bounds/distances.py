@@ -1,7 +1,7 @@
-"""Proven lower bounds on the number of new relays.
+"""Proven lower bounds on the number of new relays, and on the cost.
 
-They use distances alone. Zones, candidates, terrain, spacing and tolerance only take plans away, so the bounds
-hold under all of them. A group is a set of fixed nodes joined by hops within range.
+They use distances alone. Zones, candidates, terrain, spacing, tolerance and limits on hops only take plans away, so
+the bounds hold under all of them. A group is a set of fixed nodes joined by hops within range.
 """
 
 import math
@@ -22,7 +22,43 @@ _MOST_PAIRS = 20_000_000
 _GROUPS_PER_RELAY = 5  # six nodes within range of one point include two within range of each other
 
 
+def cost_bound(problem: Problem) -> float:
+    cheapest = 1.0 if problem.prices is None else float(problem.prices.min(initial=np.inf))
+    if problem.gateway_cost is None:
+        relays = lower_bound(problem)
+        return cheapest * relays if relays and cheapest < np.inf else 0.0
+    cheapest = min(cheapest, problem.gateway_cost)
+    missing = max(0, (problem.k if problem.requirement.gateways_fail else 1) - int(problem.roles.gateways.sum()))
+    return missing * problem.gateway_cost + max(0, _lonely_nodes(problem) - missing) * cheapest
+
+
 def lower_bound(problem: Problem) -> int:
+    """On the new relays."""
+    if problem.gateway_cost is not None:
+        return 0
+    if problem.requirement.to_gateways:
+        return max(_rings(problem), _lonely_nodes(problem))
+    if not problem.requirement.is_connectivity:
+        return max(_to_connect(problem), _lonely_nodes(problem))
+    return _to_connect(problem)
+
+
+def _lonely_nodes(problem: Problem) -> int:
+    """A required node needs k links that lead on. Where two are over two ranges apart, no new node serves both."""
+    xy, roles, requirement = problem.ground.fixed, problem.roles, problem.requirement
+    radius = 1 / float(_in_hops(problem, np.ones(1))[0])
+    leads_on = roles.gateways | (roles.forwards & (requirement.max_hops != 1))
+    links = KDTree(xy[leads_on]).query_ball_point(xy, radius, return_length=True) - leads_on
+    needs = np.where(roles.required, np.maximum(problem.k - links, 0), 0)
+    if not requirement.to_gateways:
+        # Its link to the other end serves too, unless that is out of range.
+        in_range = KDTree(xy[roles.required]).query_ball_point(xy, radius, return_length=True)
+        needs = np.where(in_range < roles.required.sum(), needs, np.maximum(needs - 1, 0))
+        needs *= roles.required.sum() > 1
+    return _first_ring(problem, np.arange(len(xy)), needs)
+
+
+def _to_connect(problem: Problem) -> int:
     required = problem.required(problem.fixed_count)
     cut = smallest_cut(problem.bare.links, required, below=problem.k, vertex=problem.vertex)
     if cut is None:
@@ -47,16 +83,15 @@ def _rings(problem: Problem) -> int:
     xy, k = problem.ground.fixed, problem.k
     pairs, hops = problem.neighbours, _in_hops(problem, pair_lengths(xy, problem.neighbours))
     cluster, level, total, by_degree = np.arange(len(xy)), 1, 0, 0
-    required = problem.required(len(xy))
+    required, has_gateway = problem.required(len(xy)), problem.roles.gateways
     while True:
         merged = components(len(required), pairs[hops <= 2 * level - 1])
-        cluster, pairs, required = (
-            merged[cluster],
-            merged[pairs],
-            np.bincount(merged[required], minlength=merged.max() + 1) > 0,
-        )
+        cluster, pairs = merged[cluster], merged[pairs]
+        has_gateway = np.bincount(merged[has_gateway], minlength=merged.max() + 1) > 0
+        required = (np.bincount(merged[required], minlength=merged.max() + 1) > 0) & ~has_gateway
         apart = pairs[:, 0] != pairs[:, 1]
         pairs, hops, groups = pairs[apart], hops[apart], np.count_nonzero(required)
+        groups += bool(has_gateway.any())  # those with gateways count as one
         if groups < 2:
             return max(total, by_degree)
         # Links out of a group end at distinct relays if they start at one node, or if the paths share no node.

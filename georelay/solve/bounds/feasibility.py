@@ -27,15 +27,27 @@ def on_usable_land(problem: Problem) -> Problem:
     usable = _usable(problem, touches)
     cut_off = _cut_off(problem, usable)
     if len(cut_off):
-        # A proof must allow for the frame's stretch, the margin round zones, and whatever lies out of bounds.
-        slack = 6 * ground.land.margin
-        hop = (1 - 2 * radio.tolerance) * ground.stretch(np.abs(ground.land.bounds).reshape(2, 2).max(axis=0)[None])
-        reach = (1 - radio.tolerance) * ground.frame.stretch(np.hypot(*ground.fixed.T) + 1)
-        generous = ground.land.masses(hop + slack, beyond=True).near(ground.fixed, reach + slack)
-        for_certain = _cut_off(problem, _usable(problem, generous))
-        raise CutOff(for_certain if len(for_certain) else cut_off, proved=len(for_certain) > 0)
+        for_certain = _cut_off(problem, _usable(problem, generous_touches(problem)))
+        raise CutOff.of(for_certain if len(for_certain) else cut_off, proved=len(for_certain) > 0)
     useless = np.isin(masses.mass, np.setdiff1d(touches[:, 1], usable[:, 1]))
     return replace(problem, ground=ground.closing(masses.pieces[useless])) if useless.any() else problem
+
+
+def generous_touches(problem: Problem) -> Ints:
+    """Pairs (fixed node, land mass) for a proof: they allow for stretch, margins, and whatever lies out of bounds."""
+    ground, tolerance = problem.ground, problem.ground.rules.radio.tolerance
+    slack = 6 * ground.land.margin
+    hop = (1 - 2 * tolerance) * ground.stretch(np.abs(ground.land.bounds).reshape(2, 2).max(axis=0)[None])
+    reach = (1 - tolerance) * ground.frame.stretch(np.hypot(*ground.fixed.T) + 1)
+    return ground.land.masses(hop + slack, beyond=True).near(ground.fixed, reach + slack)
+
+
+def hub_links(touches: Ints, first_hub: int, size: int) -> tuple[Ints, Ints]:
+    """Let a clique of `size` hubs stand for each land mass. Return the hubs, a row for each mass, and their links."""
+    masses, mass = np.unique(touches[:, 1], return_inverse=True)
+    hubs = first_hub + np.arange(len(masses) * size).reshape(-1, size)
+    to_fixed = np.column_stack([np.repeat(touches[:, 0], size), hubs[mass].ravel()])
+    return hubs, np.concatenate([to_fixed, *(hubs[:, pair] for pair in combinations(range(size), 2))])
 
 
 def land_masses(problem: Problem) -> Masses:
@@ -54,15 +66,8 @@ def _usable(problem: Problem, touches: Ints) -> Ints:
 def _cut_off(problem: Problem, touches: Ints) -> Ints:
     """The required fixed nodes that cannot be k-connected to the largest group that can."""
     count, k = problem.fixed_count, problem.k
-    masses, mass = np.unique(touches[:, 1], return_inverse=True)
-    hubs = count + np.arange(len(masses) * k).reshape(-1, k)
-    links = np.concatenate(
-        [
-            problem.bare.links,
-            np.column_stack([np.repeat(touches[:, 0], k), hubs[mass].ravel()]),
-            *(hubs[:, pair] for pair in combinations(range(k), 2)),
-        ]
-    )
+    hubs, over_land = hub_links(touches, count, k)
+    links = np.r_[problem.bare.links, over_land]
     wanted = np.r_[problem.required(count), np.zeros(hubs.size, np.bool_)]
     is_hub, group = np.arange(len(wanted)) >= count, components(len(wanted), links)
     # Sites in the middle of a lake are the cut-off ones, even if they outnumber those ashore.

@@ -7,7 +7,8 @@ from georelay.ground.rules import Rules
 from georelay.solve.draft.discs import hops_to, nearest_in_discs, relays_between
 from georelay.solve.draft.nearby import any_pooled
 from georelay.solve.draft.new_relays import add_disc, lay_chain, settle
-from georelay.solve.draft.state import Draft, below, distance, uniform
+from georelay.solve.draft.state import Draft, distance
+from georelay.support.chance import below, uniform
 from georelay.support.compiled import inner
 
 _STEINER = 0.35  # the chance that a chain may grow longer to shorten the way to the third node

@@ -3,7 +3,8 @@
 import math
 
 from georelay.graph.network import NONE
-from georelay.solve.draft.state import Draft, below, cell_key
+from georelay.solve.draft.state import Draft, cell_key
+from georelay.support.chance import below
 from georelay.support.compiled import inner
 
 _MOST_PER_CELL = 200

@@ -6,7 +6,8 @@ from georelay.ground.spots import nearest_spot
 from georelay.model.nodes import NEW
 from georelay.radio.link_test import in_sight, link_reach
 from georelay.solve.draft.discs import in_discs, nearest_in_discs, relays_between, span
-from georelay.solve.draft.state import Draft, add_relay, distance, has_room, uniform
+from georelay.solve.draft.state import Draft, add_relay, distance, has_room
+from georelay.support.chance import uniform
 from georelay.support.compiled import inner
 
 FAILED = -2

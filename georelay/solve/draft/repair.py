@@ -10,7 +10,8 @@ from georelay.model.radio import Radio
 from georelay.solve.draft.bent_chains import join
 from georelay.solve.draft.discs import relays_between
 from georelay.solve.draft.nearby import any_pooled
-from georelay.solve.draft.state import ADDED, Draft, below, distance, uniform
+from georelay.solve.draft.state import ADDED, Draft, distance
+from georelay.support.chance import below, uniform
 from georelay.support.compiled import inner
 
 _LEAN_TO_ANCHOR = 0.6  # rather than to any pooled node

@@ -118,19 +118,6 @@ def cell_key(column: int, row: int) -> int:
 
 
 @inner
-def uniform(states: Records) -> float:
-    """A random number in [0, 1), from a 64-bit linear congruential generator."""
-    state = states[0]
-    state.random = state.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return float(state.random >> np.uint64(11)) * 2.0**-53
-
-
-@inner
-def below(states: Records, count: int) -> int:
-    return int(uniform(states) * count)
-
-
-@inner
 def push(lists: Ints, row: int, node: int) -> None:
     lists[row, 0] += 1
     lists[row, lists[row, 0]] = node

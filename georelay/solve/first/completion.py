@@ -24,8 +24,10 @@ def completed(problem: Problem, layout: Layout, watch: Watch, *, k: int | None =
     ground, fixed = problem.ground, problem.fixed_count
     layout = problem.extended(problem.bare, layout.xy[fixed:])
     on_land = _LandChains(problem)
-    given_up, proved, failures = np.zeros(fixed, np.bool_), False, 0
+    given_up, proved, failures, chains = np.zeros(fixed, np.bool_), False, 0, 0
     barred = hopeless = np.empty((0, 2))  # spots that were tried in vain, and those of them that no plan can use
+    # Under a separation, the chains for one cut can open new cuts without end.
+    most_nodes = len(layout.xy) + 20 + 2 * problem.k * (problem.tree_relays + fixed)
     while failures < MOST_CUTS_NAMED:
         count = len(layout.xy)
         required, is_fixed = problem.required(count), np.arange(count) < fixed
@@ -34,6 +36,9 @@ def completed(problem: Problem, layout: Layout, watch: Watch, *, k: int | None =
         if cut is None:
             break
         watch.report(STAGE)
+        if ground.rules.radio.separation and (count > most_nodes or chains > most_nodes):
+            raise CutOff.of(np.flatnonzero(problem.roles.required), proved=False)
+        chains += 1
         start = cut.smaller_side(required & is_fixed)
         goal = (cut.inside | cut.outside) & ~start
         if ground.is_continuous:
@@ -54,9 +59,9 @@ def completed(problem: Problem, layout: Layout, watch: Watch, *, k: int | None =
                 hopeless = np.r_[hopeless, stranded]
             on_land.forget_relays()
             if len(barred) > 20 * (fixed + MOST_CUTS_NAMED):
-                raise CutOff(cut.nodes[cut.nodes < fixed], proved=False)
+                raise CutOff.of(cut.nodes[cut.nodes < fixed], proved=False)
     if given_up.any():
-        raise CutOff(np.flatnonzero(given_up), proved=proved)
+        raise CutOff.of(np.flatnonzero(given_up), proved=proved)
     return layout
 
 

@@ -8,25 +8,42 @@ import shapely
 from geopandas import GeoDataFrame
 
 from georelay.judge.placement import Placement
-from georelay.model.inputs import Inputs, coordinates
+from georelay.model.inputs import Inputs
 from georelay.model.settings import Settings
+from georelay.steps.named_columns import fixed_roles
+from georelay.steps.new_nodes import NewNodes
 from georelay.steps.surveying import survey
 from georelay.support.arrays import Bools
 
 
-def placed(inputs: Inputs, relays: GeoDataFrame, settings: Settings) -> tuple[Placement, GeoDataFrame, list[str]]:
-    """Sort the relays into existing and new. Return their placement, the new ones, and every node's name."""
-    status = relays["status"] if "status" in relays else pd.Series("new", relays.index)
-    old = np.asarray(status.astype(str).str.strip().str.lower() == "existing", dtype=np.bool_)
+def placed(
+    inputs: Inputs, relays: GeoDataFrame, settings: Settings, served: Bools | None
+) -> tuple[Placement, NewNodes, list[str]]:
+    """Sort relays and gateways into existing and new. Return their placement, the new ones, and every node's name."""
+    old = _has_status(relays, "existing")
     # A plan lists the existing relays that it was made with: given both ways, each is still one relay.
     parts = [
         part for part in (relays[old], inputs.existing[~_coincide(inputs.existing, relays[old], settings)]) if len(part)
     ]
     existing = pd.concat(parts, ignore_index=True) if parts else inputs.existing
-    inputs, new = replace(inputs, existing=existing), relays[~old].reset_index(drop=True)
-    placement = Placement(inputs, survey(inputs, settings, room=2, relays=coordinates(new)), settings, coordinates(new))
-    names = _names([(inputs.sites, "S"), (new, "R"), (existing, "R")])
-    return placement, new, [*names[0], *names[2], *names[1]]
+    gateways = relays.iloc[:0] if inputs.gateways is None else inputs.gateways
+    # Only a plan's own layer, which has both columns, tells of new gateways.
+    is_new = _has_status(gateways, "new") & ("slack_m" in gateways)
+    new = NewNodes(gateways[is_new].reset_index(drop=True), relays[~old].reset_index(drop=True))
+    old_gateways = gateways[~is_new].reset_index(drop=True)
+    inputs = replace(inputs, existing=existing, gateways=None if inputs.gateways is None else old_gateways)
+    surveyed, roles = survey(inputs, settings, room=2, added=new.coordinates()), fixed_roles(inputs, settings, served)
+    placement = Placement(inputs, surveyed, settings, roles, new.coordinates(), len(new.gateways))
+    site_names, new_names, old_names, *gateway_names = _names(
+        [(inputs.sites, "S"), (new.relays, "R"), (existing, "R"), (old_gateways, "G"), (new.gateways, "G")]
+    )
+    return placement, new, [*site_names, *old_names, *gateway_names[0], *gateway_names[1], *new_names]
+
+
+def _has_status(nodes: GeoDataFrame, status: str) -> Bools:
+    if "status" not in nodes:
+        return np.zeros(len(nodes), np.bool_)
+    return np.asarray(nodes["status"].astype(str).str.strip().str.lower() == status, dtype=np.bool_)
 
 
 def _coincide(points: GeoDataFrame, others: GeoDataFrame, settings: Settings) -> Bools:

@@ -1,0 +1,118 @@
+"""Where a network falls short of the requirement.
+
+A breach is an array of pairs: first a source and its target (NONE for the gateways), then the failures that leave it
+no short enough route, ended by NONE.
+"""
+
+import numpy as np
+
+from georelay.graph.bits import has, put
+from georelay.graph.network import NONE
+from georelay.graph.routes.limited import FAILS, HOLDS, UNDECIDED, holds_within
+from georelay.graph.routes.router import FAR, FORWARDS, OPEN, SINKS, Router, aim, measure
+from georelay.graph.routes.unlimited import holds_at_all
+from georelay.support.arrays import Ints
+from georelay.support.compiled import inner, kernel
+
+TOO_HARD = -1
+
+
+class TooHard(Exception):
+    """The test of one source took more than the router's patience."""
+
+
+def breach_list(router: Router, most: int) -> Ints:
+    return np.zeros((most, len(router.failed) + 1, 2), np.int64)
+
+
+def some_breaches(router: Router, ends: Ints, most: int) -> Ints:
+    """Up to `most` breaches among the required nodes `ends`; none only if the requirement is met."""
+    found = breach_list(router, most)
+    count = _find(router, np.array(ends, dtype=np.int64), found)
+    if count == TOO_HARD:
+        raise TooHard
+    return found[:count]
+
+
+@kernel
+def _find(router: Router, ends: Ints, found: Ints) -> int:
+    return find_breaches(router, ends, len(ends), 0, found)
+
+
+@inner
+def find_breaches(router: Router, ends: Ints, count: int, first: int, found: Ints) -> int:
+    """Fill `found` from the first `count` ends, starting at number `first`. Return how many, or TOO_HARD."""
+    state, filled = router.state[0], 0
+    # With no limit, a route to any node that has been tested will do (Even's method), and that is usually close by.
+    by_neighbours = state.limit == FAR and (state.to_gateways or state.all_forward)
+    roots = 0 if state.to_gateways else count
+    if by_neighbours:
+        roots = min(roots, state.k if state.vertex else 1)
+    for i in range(roots):
+        root = (first + i) % roots
+        _prepare(router, ends[root])
+        for other in range(root + 1, roots):
+            filled = _test(router, ends[other], ends[root], found, filled)
+            if filled in (TOO_HARD, len(found)):
+                return filled
+    if roots == count:
+        return filled
+    _prepare(router, NONE)
+    for root in range(roots):
+        put(router.sets, SINKS, ends[root])
+    for i in range(count - roots):
+        source, before = ends[roots + (first + i) % (count - roots)], filled
+        filled = _test(router, source, NONE, found, filled)
+        if filled > before and roots:
+            found[before, 0, 1] = _surviving_root(router, ends, roots)
+        if filled in (TOO_HARD, len(found)):
+            return filled
+        # One that fell short counts too: what lies behind it would only repeat its breach.
+        if by_neighbours and has(router.sets, FORWARDS, source):
+            put(router.sets, SINKS, source)
+            put(router.sets, OPEN, source)
+    return filled
+
+
+@inner
+def _prepare(router: Router, target: int) -> None:
+    state = router.state[0]
+    aim(router, target)
+    if state.limit < FAR or state.k == 1:
+        measure(router, state.limit)
+
+
+@inner
+def _test(router: Router, source: int, target: int, found: Ints, filled: int) -> int:
+    state = router.state[0]
+    state.work += 1
+    if state.k == 1 and not state.marking and router.to_sink[source] < FAR:
+        return filled
+    outcome = holds(router, source, state.limit)
+    if outcome == UNDECIDED:
+        return TOO_HARD
+    if outcome == HOLDS:
+        return filled
+    found[filled, 0, 0], found[filled, 0, 1] = source, target
+    for i in range(len(router.failed)):
+        found[filled, i + 1, 0], found[filled, i + 1, 1] = router.failed[i, 0], router.failed[i, 1]
+    return filled + 1
+
+
+@inner
+def holds(router: Router, source: int, limit: int) -> int:
+    if limit < FAR:
+        return holds_within(router, source, limit)
+    return HOLDS if holds_at_all(router, source) else FAILS
+
+
+@inner
+def _surviving_root(router: Router, ends: Ints, roots: int) -> int:
+    """Of k roots, k - 1 failures spare one."""
+    for root in range(roots - 1):
+        i = 0
+        while router.failed[i, 0] != NONE and (router.failed[i, 0] != ends[root] or router.failed[i, 1] != NONE):
+            i += 1
+        if router.failed[i, 0] == NONE:
+            return int(ends[root])
+    return int(ends[roots - 1])

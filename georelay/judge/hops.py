@@ -1,0 +1,58 @@
+"""The most hops on any route of a network."""
+
+import math
+
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import KDTree
+
+from georelay.graph.cuts import link_matrix
+from georelay.graph.routes.figures import Hops, count_hops
+from georelay.graph.routes.router import FAR
+from georelay.judge.placement import Placement
+from georelay.model.layers import MostHops
+from georelay.radio.link_test import link_radius
+from georelay.radio.links import all_links
+from georelay.support.arrays import Bools, Ints
+
+_MOST_PAIRS = 2_000_000
+_MOST_STEPS = 5_000_000  # links times sources, for every source to be tried
+_MOST_WORK = 300_000_000
+_SWEEPS = 3
+
+
+def most_of(hops: Hops, required: Bools, to_gateways: bool) -> MostHops:
+    """Nodes with no route at all do not count before failures."""
+    chosen = required if to_gateways else slice(None)
+    normal = hops.normal[chosen]
+    worst = FAR if hops.worst is None else int(hops.worst[chosen].max(initial=0))
+    most = int(normal[normal < FAR].max(initial=0)) if (normal < FAR).any() else None
+    return MostHops(most, after_failures=worst if worst < FAR else None)
+
+
+def most_between_sites(placement: Placement, *, after_failures: bool) -> MostHops:
+    """For plain k-connectivity, over every pair in range. In a large network it is a lower estimate."""
+    ground, xy, roles = placement.ground, placement.xy, placement.roles
+    sources, tree = np.flatnonzero(roles.required), KDTree(xy)
+    if tree.count_neighbors(tree, link_radius(ground, xy)) > _MOST_PAIRS:
+        end = xy[sources][np.hypot(*(xy[sources] - xy[sources[0]]).T).argmax()]
+        return MostHops(math.ceil(np.hypot(*(xy[sources] - end).T).max() / link_radius(ground, xy)), is_exact=False)
+    links = all_links(ground, xy)
+    if len(sources) * (len(links) + len(xy)) > _MOST_STEPS:
+        return _by_sweeps(links, len(xy), sources)
+    found = dijkstra(link_matrix(len(xy), links), directed=False, indices=sources, unweighted=True)[:, sources]
+    if not np.isfinite(found).all():
+        return MostHops(None)
+    most = int(found.max())
+    if placement.settings.k == 1 or not after_failures:
+        return MostHops(most, after_failures=most if placement.settings.k == 1 else None)
+    return most_of(count_hops(links, roles, placement.requirement, _MOST_WORK), roles.required, False)
+
+
+def _by_sweeps(links: Ints, count: int, sources: Ints) -> MostHops:
+    """Go to the furthest source, and from there to the furthest again."""
+    matrix, start, most = link_matrix(count, links), sources[0], 0.0
+    for _ in range(_SWEEPS):
+        found = dijkstra(matrix, directed=False, indices=start, unweighted=True)[sources]
+        start, most = sources[found.argmax()], max(most, found.max())
+    return MostHops(int(most), is_exact=False) if np.isfinite(most) else MostHops(None)

@@ -1,0 +1,57 @@
+"""How well a network is joined, where gateways, hops or sites that do not forward come into it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from georelay.graph.bits import as_bits
+from georelay.graph.network import NONE
+from georelay.graph.routes.breaches import TooHard, some_breaches
+from georelay.graph.routes.figures import router_over
+from georelay.graph.routes.router import FAR, ON, hops_to
+from georelay.judge.placement import Placement
+from georelay.judge.weakness import Weakness
+from georelay.model.nodes import Roles
+from georelay.model.requirement import Requirement
+from georelay.radio.links import all_route_links
+from georelay.support.arrays import Ints
+
+
+def weakest_routes(
+    placement: Placement, requirement: Requirement, links: Ints | None, count_on: bool
+) -> tuple[Ints, Weakness]:
+    """The links that were judged, and their weakness. `count_on` tries one failure more than is required."""
+    roles = placement.roles
+    if links is None:
+        # With no limit, so that a node that is too far can be told from one that is cut off.
+        links = all_route_links(placement.ground, placement.xy, roles, _lenient(requirement))
+    for k in range(1, requirement.k + (2 if count_on else 1)):
+        try:
+            breaches = some_breaches(
+                router_over(links, roles, replace(requirement, k=k)), np.flatnonzero(roles.required), 1
+            )
+        except TooHard:
+            if k <= requirement.k:
+                raise
+            return links, Weakness(requirement.k)
+        if len(breaches):
+            return links, _after(breaches[0], links, roles, requirement)
+    return links, Weakness(k)
+
+
+def _lenient(requirement: Requirement) -> Requirement:
+    return replace(requirement, max_hops=None)
+
+
+def _after(breach: Ints, links: Ints, roles: Roles, requirement: Requirement) -> Weakness:
+    """What a breach's failures do to every required node."""
+    (source, target), failed = breach[0].tolist(), breach[1 : 1 + breach[1:, 0].tolist().index(NONE)]
+    nodes, lost = failed[failed[:, 1] == NONE, 0], np.sort(failed[failed[:, 1] != NONE], axis=1)
+    left = links[~np.isin(np.sort(links, axis=1) @ [2**32, 1], lost @ [2**32, 1])]
+    router, survives = router_over(left, roles, requirement), ~np.isin(np.arange(len(roles.required)), nodes)
+    router.sets[ON] = as_bits(survives)
+    sources, limit = np.flatnonzero(roles.required & survives), requirement.max_hops or FAR - 1
+    # Of two sites that are parted, the one that reaches more of the others stands for the network.
+    ends = [NONE] if target == NONE else [target, source]
+    hops = min((hops_to(router, end)[sources] for end in ends), key=lambda found: (found > limit).sum())
+    return Weakness(len(failed), True, nodes, lost, sources[hops == FAR], sources[(hops > limit) & (hops < FAR)])

@@ -1,0 +1,69 @@
+"""Proofs that a node can have no route, on any ground: it is too far for the hops, or zones leave no way."""
+
+from contextlib import suppress
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from georelay.graph.bits import bit_graph
+from georelay.graph.network import NONE
+from georelay.graph.routes.breaches import TooHard
+from georelay.graph.routes.hops import passing
+from georelay.graph.routes.router import FAR, hops_to, make_router
+from georelay.radio.link_test import farthest_link
+from georelay.radio.links import route_links
+from georelay.solve.bounds.feasibility import generous_touches, hub_links
+from georelay.solve.problem import Cause, Obstacle, Problem
+from georelay.support.arrays import Ints
+
+_PATIENCE = 50_000_000
+
+
+def proved_obstacles(problem: Problem, nodes: Ints) -> list[Obstacle]:
+    """For those of these fixed nodes that have a proof."""
+    if not len(nodes):
+        return []
+    found = _too_far(problem, nodes)
+    rest = np.setdiff1d(nodes, [obstacle.node for obstacle in found])
+    if len(rest) and len(problem.ground.land.closed):
+        with suppress(TooHard):
+            found += [Obstacle(node, Cause.NO_WAY, True) for node in _cut_off_by_zones(problem, nodes, rest).tolist()]
+    return found
+
+
+def _too_far(problem: Problem, nodes: Ints) -> list[Obstacle]:
+    ground, requirement = problem.ground, problem.requirement
+    if problem.gateway_cost is not None:
+        return []
+    if requirement.to_gateways:
+        gateways, wanted = np.flatnonzero(problem.roles.gateways), problem.k if requirement.gateways_fail else 1
+        if len(gateways) < wanted:
+            return [Obstacle(node, Cause.FEW_GATEWAYS, True) for node in nodes.tolist()]
+        gaps, nearest = KDTree(ground.fixed[gateways]).query(ground.fixed[nodes], [wanted, wanted + 1])
+        others, beyond = gateways[nearest[:, 0]], gaps[:, 1] / ground.stretch(ground.fixed)
+        lengths = ground.true_lengths(ground.fixed, np.column_stack([nodes, others]))
+        # The frame may rank two gateways wrongly where they are about equally far.
+        least = np.minimum(lengths, beyond) if wanted == 1 else gaps[:, 0] / ground.stretch(ground.fixed)
+    else:
+        sites = np.flatnonzero(problem.roles.required)
+        others = np.array([sites[np.hypot(*(ground.fixed[sites] - ground.fixed[node]).T).argmax()] for node in nodes])
+        lengths = least = ground.true_lengths(ground.fixed, np.column_stack([nodes, others]))
+    hops = np.ceil(lengths / farthest_link(ground)).astype(np.int64)
+    return [
+        Obstacle(int(nodes[i]), Cause.TOO_FAR, True, other=int(others[i]), length=lengths[i], hops=int(hops[i]))
+        for i in np.flatnonzero(least / farthest_link(ground) > (requirement.max_hops or np.inf))
+    ]
+
+
+def _cut_off_by_zones(problem: Problem, unserved: Ints, nodes: Ints) -> Ints:
+    """Those that fall short even if each land mass is one place, with all the relays and gateways that it takes."""
+    k, count, requirement = problem.k, problem.fixed_count, problem.requirement
+    hubs, over_land = hub_links(generous_touches(problem), count, k if problem.gateway_cost is None else 2 * k)
+    roles = problem.roles.with_new(np.arange(hubs.size) % hubs.shape[1] >= k, full=False)
+    links = route_links(problem.ground, problem.ground.fixed, np.arange(count), problem.roles, requirement)
+    router = make_router(bit_graph(count + hubs.size, [*links, over_land]), roles, requirement, patience=_PATIENCE)
+    served = np.setdiff1d(np.flatnonzero(problem.roles.required), unserved)
+    if not requirement.to_gateways and not len(served):
+        return nodes[:0]
+    hops_to(router, NONE if requirement.to_gateways else int(served[0]))
+    return np.asarray(nodes[~passing(router, nodes, requirement.max_hops or FAR)])

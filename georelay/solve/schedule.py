@@ -1,0 +1,34 @@
+"""How far along a search is."""
+
+import time
+from dataclasses import dataclass
+
+from georelay.support.progress import SEARCH_STAGE, Watch
+
+
+@dataclass
+class Schedule:
+    """How far along the search is: by work done, or by the clock when there is a time limit."""
+
+    work: int
+    watch: Watch
+    reserve: float = 0.0  # seconds to leave for checking and writing
+    done: int = 0
+
+    def __post_init__(self) -> None:
+        self._start = time.monotonic()
+
+    @property
+    def share(self) -> float:
+        return max(self.done / self.work, self.share_of_time)
+
+    @property
+    def share_of_time(self) -> float:
+        if self.watch.stop_asked or self.watch.deadline is None:
+            return float(self.watch.stop_asked)
+        allowed = self.watch.deadline - self.reserve - self._start
+        return (time.monotonic() - self._start) / allowed if allowed > 0 else 1.0
+
+    def advance(self, work: int) -> None:
+        self.done += work
+        self.watch.report(SEARCH_STAGE, self.share)

@@ -1,0 +1,83 @@
+"""A first valid choice among the spots of a graph, and the nodes that no choice can serve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from georelay.graph.bits import as_bits, as_flags
+from georelay.graph.network import NONE
+from georelay.graph.routes.breaches import some_breaches
+from georelay.graph.routes.hops import passing
+from georelay.graph.routes.router import FAR, ON, hops_to
+from georelay.solve.walls.finding import make_finder
+from georelay.solve.walls.mending import make_mender, mend
+from georelay.solve.walls.spot_graph import SpotGraph
+from georelay.support.arrays import Bools, Ints
+from georelay.support.progress import Watch
+
+STAGE = "Laying routes"
+_BREACHES_PER_CALL = 200
+
+
+@dataclass(frozen=True)
+class Choice:
+    built: Bools
+    unserved: Ints  # fixed nodes that fall short even with every spot built
+    crowded_out: Ints  # fixed nodes that still fall short, or rest on relays that do, when spots ran out of room
+    is_certain: bool  # of `unserved`
+    is_valid: bool  # for all but `unserved`
+
+
+def first_choice(graph: SpotGraph, watch: Watch, seed: int) -> Choice:
+    """Start from the graph's built spots, and mend breaches until none is left."""
+    count, first_spot = len(graph.roles.required), graph.first_spot
+    router, finder = graph.router(graph.built), make_finder(graph, seed)
+    # Of two spots at one price, the one with more links is the likelier to serve again.
+    degrees = np.diff(graph.links.starts)
+    mender = make_mender(graph, graph.prices * (1 + 0.01 / (1 + degrees)))
+    required, is_certain = graph.roles.required.copy(), True
+    most_pushed_out = 300 + 3 * first_spot
+    while True:
+        watch.report(STAGE)
+        built = as_flags(router.sets[ON], count)
+        ends = np.flatnonzero(required & built)
+        breaches = some_breaches(router, ends, len(ends) + 1)
+        if not len(breaches) or mender.state["pushed_out"][0] > most_pushed_out:
+            break
+        mended = np.zeros(len(breaches), np.bool_)
+        for start in range(0, len(breaches), _BREACHES_PER_CALL):
+            watch.report(STAGE, start / len(breaches))
+            part = slice(start, start + _BREACHES_PER_CALL)
+            mend(mender, finder, router, breaches[part], mended[part])
+        stuck = breaches[~mended, 0]
+        # A relay that cannot have its own routes is of no use to any plan. Between two relays, one is a guess.
+        relays = stuck.max(axis=1)[(stuck >= first_spot).any(axis=1)]
+        is_certain &= not (stuck >= first_spot).all(axis=1).any()
+        mender.prices[relays] = np.inf
+        router.sets[ON] &= ~as_bits(np.isinf(mender.prices))
+        if len(stuck) and not len(relays):
+            required[_beyond_help(graph, required, np.isfinite(mender.prices), *stuck[0].tolist())] = False
+    short = np.unique(breaches[:, 0])
+    unserved = np.flatnonzero(graph.roles.required & ~required)
+    return Choice(
+        built[first_spot:], unserved, short[(short >= 0) & (short < first_spot)], is_certain, not len(breaches)
+    )
+
+
+def _beyond_help(graph: SpotGraph, required: Bools, usable: Bools, source: int, target: int) -> Ints:
+    """With gateways, all that fail with every usable spot built. Else, of a failing pair, the worse connected."""
+    router, limit = graph.router(usable[graph.first_spot :]), graph.requirement.max_hops or FAR
+    sources = np.flatnonzero(required[: graph.first_spot])
+
+    def failing(root: int) -> Ints:
+        others = sources[sources != root]
+        others = others[np.argsort(hops_to(router, root)[others], kind="stable")]
+        return np.asarray(others[~passing(router, others, limit)])
+
+    if target == NONE:
+        return failing(NONE)
+    cut_off = {root: failing(root) for root in (target, source)}
+    better, worse = sorted(cut_off, key=lambda root: len(cut_off[root]))
+    # Those that the better one cannot reach go together, unless they are the greater part.
+    is_minority = 2 * len(cut_off[better]) <= len(sources)
+    return cut_off[better] if is_minority and graph.requirement.is_connectivity else np.array([worse])

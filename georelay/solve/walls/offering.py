@@ -1,0 +1,173 @@
+"""Which spots the search is offered: the candidates themselves where they are few enough, and otherwise a sample."""
+
+import itertools
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from georelay.ground.sampling import shore_points
+from georelay.ground.terrain import elevations, high_points
+from georelay.model.nodes import NEW
+from georelay.radio.link_test import can_link, link_reach
+from georelay.solve.problem import Problem
+from georelay.solve.walls.spot_graph import NO_SPOTS, SpotSet
+from georelay.support.arrays import Bools, Floats, Ints
+
+_MOST_PAIRS = 40_000_000  # in range of each other, for all candidates to be offered
+_MOST_SQUARES = 12  # along a cell's side
+_MOST_CROSSINGS = 20_000
+_MOST_ANCHOR_PAIRS = 1_000_000
+_HAIR = 1e-8  # of a range, by which a crossing keeps inside its circles
+_NEAR_BUILT = 12
+_PER_SQUARE = 2
+
+
+def all_candidates(problem: Problem) -> SpotSet | None:
+    """Every spot that a plan could use, if they are finitely many and not too dense."""
+    ground, hops = problem.ground, problem.requirement.max_hops
+    relays, gateways = _relay_candidates(problem), _gateway_candidates(problem)
+    if relays is None or gateways is None or (len(relays) and not ground.spots_are_complete):
+        return None
+    if len(gateways) and ground.gateway_spots is not None and not ground.gateway_spots_are_complete:
+        return None
+    spots = relays + gateways
+    if hops and not problem.full:
+        gaps = KDTree(ground.fixed[problem.roles.required]).query(spots.xy)[0] / ground.stretch(spots.xy)
+        spots = spots[gaps <= hops - np.where(spots.gateways, 0, 1) + 1e-6]
+    carriers = np.r_[ground.fixed, spots.xy[~spots.gateways]]
+    return spots if KDTree(carriers).count_neighbors(KDTree(spots.xy), 1.0) <= _MOST_PAIRS else None
+
+
+def _relay_candidates(problem: Problem) -> SpotSet | None:
+    """None where relays may stand anywhere."""
+    if problem.requirement.max_hops == 1:
+        return NO_SPOTS
+    if not problem.ground.rules.on_spots:
+        return None
+    return relays_at(problem.ground.rules.spots.xy, problem.prices)
+
+
+def _gateway_candidates(problem: Problem) -> SpotSet | None:
+    ground = problem.ground
+    if problem.gateway_cost is None:
+        return NO_SPOTS
+    if ground.gateway_spots is None and not ground.rules.on_spots:
+        return None
+    return _gateways_at(problem, ground.rules.spots.xy if ground.gateway_spots is None else ground.gateway_spots)
+
+
+def relays_at(xy: Floats, prices: Floats | None = None) -> SpotSet:
+    return SpotSet(xy, np.zeros(len(xy), np.bool_), np.ones(len(xy)) if prices is None else prices)
+
+
+def _gateways_at(problem: Problem, xy: Floats) -> SpotSet:
+    return SpotSet(xy, np.ones(len(xy), np.bool_), np.full(len(xy), problem.gateway_cost))
+
+
+def on_open_ground(problem: Problem, xy: Floats) -> SpotSet:
+    """These points, for each kind of node that is not bound to candidates."""
+    xy, spots = xy[problem.ground.can_stand(xy)], NO_SPOTS
+    if _relay_candidates(problem) is None:
+        spots += relays_at(xy)
+    if _gateway_candidates(problem) is None:
+        spots += _gateways_at(problem, xy)
+    return spots
+
+
+def cells_around(xy: Floats, room: int) -> Ints:
+    """The squares, one range wide, within `room` of those that hold the points."""
+    own = np.unique(np.floor(xy).astype(np.int64), axis=0)
+    steps = np.array(list(itertools.product(range(-room, room + 1), repeat=2)))
+    return np.unique((own[:, None] + steps).reshape(-1, 2), axis=0)
+
+
+def sampled(problem: Problem, built: SpotSet, cells: Ints, pairs: int, random: np.random.Generator) -> SpotSet:
+    """Spots in these cells, so many that about `pairs` pairs of them are in range of each other."""
+    relays, gateways = _relay_candidates(problem), _gateway_candidates(problem)
+    nodes = np.r_[problem.ground.fixed, built.xy]
+    anchors = np.flatnonzero(_within(nodes, cells_around(cells.astype(np.float64), 1)))
+    squares = int(np.clip(((pairs / (np.pi * len(cells))) ** 0.5 / _PER_SQUARE) ** 0.5, 2, _MOST_SQUARES))
+    spots = NO_SPOTS
+    for candidates in (relays, gateways):
+        if candidates is not None:
+            candidates = candidates[_within(candidates.xy, cells)]
+            if KDTree(candidates.xy).count_neighbors(KDTree(candidates.xy), 1.0) > pairs:
+                candidates = candidates[_best_in_squares(problem, nodes, anchors, candidates, 2 * squares, random)]
+            spots += candidates
+    if relays is None or gateways is None:
+        points = _open_points(problem, nodes, anchors, cells, squares, random)
+        kept = _best_in_squares(problem, nodes, anchors, relays_at(points), squares, random)
+        spots += on_open_ground(problem, points[kept])
+        near = np.repeat(built.xy[_within(built.xy, cells)], _NEAR_BUILT, axis=0)
+        spots += on_open_ground(
+            problem, near + random.normal(size=near.shape) * random.uniform(0, 0.15, (len(near), 1))
+        )
+    return spots
+
+
+def _within(xy: Floats, cells: Ints) -> Bools:
+    return np.isin(_cell_keys(np.floor(xy).astype(np.int64)), _cell_keys(cells))
+
+
+def _cell_keys(cells: Ints) -> Ints:
+    return np.asarray((cells[:, 0] << 32) + cells[:, 1])
+
+
+def _open_points(
+    problem: Problem, nodes: Floats, anchors: Ints, cells: Ints, squares: int, random: np.random.Generator
+) -> Floats:
+    ground = problem.ground
+    low, high = cells.min(axis=0).astype(np.float64), cells.max(axis=0) + 1.0
+    steps = (np.indices((squares, squares)).reshape(2, -1).T + random.random(2)) / squares
+    points = [(cells[:, None] + steps).reshape(-1, 2), shore_points(ground, low, high)]
+    points.append(_crossings(problem, nodes, anchors, random))
+    if ground.rules.terrain.present:
+        spacing = max(1 / (5 * squares), float(np.sqrt((high - low).prod() / 300_000)))
+        points.append(high_points(ground.rules.terrain, (*(low - spacing * random.random(2)), *high), spacing))
+    xy = np.concatenate(points)
+    xy = xy[_within(xy, cells)]
+    return np.asarray(xy[ground.can_stand(xy)])
+
+
+def _crossings(problem: Problem, nodes: Floats, anchors: Ints, random: np.random.Generator) -> Floats:
+    """Where the range circles of two nodes cross. A spot can be slid to such a point without losing a link."""
+    if len(anchors) > 2_000:
+        anchors = random.choice(anchors, 2_000, replace=False)
+    pairs = anchors[KDTree(nodes[anchors]).query_pairs(2.0, output_type="ndarray")]
+    pairs = pairs[random.permutation(len(pairs))[: _MOST_CROSSINGS // 2]]
+    radio = problem.ground.rules.radio
+    reach = np.array([link_reach(radio, NEW, kind) - _HAIR for kind in range(NEW + 1)])
+    a, b = nodes[pairs.T]
+    a_reach, b_reach = reach[problem.ground.kinds(len(nodes))[pairs.T]]
+    squared = ((b - a) ** 2).sum(axis=1) + 1e-300
+    along = 0.5 + (a_reach**2 - b_reach**2) / (2 * squared)
+    cross = (squared > 1e-12) & (np.abs(along) * np.sqrt(squared) <= a_reach)
+    a, b, along = a[cross], b[cross], along[cross]
+    across = np.sqrt(np.maximum(a_reach[cross] ** 2 / squared[cross] - along**2, 0))
+    middle, aside = a + along[:, None] * (b - a), across[:, None] * (b - a)[:, ::-1] * (-1, 1)
+    return np.asarray(np.r_[middle + aside, middle - aside])
+
+
+def _best_in_squares(
+    problem: Problem, nodes: Floats, anchors: Ints, spots: SpotSet, squares: int, random: np.random.Generator
+) -> Ints:
+    """In each square, those that link to most anchors for their price, no two to the same ones; and its summit."""
+    if not len(spots):
+        return np.empty(0, np.int64)
+    ground, tree = problem.ground, KDTree(spots.xy)
+    surplus = tree.count_neighbors(KDTree(nodes[anchors]), 1.0) / _MOST_ANCHOR_PAIRS
+    anchors = anchors[random.random(len(anchors)) * surplus < 1]
+    near = tree.sparse_distance_matrix(KDTree(nodes[anchors]), 1.0, output_type="ndarray")
+    near = near[can_link(ground, np.r_[nodes, spots.xy], np.column_stack([anchors[near["j"]], len(nodes) + near["i"]]))]
+    # Random weights tell sets of anchors apart, and vary the choice from one sample to the next.
+    reached = np.bincount(near["i"], random.uniform(0.5, 1.5, len(anchors))[near["j"]], len(spots))
+    square = _cell_keys(np.floor(spots.xy * squares + random.random(2)).astype(np.int64))
+    height = elevations(ground.rules.terrain, spots.xy) + 1e-3 * random.random(len(spots))
+    merit = (1 + reached.round(9)) / (spots.prices + 1e-9)
+    order = np.lexsort((-height, -merit, square))
+    order = order[np.r_[True, (np.diff(square[order]) != 0) | (np.diff(merit[order]) != 0)]]
+    kept = order[np.arange(len(order)) - np.searchsorted(square[order], square[order]) < _PER_SQUARE]
+    if not ground.rules.terrain.present:
+        return np.asarray(kept)
+    by_height = np.lexsort((-height, square))
+    return np.union1d(kept, by_height[np.unique(square[by_height], return_index=True)[1]])

@@ -1,0 +1,167 @@
+"""Improve a first plan on two threads, with the same result whatever the machine."""
+
+import math
+from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from georelay.solve.neighbours import tiles
+from georelay.solve.problem import Problem
+from georelay.solve.schedule import Schedule
+from georelay.solve.walls.bound import WallBound
+from georelay.solve.walls.covering import CoverSearch
+from georelay.solve.walls.first_plan import FirstPlan
+from georelay.solve.walls.pool import as_rows
+from georelay.solve.walls.spot_graph import SpotGraph, SpotSet
+from georelay.solve.walls.windows import Change, improve_window, influence
+from georelay.support.arrays import Floats, Ints
+from georelay.support.progress import Watch
+
+_MOST_SPOTS_AT_ONCE, _MOST_BUILT_AT_ONCE = 30_000, 200
+_STEP = 100_000_000  # work between two looks at the clock
+_WINDOW = (8, 40)  # new nodes
+_WORK_PER_FREED = 500_000
+_SOURCES_PER_TILE = 400
+
+
+@dataclass(frozen=True)
+class WallEffort:
+    """Steps on each thread."""
+
+    patience: int  # for each new node, without a saving
+    most_work: int
+    work_per_node: int  # the least, however large the plan
+
+
+def improved(
+    problem: Problem, first: FirstPlan, watch: Watch, effort: WallEffort, seed: int, bound: float
+) -> tuple[SpotSet, float]:
+    """The cheapest plan found, and a lower bound on the cost that is at least `bound`."""
+    graph = first.graph
+    plan = graph.spots[graph.built]
+    if not len(plan):
+        return plan, 0.0
+    work = max(effort.most_work, effort.work_per_node * len(plan))
+    if watch.deadline is not None and effort.patience > 10_000_000:
+        work, effort = 1_000 * work, replace(effort, patience=1_000 * work)  # time that is offered is used
+    schedule = Schedule(work, watch, reserve=1 + 3e-4 * graph.first_spot)
+    with ThreadPoolExecutor(2) as threads:
+        schedule.advance(0)
+        if first.has_every_spot and len(graph.spots) <= _MOST_SPOTS_AT_ONCE and len(plan) <= _MOST_BUILT_AT_ONCE:
+            return _all_at_once(graph, schedule, effort.patience, seed, bound, threads)
+        if first.has_every_spot:
+            bound = max(bound, _rounded_up(graph, _bound_by_tiles(problem, graph, schedule, seed)))
+        return _by_windows(problem, plan, schedule, effort.patience, seed, bound, threads), bound
+
+
+def _has_stalled(schedule: Schedule, last_saving: int, patience: int) -> bool:
+    return schedule.share >= 1 or schedule.done - last_saving > max(patience, 1.5 * last_saving)
+
+
+def _all_at_once(
+    graph: SpotGraph, schedule: Schedule, patience: int, seed: int, bound: float, threads: Executor
+) -> tuple[SpotSet, float]:
+    """One thread searches. The other raises the bound for as long as it can, and then searches too."""
+    searches = [CoverSearch(graph, seed), CoverSearch(graph, seed + 2)]
+    prover = WallBound(graph, graph.built, _true_prices(graph), _sources(graph), seed)
+    best, last_saving, step = graph.spots[graph.built], 0, _STEP // 50
+    proving, shared, pool = True, 0, searches[0].pool
+    while True:
+        beside = threads.submit(prover.run if proving else searches[1].run, step)
+        searches[0].run(step, enough=bound)
+        beside.result()
+        for search in searches:
+            if search.best is not None and graph.spots[search.best].cost < best.cost - 1e-9:
+                best, last_saving = graph.spots[search.best], schedule.done + step
+        bound = max(bound, _rounded_up(graph, prover.program.value))
+        schedule.advance(step)
+        if best.cost <= bound + 1e-9 or schedule.share >= 1 or searches[0].has_ended:
+            return best, min(bound, best.cost)
+        proving = proving and not prover.has_ended
+        if not (proving and prover.is_rising) and _has_stalled(schedule, last_saving, patience * len(best)):
+            return best, bound
+        if proving:
+            shared, pool = shared if searches[0].pool is pool else 0, searches[0].pool
+            prover.program.add(*as_rows(pool, shared))
+            shared = int(pool.state["walls"][0])
+        step = min(2 * step, _STEP)
+
+
+def _by_windows(
+    problem: Problem, plan: SpotSet, schedule: Schedule, patience: int, seed: int, bound: float, threads: Executor
+) -> SpotSet:
+    random, last_saving = np.random.default_rng(seed), 0
+    turns = np.zeros(len(plan), np.int64)  # how often each new node's place has been in a window
+    while plan.cost > bound + 1e-9 and not _has_stalled(schedule, last_saving, patience * len(plan)):
+        size = int(random.integers(_WINDOW[0], _WINDOW[1])) if turns.min() else _WINDOW[1]
+        reach = 2 * influence(problem, plan) + 6
+        windows = _two_windows(plan.xy, turns, size, reach, random)
+        work = int(_WORK_PER_FREED * len(windows[0]))
+        seeds = random.integers(2**62, size=2).tolist()
+        changes = list(threads.map(improve_window, [problem] * 2, [plan] * 2, windows, [work] * 2, seeds))
+        schedule.advance(max(change.work for change in changes))
+        for freed in windows:
+            turns[freed] += 1
+        if _gap(plan.xy[windows[0]], plan.xy[windows[1]]) <= reach:
+            changes = [max(changes, key=lambda change: change.saving)]
+        if any(change.saving > 1e-9 for change in changes):
+            last_saving = schedule.done
+        plan, turns = _changed(plan, turns, changes)
+    return plan
+
+
+def _two_windows(xy: Floats, turns: Ints, size: int, reach: float, random: np.random.Generator) -> list[Ints]:
+    """Round the nodes that have had the fewest turns; if possible, so far apart that no route can use both."""
+    tree, size, order = KDTree(xy), min(size, len(xy)), turns + random.random(len(xy))
+    first = np.sort(tree.query(xy[order.argmin()], range(1, size + 1))[1])
+    width = float(np.hypot(*np.ptp(xy[first], axis=0)))
+    is_near = KDTree(xy[first]).query(xy)[0] <= reach + width
+    order[first] += 1
+    centre = order.argmin() if is_near.all() else np.where(is_near, math.inf, order).argmin()
+    return [first, np.sort(tree.query(xy[centre], range(1, size + 1))[1])]
+
+
+def _gap(ones: Floats, others: Floats) -> float:
+    return float(KDTree(ones).query(others)[0].min())
+
+
+def _changed(plan: SpotSet, turns: Ints, changes: list[Change]) -> tuple[SpotSet, Ints]:
+    kept = np.setdiff1d(np.arange(len(plan)), np.concatenate([change.freed for change in changes]))
+    new_plan, new_turns = plan[kept], turns[kept]
+    for change in changes:
+        nearest = change.freed[KDTree(plan.xy[change.freed]).query(change.built.xy)[1]]
+        new_plan, new_turns = new_plan + change.built, np.r_[new_turns, turns[nearest]]
+    return new_plan, new_turns
+
+
+def _bound_by_tiles(problem: Problem, graph: SpotGraph, schedule: Schedule, seed: int) -> float:
+    """Each tile's program pays only what the earlier ones have left of each price, so their values add up."""
+    sources, prices, total = _sources(graph), _true_prices(graph), 0.0
+    parts = tiles(problem.ground.fixed[sources], _SOURCES_PER_TILE, np.random.default_rng(seed))
+    work = min(schedule.work // (5 * len(parts)), 10 * _STEP)
+    for tile, _ in parts:
+        prover = WallBound(graph, graph.built, prices, sources[tile], seed)
+        while prover.work < work and not prover.has_ended and schedule.share_of_time < 0.3:
+            prover.run(min(work - prover.work, _STEP))
+            schedule.advance(0)
+        total, prices = total + prover.program.value, prover.program.prices_left
+    return total
+
+
+def _sources(graph: SpotGraph) -> Ints:
+    return np.flatnonzero(graph.roles.required[: graph.first_spot])
+
+
+def _true_prices(graph: SpotGraph) -> Floats:
+    return np.concatenate([np.zeros(graph.first_spot), graph.spots.prices])
+
+
+def _rounded_up(graph: SpotGraph, bound: float) -> float:
+    """Every cost is a multiple of the prices' greatest common divisor, if they have one."""
+    thousandths = np.unique(graph.spots.prices) * 1000
+    if not np.allclose(thousandths, thousandths.round(), rtol=0, atol=1e-6) or not thousandths.any():
+        return bound
+    unit = int(np.gcd.reduce(thousandths.round().astype(np.int64)))
+    return math.ceil(bound * 1000 / unit - 1e-6) * unit / 1000

@@ -1,0 +1,123 @@
+"""The ground as finitely many spots, and the links among them and the nodes that stay."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from georelay.graph.bits import BitGraph, as_bits, bit_graph
+from georelay.graph.routes.router import ON, Router, make_router
+from georelay.ground.rules import least_gap
+from georelay.model.nodes import NEW, Roles
+from georelay.model.requirement import Requirement
+from georelay.radio.links import route_links
+from georelay.solve.problem import Problem
+from georelay.support.arrays import Bools, Floats, Ints
+
+_PATIENCE = 200_000_000  # steps for one source; the judge has more
+
+
+@dataclass(frozen=True)
+class SpotSet:
+    """Places for new nodes. One that suits a relay and a gateway is listed twice."""
+
+    xy: Floats
+    gateways: Bools
+    prices: Floats
+
+    def __len__(self) -> int:
+        return len(self.xy)
+
+    def __getitem__(self, which: Ints | Bools) -> "SpotSet":
+        return SpotSet(self.xy[which], self.gateways[which], self.prices[which])
+
+    def __add__(self, other: "SpotSet") -> "SpotSet":
+        return SpotSet(np.r_[self.xy, other.xy], np.r_[self.gateways, other.gateways], np.r_[self.prices, other.prices])
+
+    @property
+    def cost(self) -> float:
+        return float(self.prices.sum())
+
+
+NO_SPOTS = SpotSet(np.empty((0, 2)), np.empty(0, np.bool_), np.empty(0))
+
+
+@dataclass(frozen=True)
+class SpotGraph:
+    """The nodes that stay come first, then the spots."""
+
+    requirement: Requirement
+    roles: Roles  # a spot is required only while it is built
+    spots: SpotSet
+    built: Bools  # the spots to start from
+    links: BitGraph
+    rivals: BitGraph  # spots that cannot both be built
+
+    @property
+    def first_spot(self) -> int:
+        return len(self.roles.required) - len(self.spots)
+
+    @property
+    def prices(self) -> Floats:
+        """For every node. A free spot gets a token price, so that none is built for nothing."""
+        paid = self.spots.prices[self.spots.prices > 0]
+        return np.append(np.zeros(self.first_spot), np.maximum(self.spots.prices, 1e-6 * paid.min(initial=1.0)))
+
+    def router(self, built: Bools | None = None) -> Router:
+        """With only these spots on, or else all."""
+        router = make_router(self.links, self.roles, self.requirement, patience=_PATIENCE)
+        if built is not None:
+            router.sets[ON] = as_bits(np.r_[np.ones(self.first_spot, np.bool_), built])
+        return router
+
+    def excusing(self, nodes: Ints) -> "SpotGraph":
+        return replace(self, roles=self.roles.excusing(nodes))
+
+
+def spot_graph(
+    problem: Problem, built: SpotSet, offered: SpotSet, *, held: SpotSet = NO_SPOTS, staying: Ints | None = None
+) -> SpotGraph:
+    """`held` are new nodes that stay. Of the fixed nodes and those, in that order, `staying` are taken in."""
+    fixed_xy = np.r_[problem.ground.fixed, held.xy]
+    staying = np.arange(len(fixed_xy)) if staying is None else staying
+    offered = offered[_have_room(problem, fixed_xy, offered.xy)]
+    if not problem.may_share_spots:
+        offered = offered[~np.isin(_keys(offered), _keys(built))]
+    spots = built + offered
+    # Neighbours get close numbers, which keeps the graph's words few.
+    order = KDTree(spots.xy, leafsize=32).indices if len(spots) else np.empty(0, np.int64)
+    order = order[np.argsort(spots.gateways[order], kind="stable")]
+    spots, nodes = spots[order], np.r_[staying, len(fixed_xy) + np.arange(len(spots))]
+    roles = problem.roles.with_new(np.r_[held.gateways, spots.gateways], full=problem.full).of(nodes)
+    links = route_links(problem.ground, np.r_[fixed_xy, spots.xy], nodes, roles, problem.requirement)
+    return SpotGraph(
+        requirement=problem.requirement,
+        roles=roles,
+        spots=spots,
+        built=order < len(built),
+        links=bit_graph(len(nodes), links),
+        rivals=bit_graph(len(nodes), [len(staying) + _rivals(problem, spots.xy)]),
+    )
+
+
+def _keys(spots: SpotSet) -> np.ndarray[tuple[int], np.dtype[np.void]]:
+    return np.column_stack([spots.xy, spots.gateways]).view("V24").ravel()
+
+
+def _gap(problem: Problem, xy: Floats, kind: int) -> float:
+    return least_gap(problem.ground.rules.radio, float(np.hypot(*xy.T).max(initial=0)), 0.0, kind)
+
+
+def _have_room(problem: Problem, fixed_xy: Floats, xy: Floats) -> Bools:
+    has_room, kinds = np.ones(len(xy), np.bool_), problem.ground.kinds(len(fixed_xy))
+    if not problem.may_share_spots:
+        for kind in np.unique(kinds).tolist():
+            gap = max(_gap(problem, xy, kind), 1e-12 if kind == NEW else 0.0)
+            has_room &= KDTree(fixed_xy[kinds == kind]).query(xy, distance_upper_bound=2 * gap)[0] >= gap
+    return has_room
+
+
+def _rivals(problem: Problem, xy: Floats) -> Ints:
+    if problem.may_share_spots:
+        return np.empty((0, 2), np.int64)
+    return np.asarray(KDTree(xy).query_pairs(_gap(problem, xy, NEW) + 1e-12, output_type="ndarray"), dtype=np.int64)
