@@ -13,6 +13,7 @@ from georelay.support.arrays import Floats
 
 SAMPLES = Path(__file__).parent.parent / "sample_data"
 Instance = dict[str, Any]
+CORNER = (480_000, 6_000_000)
 SPACING = 100.0  # metres: the square root of the area for each site
 
 
@@ -21,7 +22,7 @@ def _layer(geometries: Any) -> GeoDataFrame:
 
 
 def _square(seed: int, count: int, sites: int) -> Floats:
-    return np.asarray(np.random.default_rng(seed).random((count, 2)) * SPACING * np.sqrt(sites) + (480_000, 6_000_000))
+    return np.asarray(np.random.default_rng(seed).random((count, 2)) * SPACING * np.sqrt(sites) + CORNER)
 
 
 def uniform(count: int, reach: float = 0.6) -> Instance:
@@ -48,6 +49,21 @@ def poles(count: int, candidates: int) -> Instance:
     return uniform(count) | {"candidates": _layer(shapely.points(_square(6, candidates, count)))}
 
 
+def metering(count: int, reach: float = 2.8) -> Instance:
+    """Sites that do not forward, with a gateway for every 200 in a loose grid, and 2.5 candidates for each."""
+    gateways, side = count // 200, SPACING * np.sqrt(count)
+    columns = round(np.sqrt(gateways))
+    places = np.indices((columns, columns)).reshape(2, -1).T + np.random.default_rng(8).uniform(
+        0.4, 0.6, (columns**2, 2)
+    )
+    return uniform(count, reach) | {
+        "gateways": _layer(shapely.points(places * side / columns + CORNER)),
+        "candidates": _layer(shapely.points(_square(6, count * 5 // 2, count))),
+        "no_forwarding": True,
+        "max_hops": 6,
+    }
+
+
 def far_apart(ranges: int) -> Instance:
     return {"sites": _layer(shapely.points([(0, 0), (ranges * 10, 0)])), "radio_range": 10, "planar": True}
 
@@ -63,6 +79,9 @@ INSTANCES: dict[str, Callable[[], Instance]] = {
     "uniform 100,000": partial(uniform, 100_000),
     "10,000 among 50,000 buildings": partial(town, 10_000, 50_000),
     "500 with 20,000 candidates": partial(poles, 500, 20_000),
+    "metering 2,000": partial(metering, 2_000),
+    "metering 20,000": partial(metering, 20_000),
+    "metering 200,000": partial(metering, 200_000),
     "20,000 all in range": partial(uniform, 20_000, 250),
     "2 sites 10,000 ranges apart": partial(far_apart, 10_000),
 }

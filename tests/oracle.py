@@ -87,3 +87,51 @@ def longest_route(graph, required, gateways, **rules):
     if gateways is not None:
         return max((worst_hops(graph, source, gateways, **rules) for source in required), default=0)
     return max((worst_hops(graph, a, [b], **rules) for a, b in combinations(required, 2)), default=0)
+
+
+def nodes_of(plan):
+    layers = (plan.sites, plan.relays, plan.gateways)
+    return [layer for layer in layers if layer is not None]
+
+
+def route_rules(plan, *, k=2, connectivity="vertex", full=False, gateways_fail=False, **options):
+    """What `longest_route` needs to know of a plan that was made with these options."""
+    sites, relays = plan.sites, list(plan.relays["node"])
+    forwarding = [not options.get("no_forwarding")] * len(sites)
+    if options.get("forwarding_column"):
+        forwarding = sites[options["forwarding_column"]].astype(bool)
+    served = sites["node"][sites["served"]] if options.get("skip_unreachable") else sites["node"]
+    return {
+        "required": [*served, *(relays if full else ())],
+        "gateways": None if plan.gateways is None else list(plan.gateways["node"]),
+        "forwarders": [*sites["node"][forwarding], *relays],
+        "k": k,
+        "vertex": connectivity == "vertex",
+        "sinks_fail": gateways_fail,
+    }
+
+
+def assert_routes(plan, radio_range, **options):
+    """Assert that the written links are in range and meet the requirement, and that the figures on hops are true."""
+    layers = nodes_of(plan)
+    places = dict(
+        zip((n for layer in layers for n in layer["node"]), np.concatenate([*map(world, layers)]), strict=True)
+    )
+    graph = nx.empty_graph(places)
+    graph.add_edges_from(zip(plan.links.from_node, plan.links.to_node, strict=True))
+    ends = np.array([(places[a], places[b]) for a, b in graph.edges]).reshape(-1, 2, 2)
+    assert (distances(ends[:, 0], ends[:, 1], plan.sites.crs is None) <= radio_range * (1 + 1e-9)).all()
+    rules = route_rules(plan, **options)
+    worst = longest_route(graph, **rules)
+    assert worst <= (options.get("max_hops") or len(graph))
+    # A plain plan lists a sparse set of links, but counts hops over every pair in range.
+    if any(options.get(name) for name in ("max_hops", "no_forwarding")) or plan.gateways is not None:
+        assert plan.to_dict()["worst_hops"] == worst
+    required, gateways = rules.pop("required"), rules.pop("gateways")
+    if gateways is None:
+        return
+    rows = {row.node: row for layer in layers[:2] for row in layer.itertuples()}
+    for node in required:
+        assert rows[node].hops == worst_hops(graph, node, gateways, **rules | {"k": 1})
+        assert rows[node].worst_hops == worst_hops(graph, node, gateways, **rules)
+    assert plan.most_hops == max(rows[node].hops for node in required)

@@ -34,6 +34,7 @@ class Layout:
 
 class Cause(Enum):
     NO_WAY = auto()  # the ground leaves too few ways out
+    NO_HEIGHT = auto()  # in the elevation model
     NO_ROOM = auto()  # for new nodes that keep their separation
     TOO_FAR = auto()  # from `other`, even in a straight line of `length`, which takes `hops`
     DETOUR = auto()  # its shortest route takes `hops`, and `worst_hops` after failures
@@ -156,6 +157,11 @@ class Problem:
     def tree_relays(self) -> int:
         """The relays that straight chains along `tree` would need: the scale of the plan."""
         return int(self.straight_relays(pair_lengths(self.ground.fixed, self.tree)).sum())
+
+    @cached_property
+    def plenty_of_relays(self) -> int:
+        """Under a separation, the relays for one cut can open new cuts without end. Past this many, they have."""
+        return 20 + 2 * self.k * (self.tree_relays + self.fixed_count)
 
     def extended(self, layout: Layout, relays: Floats) -> Layout:
         """Add relays, each linked to every node that it can reach."""

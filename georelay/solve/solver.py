@@ -10,6 +10,7 @@ from georelay.graph.network import as_links
 from georelay.radio.links import sparse_links
 from georelay.solve.bounds.distances import lower_bound
 from georelay.solve.bounds.feasibility import on_usable_land
+from georelay.solve.bounds.obstacles import off_terrain
 from georelay.solve.by_annealing import annealed
 from georelay.solve.by_walls import by_walls
 from georelay.solve.centring import centred
@@ -50,6 +51,8 @@ def _suits_walls(problem: Problem) -> bool:
 def _k_connected(problem: Problem, watch: Watch, method: str, effort: str, seed: int, skip: bool) -> Solution:
     try:
         layout, bound = problem.bare, lower_bound(problem)
+        if bound and (unknown := off_terrain(problem)):
+            raise CutOff(unknown)
         if bound:
             watch.report("Looking at the ground")
             usable = on_usable_land(problem)

@@ -9,10 +9,10 @@ import numpy as np
 from georelay.errors import InputError, NoPlanError, counted, name_some, warn
 from georelay.graph.routes.breaches import TooHard
 from georelay.ground.pairs import nearest_pairs, pair_lengths
-from georelay.ground.terrain import elevations
 from georelay.model.inputs import Inputs
 from georelay.model.settings import Settings
 from georelay.radio.link_test import farthest_link
+from georelay.solve.bounds.obstacles import off_terrain
 from georelay.solve.paper import method
 from georelay.solve.problem import Problem
 from georelay.steps.named_columns import candidate_prices
@@ -104,8 +104,7 @@ def _relays_to_expect(problem: Problem) -> int:
 
 
 def refuse_unknown_ground(problem: Problem, settings: Settings, names: list[str]) -> None:
-    ground, required = problem.ground, problem.roles.required
-    unknown = [names[i] for i in np.flatnonzero(required & np.isnan(elevations(ground.rules.terrain, ground.fixed)))]
+    required, unknown = problem.roles.required, [names[obstacle.node] for obstacle in off_terrain(problem)]
     if unknown and not settings.skip_unreachable and (required.sum() > 1 or problem.requirement.to_gateways):
         raise NoPlanError(
             f"No plan exists: the elevation model has no height under {name_some(unknown)}, and unknown ground is "

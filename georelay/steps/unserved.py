@@ -8,7 +8,6 @@ import shapely
 from scipy.spatial import KDTree
 
 from georelay.errors import NoPlanError, counted
-from georelay.ground.terrain import elevations
 from georelay.model.inputs import Inputs
 from georelay.model.settings import Settings
 from georelay.solve.bounds.feasibility import land_masses
@@ -92,6 +91,8 @@ def _reason(obstacle: Obstacle, problem: Problem, settings: Settings, names: lis
         return f" can have only {counted(obstacle.routes, 'separate route')}; -k asks for {settings.k}"
     if obstacle.cause is Cause.FEW_GATEWAYS:
         return f": all {counted(int(problem.roles.gateways.sum()), 'gateway')} could fail, so it takes {settings.k}"
+    if obstacle.cause is Cause.NO_HEIGHT:
+        return ": the elevation model has no height there"
     if obstacle.cause is Cause.NO_ROOM:
         return ": no room was found for enough relays that keep their separation"
     return f": {_lack_of_ground(problem, settings, obstacle.node)}"
@@ -110,8 +111,6 @@ def _label(inputs: Inputs, node: int) -> str:
 
 def _lack_of_ground(problem: Problem, settings: Settings, node: int) -> str:
     ground = problem.ground
-    if np.isnan(elevations(ground.rules.terrain, ground.fixed[node])[0]):
-        return "the elevation model has no height there"
     gap = float(_gaps_to_usable_ground(problem, np.array([node]))[0])
     what = "the nearest usable candidate" if ground.rules.on_spots else "usable ground"
     if not math.isfinite(gap):

@@ -6,6 +6,13 @@ from georelay.support.arrays import Records
 from georelay.support.compiled import inner
 
 
+def chance_state(fields: np.dtype[np.void], seed: int) -> Records:
+    """One record of zeros, with its field `random` seeded."""
+    state = np.zeros(1, fields)
+    state["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)
+    return state
+
+
 @inner
 def uniform(states: Records) -> float:
     """A random number in [0, 1), from a 64-bit linear congruential generator."""

@@ -9,7 +9,7 @@ import numpy as np
 from georelay.graph.bits import has, put
 from georelay.graph.network import NONE
 from georelay.graph.routes.limited import FAILS, HOLDS, UNDECIDED, holds_within
-from georelay.graph.routes.router import FAR, FORWARDS, OPEN, SINKS, Router, aim, measure
+from georelay.graph.routes.router import FAR, FORWARDS, ON, OPEN, SINKS, Router, aim, measure
 from georelay.graph.routes.unlimited import holds_at_all
 from georelay.support.arrays import Ints
 from georelay.support.compiled import inner, kernel
@@ -88,15 +88,30 @@ def _test(router: Router, source: int, target: int, found: Ints, filled: int) ->
     state.work += 1
     if state.k == 1 and not state.marking and router.to_sink[source] < FAR:
         return filled
+    if state.to_gateways and state.limit < FAR:
+        if _routes_still_stand(router, source):
+            return filled
+        router.relied_on[source, 0] = 1
     outcome = holds(router, source, state.limit)
-    if outcome == UNDECIDED:
-        return TOO_HARD
     if outcome == HOLDS:
         return filled
+    router.relied_on[source, 0] = 0
+    if outcome == UNDECIDED:
+        return TOO_HARD
     found[filled, 0, 0], found[filled, 0, 1] = source, target
     for i in range(len(router.failed)):
         found[filled, i + 1, 0], found[filled, i + 1, 1] = router.failed[i, 0], router.failed[i, 1]
     return filled + 1
+
+
+@inner
+def _routes_still_stand(router: Router, source: int) -> bool:
+    stop = router.relied_on[source, 0]
+    router.state[0].work += stop // 2
+    for i in range(1, stop):
+        if not has(router.sets, ON, router.relied_on[source, i]):
+            return False
+    return bool(stop > 0)
 
 
 @inner

@@ -43,7 +43,8 @@ def count_hops(links: Ints, roles: Roles, requirement: Requirement, most_work: i
         most = max(most, int(hops_to(router, root)[sources].max()))
         if longest != NONE and longest < FAR:
             try:
-                longest = int(worst_hops(router, sources[place + 1 :], most_work, least=max(most, longest)).max())
+                longest = max(longest, most)
+                longest = int(worst_hops(router, sources[place + 1 :], most_work, least=longest).max(initial=longest))
             except TooHard:
                 longest = NONE
     return Hops(np.array([most]), None if longest == NONE else np.array([longest]))

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from georelay.graph.bits import BitGraph, as_bits, bit_of_arc, has, pop_lowest, put, toggle
 from georelay.graph.network import NONE
@@ -20,7 +21,7 @@ LINKED, SPARED_LINKS, USED, FLOW_OUT, FLOW_IN = range(5)
 
 _STATE = np.dtype(
     [
-        *((name, "i8") for name in ("k", "limit", "target", "work", "patience")),
+        *((name, "i8") for name in ("k", "limit", "target", "work", "patience", "first_spot")),
         *((name, "?") for name in ("vertex", "to_gateways", "gateways_fail", "all_forward", "marking")),
     ],
     align=True,
@@ -41,6 +42,7 @@ class Router(NamedTuple):
     queue: Ints
     trail: Ints  # a stack of things that can fail
     levels: Records  # the span of `trail` for each failure deep
+    relied_on: NDArray[np.int32]  # for a source that passed, 1 + a count and the spots on its routes; otherwise 0
     failed: Ints  # what the last test found, ended by NONE
     state: Records
 
@@ -56,6 +58,7 @@ def make_router(graph: BitGraph, roles: Roles, requirement: Requirement, *, pati
     arcs[LINKED] = graph.masks
     sets[ON], sets[FORWARDS], sets[GATEWAYS] = map(as_bits, (np.ones(count, np.bool_), roles.forwards, roles.gateways))
     state["k"], state["limit"], state["patience"] = k, requirement.max_hops or FAR, patience
+    state["first_spot"] = count
     state["vertex"], state["all_forward"] = requirement.vertex, requirement.sites_forward
     state["to_gateways"], state["gateways_fail"] = requirement.to_gateways, requirement.gateways_fail
     return Router(
@@ -68,6 +71,7 @@ def make_router(graph: BitGraph, roles: Roles, requirement: Requirement, *, pati
         queue=np.zeros(2 * count, np.int64),
         trail=np.zeros((2 * (k + 1) * (count + 1), 2), np.int64),
         levels=np.zeros(k, _LEVEL),
+        relied_on=np.zeros((count, 12 * k + 8), np.int32),
         failed=np.zeros((k, 2), np.int64),
         state=state,
     )
@@ -142,10 +146,25 @@ def shortest_route(router: Router, source: int, limit: int) -> int:
     if end == NONE and bound < limit:
         end = _search(router, source, limit)
     node = end
-    while router.state[0].marking and node != NONE and node != source:
-        mark_link(router, node, router.visits[node].parent)
+    while node != NONE and node != source:
+        if router.state[0].marking:
+            mark_link(router, node, router.visits[node].parent)
+        if node >= router.state[0].first_spot:
+            _rely_on(router.relied_on, source, node)
         node = router.visits[node].parent
     return end
+
+
+@inner
+def _rely_on(relied_on: NDArray[np.int32], source: int, spot: int) -> None:
+    stop = relied_on[source, 0]
+    for i in range(1, stop):
+        if relied_on[source, i] == spot:
+            return
+    if 0 < stop < relied_on.shape[1]:
+        relied_on[source, stop], relied_on[source, 0] = spot, stop + 1
+    else:  # too many to remember
+        relied_on[source, 0] = 0
 
 
 @inner

@@ -54,7 +54,13 @@ def write_plan(layers: PlanLayers, path: Path, *, target: Path, engine: str) -> 
     names = {role: [role if role in MAIN_LAYERS else free_name(role, taken) for _ in gdfs[role]] for role in gdfs}
     for role in gdfs:
         for name, gdf in zip(names[role], gdfs[role], strict=True):
-            add_layer(path, name, gdf, empty_type=MAIN_LAYERS.get(role, "Polygon"), engine=engine)
+            add_layer(
+                path,
+                name,
+                gdf,
+                empty_type=MAIN_LAYERS.get(role, "Point" if role == "gateways" else "Polygon"),
+                engine=engine,
+            )
     record = {
         "format_version": _format_version(layers),
         "georelay_version": georelay.__version__,

@@ -10,6 +10,7 @@ from georelay.graph.network import NONE
 from georelay.graph.routes.breaches import TooHard
 from georelay.graph.routes.hops import passing
 from georelay.graph.routes.router import FAR, hops_to, make_router
+from georelay.ground.terrain import elevations
 from georelay.radio.link_test import farthest_link
 from georelay.radio.links import route_links
 from georelay.solve.bounds.feasibility import generous_touches, hub_links
@@ -23,7 +24,8 @@ def proved_obstacles(problem: Problem, nodes: Ints) -> list[Obstacle]:
     """For those of these fixed nodes that have a proof."""
     if not len(nodes):
         return []
-    found = _too_far(problem, nodes)
+    found = [obstacle for obstacle in off_terrain(problem) if obstacle.node in nodes]
+    found += _too_far(problem, np.setdiff1d(nodes, [obstacle.node for obstacle in found]).astype(np.int64))
     rest = np.setdiff1d(nodes, [obstacle.node for obstacle in found])
     if len(rest) and len(problem.ground.land.closed):
         with suppress(TooHard):
@@ -31,9 +33,15 @@ def proved_obstacles(problem: Problem, nodes: Ints) -> list[Obstacle]:
     return found
 
 
+def off_terrain(problem: Problem) -> list[Obstacle]:
+    """Unknown ground is never taken as clear, so a node on it has no link."""
+    unknown = problem.roles.required & np.isnan(elevations(problem.ground.rules.terrain, problem.ground.fixed))
+    return [Obstacle(node, Cause.NO_HEIGHT, True) for node in np.flatnonzero(unknown).tolist()]
+
+
 def _too_far(problem: Problem, nodes: Ints) -> list[Obstacle]:
     ground, requirement = problem.ground, problem.requirement
-    if problem.gateway_cost is not None:
+    if problem.gateway_cost is not None or not len(nodes):
         return []
     if requirement.to_gateways:
         gateways, wanted = np.flatnonzero(problem.roles.gateways), problem.k if requirement.gateways_fail else 1

@@ -12,6 +12,7 @@ from georelay.model.nodes import NEW, SITE
 from georelay.radio.link_test import in_sight, link_reach
 from georelay.solve.problem import Layout, Problem
 from georelay.support.arrays import Bools, Ints, Records
+from georelay.support.chance import chance_state
 from georelay.support.compiled import inner, kernel
 
 ADDED, REMOVED, TO_TRY, FREE = range(4)  # rows of Draft.lists
@@ -72,9 +73,8 @@ def make_draft(
         layout.links, required, k=problem.k, vertex=problem.vertex, spare_nodes=room, spare_links=spare_links
     )
     network.nodes["fixed"][:count] = (kinds != NEW) | pinned
-    places, state = np.zeros(count + room, _PLACE), np.zeros(1, _STATE)
+    places, state = np.zeros(count + room, _PLACE), chance_state(_STATE, seed)
     places["x"][:count], places["y"][:count], places["kind"][:count] = *layout.xy.T, kinds
-    state["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)
     state["full"], state["relays"], state["unused"] = problem.full, (kinds == NEW).sum(), count
     state["trial"], state["first_relay"] = 1, (kinds != NEW).sum()
     state["left"], state["bottom"], state["right"], state["top"] = box

@@ -26,8 +26,6 @@ def completed(problem: Problem, layout: Layout, watch: Watch, *, k: int | None =
     on_land = _LandChains(problem)
     given_up, proved, failures, chains = np.zeros(fixed, np.bool_), False, 0, 0
     barred = hopeless = np.empty((0, 2))  # spots that were tried in vain, and those of them that no plan can use
-    # Under a separation, the chains for one cut can open new cuts without end.
-    most_nodes = len(layout.xy) + 20 + 2 * problem.k * (problem.tree_relays + fixed)
     while failures < MOST_CUTS_NAMED:
         count = len(layout.xy)
         required, is_fixed = problem.required(count), np.arange(count) < fixed
@@ -36,7 +34,7 @@ def completed(problem: Problem, layout: Layout, watch: Watch, *, k: int | None =
         if cut is None:
             break
         watch.report(STAGE)
-        if ground.rules.radio.separation and (count > most_nodes or chains > most_nodes):
+        if ground.rules.radio.separation and max(count - fixed, chains) > problem.plenty_of_relays:
             raise CutOff.of(np.flatnonzero(problem.roles.required), proved=False)
         chains += 1
         start = cut.smaller_side(required & is_fixed)

@@ -43,7 +43,8 @@ def first_layout(problem: Problem, chosen: Ints, watch: Watch, seed: int) -> Lay
         for _ in range(_MOST_FULL_ROUNDS):
             before = layout
             layout = _raised(problem, layout, layout.xy, delaunay_pairs(layout.xy), level, watch, seed)
-            if len(layout.xy) == len(before.xy):
+            runs_away = problem.ground.rules.radio.separation and problem.relay_count(layout) > problem.plenty_of_relays
+            if len(layout.xy) == len(before.xy) or runs_away:
                 break
     layout = completed(problem, layout, watch)
     return pruned(problem, layout, budget=path_budget(problem.relay_count(layout)))

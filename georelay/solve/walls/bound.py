@@ -1,5 +1,7 @@
 """A lower bound on the cost, from the linear program over walls that are found where its answer is weak."""
 
+import math
+
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -9,24 +11,31 @@ from georelay.graph.routes.router import ON, Router
 from georelay.solve.walls.finding import Finder, find_wall, make_finder
 from georelay.solve.walls.program import WallProgram
 from georelay.solve.walls.spot_graph import SpotGraph
-from georelay.support.arrays import Bools, Floats, Ints
+from georelay.support.arrays import Floats, Ints
 from georelay.support.compiled import kernel
 
-_BREACHES_AT_ONCE = 40
-_WALLS_AT_ONCE = 120
-_PATIENCE = 1_500_000_000
-_CALL = 30_000  # steps that a call from Python is worth
+_LEAST_BREACHES = 40  # at each draw; more where there are many sources
+_DRAWS = 6
+_PATIENCE = 3  # times the work up to the last rise
+_LEAST_ROUNDS = 12
+_CALL = 20_000  # steps that a call from Python is worth
 
 
 class WallBound:
-    """It holds only if the graph has every spot that a plan could use. `valid` are spots that make a plan."""
+    """It holds only if the graph has every spot that a plan could use."""
 
-    def __init__(self, graph: SpotGraph, valid: Bools, prices: Floats, sources: Ints, seed: int) -> None:
-        self.program = WallProgram(prices, graph.first_spot + np.flatnonzero(valid))
+    def __init__(self, graph: SpotGraph, seed: int) -> None:
+        self.program = WallProgram(np.append(np.zeros(graph.first_spot), graph.spots.prices))
         self._router, self._finder = graph.router(), make_finder(graph, seed)
-        self._is_fixed = np.arange(len(prices)) < graph.first_spot
-        self._sources, self._random = sources, np.random.default_rng(seed)
-        self._idle_rounds, self._last_rise, self._risen_to = 0, 0, 0.0
+        self._is_fixed = np.arange(len(graph.roles.required)) < graph.first_spot
+        self._sources, self._random = np.flatnonzero(graph.roles.required & self._is_fixed), np.random.default_rng(seed)
+        self._unit = _common_unit(graph.spots.prices)
+        self._rounds, self._last_rise, self._risen_to = 0, 0, 0.0
+
+    @property
+    def value(self) -> float:
+        """Every cost is a multiple of the prices' common unit, so the bound rounds up to one."""
+        return math.ceil(self.program.value / self._unit - 1e-6) * self._unit if self._unit else self.program.value
 
     @property
     def work(self) -> int:
@@ -34,50 +43,56 @@ class WallBound:
 
     @property
     def has_ended(self) -> bool:
-        """Whether no more walls are being found, or they have long stopped raising the bound."""
-        return self._idle_rounds >= 8 or self.work > 3 * self._last_rise + _PATIENCE
+        return self._rounds > _PATIENCE * self._last_rise + _LEAST_ROUNDS
 
     @property
     def is_rising(self) -> bool:
-        return self.work < 1.2 * self._last_rise or not self._last_rise
+        return self._rounds <= 1.2 * self._last_rise + 3
 
     def run(self, work: int) -> None:
         until = self.work + work
         while self.work < until and not self.has_ended:
-            found = self._add_unmet_walls(until)
-            settled = self.program.step()
+            self._add_unmet_walls(until)
+            self.program.improve()
+            self._rounds += 1
             if self.program.value > 1.003 * self._risen_to:
-                self._last_rise, self._risen_to = self.work, self.program.value
-            self._idle_rounds = self._idle_rounds + 1 if settled and not found else 0
+                self._last_rise, self._risen_to = self._rounds, self.program.value
 
-    def _add_unmet_walls(self, until: int) -> int:
+    def _add_unmet_walls(self, until: int) -> None:
         """Build spots by chance, as often as the program's shares say, and wall in the sources that then fail."""
         shares, random = self.program.shares, self._random
-        used = np.flatnonzero(shares > 1e-6)
+        used, most = np.flatnonzero(shares > 1e-6), max(_LEAST_BREACHES, len(self._sources) // 30)
         walls: list[tuple[Ints, int]] = []
-        for _ in range(6):
+        for _ in range(_DRAWS):
             built = random.random(len(shares)) < shares * random.uniform(0.7, 3)
             self._router.sets[ON] = as_bits(self._is_fixed | built)
             try:
-                breaches = some_breaches(self._router, random.permutation(self._sources), _BREACHES_AT_ONCE)
+                breaches = some_breaches(self._router, random.permutation(self._sources), most)
             except TooHard:
                 break
             self._router.sets[ON] = as_bits(self._is_fixed)
+            largest_first = used[np.argsort(-shares[used] * random.uniform(0.6, 1, len(used)), kind="stable")]
             for breach in breaches:
-                largest_first = used[np.argsort(-shares[used] * random.uniform(0.6, 1, len(used)))]
                 size, need = _find(self._finder, self._router, breach, largest_first)
                 members = self._finder.members[:size].copy()
-                if members[:, 1] @ shares[members[:, 0]] < need - 1e-3:
+                if (members[:, 1] * shares[members[:, 0]]).sum() < need - 1e-3:
                     walls.append((members, need))
-            self.program.work += _CALL * (2 + len(breaches))
-            if len(walls) >= _WALLS_AT_ONCE or self.work > until:
+            self.program.work += (_CALL + len(used)) * (2 + len(breaches))
+            if len(walls) >= 3 * most or self.work > until:
                 break
         if walls:
             spots, worths = np.concatenate([members for members, _ in walls]).T
             starts = np.r_[0, np.cumsum([len(members) for members, _ in walls])]
             rows = csr_array((worths.astype(np.float64), spots, starts), shape=(len(walls), len(shares)))
             self.program.add(rows, np.array([need for _, need in walls], dtype=np.float64))
-        return len(walls)
+
+
+def _common_unit(prices: Floats) -> float:
+    """The greatest common divisor of prices in whole thousandths; otherwise 0."""
+    thousandths = np.unique(prices) * 1000
+    if not np.allclose(thousandths, thousandths.round(), rtol=0, atol=1e-9):
+        return 0.0
+    return int(np.gcd.reduce(thousandths.round().astype(np.int64))) / 1000
 
 
 @kernel

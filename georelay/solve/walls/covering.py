@@ -14,12 +14,24 @@ from georelay.graph.network import NONE
 from georelay.graph.routes.breaches import TOO_HARD, breach_list, find_breaches
 from georelay.graph.routes.router import FORWARDS, ON, Router
 from georelay.solve.walls.finding import Finder, find_wall, make_finder
+from georelay.solve.walls.focus import (
+    DRIFTING,
+    SAVING,
+    Focus,
+    in_focus,
+    is_over,
+    make_focus,
+    start_drifting,
+    start_turn,
+)
 from georelay.solve.walls.pool import BATCH, Pool, add_wall, flip, make_pool, share_loss, take_up
 from georelay.solve.walls.spot_graph import SpotGraph
 from georelay.support.arrays import Bools, Ints, Records
-from georelay.support.chance import below
+from georelay.support.chance import below, chance_state
 from georelay.support.compiled import inner, kernel
 
+_LESS, _SAME = 1 - 1e-10, 1 + 1e-12  # budgets, as shares of the best cost
+_LAST_RESORT = 1e30
 _REST = 3  # steps, at least, before a spot is built again
 _KEPT_MEMBERS = 1_500_000
 _STATE = np.dtype(
@@ -32,6 +44,7 @@ _STATE = np.dtype(
 
 
 class _Cover(NamedTuple):
+    focus: Focus
     rivals: BitGraph
     ends: Ints  # the nodes that need routes: fixed ones, then built relays
     breaches: Ints
@@ -49,11 +62,11 @@ class CoverSearch:
         self._graph, self._router, self._finder = graph, graph.router(graph.built), make_finder(graph, seed)
         self.pool = make_pool(graph.prices)
         count, fixed_ends = len(graph.roles.required), np.flatnonzero(graph.roles.required[: graph.first_spot])
-        state = np.zeros(1, _STATE)
-        state["random"] = np.random.SeedSequence(seed + 1).generate_state(1, np.uint64)
+        state = chance_state(_STATE, seed + 1)
         state["budget"], state["best_cost"], state["is_new_pool"] = budget, math.inf, True
         state["fixed_ends"], state["full"] = len(fixed_ends), graph.requirement.full
         self._cover = _Cover(
+            focus=make_focus(graph, seed + 2),
             rivals=graph.rivals,
             ends=np.r_[fixed_ends, np.zeros(len(graph.spots), np.int64)],
             breaches=breach_list(self._router, BATCH),
@@ -78,13 +91,6 @@ class CoverSearch:
     def has_ended(self) -> bool:
         return bool(self._cover.state["has_ended"][0])
 
-    def drift(self, work: int) -> None:
-        """Allow the best cost again. The plan found then is usually another, and closer to a saving."""
-        best = float(self._cover.state["best_cost"][0])
-        if best < math.inf and not self._cover.state["untried"][0]:
-            self._cover.state["budget"] = best * (1 + 1e-12)
-            self.run(work, enough=best)
-
     def run(self, work: int, *, enough: float = 0.0) -> None:
         """Search for `work` more steps, or until a plan costs no more than `enough`."""
         until, state = self.work + work, self._cover.state
@@ -104,6 +110,8 @@ def _search(cover: _Cover, pool: Pool, finder: Finder, router: Router, until: in
     while router.state[0].work < until and not totals.is_full and not state.has_ended:
         totals.step += 1
         added = tried = NONE
+        if state.best_cost < math.inf and not state.untried and is_over(cover.focus, totals.step):
+            _next_turn(cover, pool, router)
         if state.untried:
             # Trying the first plan without each spot drops the spare ones, and gives the others their walls.
             state.untried -= 1
@@ -125,6 +133,23 @@ def _search(cover: _Cover, pool: Pool, finder: Finder, router: Router, until: in
 
 
 @inner
+def _next_turn(cover: _Cover, pool: Pool, router: Router) -> None:
+    """After seeking a saving, accept the best cost for a while: such a plan is usually another, and nearer to one."""
+    state = cover.state[0]
+    if cover.focus.state[0].phase == SAVING:
+        start_drifting(cover.focus, pool.state[0].step)
+        state.budget = state.best_cost * _SAME
+        return
+    state.budget = state.best_cost * _LESS
+    for word in range(len(cover.best)):
+        bits = cover.best[word] ^ router.sets[ON, word]
+        while bits:
+            spot, bits = pop_lowest(word, bits)
+            flip(pool, router, spot)
+    start_turn(cover.focus, pool)
+
+
+@inner
 def _meets_requirement(cover: _Cover, pool: Pool, finder: Finder, router: Router) -> bool:
     state, count = cover.state[0], cover.state[0].fixed_ends
     for i in range(pool.state[0].built if state.full else 0):
@@ -132,6 +157,7 @@ def _meets_requirement(cover: _Cover, pool: Pool, finder: Finder, router: Router
             cover.ends[count] = pool.built[i]
             count += 1
     found = find_breaches(router, cover.ends, count, below(cover.state, count), cover.breaches)
+    cover.focus.state[0].walls_left -= found
     if found == TOO_HARD:
         state.has_ended = True
     for i in range(found):
@@ -149,7 +175,9 @@ def _keep_plan(cover: _Cover, pool: Pool, router: Router) -> None:
             j = below(cover.state, i + 1)
             cover.untried[i] = cover.untried[j]
             cover.untried[j] = pool.built[i]
-    state.best_cost, state.budget = totals.cost, totals.cost * (1 - 1e-9) - 1e-12
+    if cover.focus.state[0].phase == DRIFTING:
+        cover.focus.state[0].ends = 0
+    state.best_cost, state.budget = totals.cost, totals.cost * _LESS
     for word in range(len(cover.best)):
         cover.best[word] = router.sets[ON, word]
     state.has_ended = totals.built == 0 or totals.cost <= state.enough + 1e-9
@@ -175,7 +203,7 @@ def _build_for_a_wall(cover: _Cover, pool: Pool, router: Router) -> int:
             continue
         score = gains[node] / spot.price
         if 0 < spot.changed > rested:
-            score = -1e30
+            score = -_LAST_RESORT
         elif score >= best_score:
             score = (gains[node] - _built_rivals(cover, pool, router, node, False)) / spot.price
         if score > best_score or (score == best_score and spot.changed < pool.spots[best].changed):
@@ -211,7 +239,11 @@ def _keep_to_budget(cover: _Cover, pool: Pool, router: Router, added: int) -> No
         least, least_score = NONE, math.inf
         for i in range(totals.built):
             spot = pool.spots[pool.built[i]]
-            score = 1e30 if pool.built[i] == added else spot.loss / spot.price
+            score = spot.loss / spot.price
+            if not in_focus(cover.focus, pool.built[i]):
+                score = 2 * _LAST_RESORT
+            elif pool.built[i] == added:
+                score = _LAST_RESORT
             if score < least_score or (score == least_score and spot.changed < pool.spots[least].changed):
                 least, least_score = pool.built[i], score
         router.state[0].work += 4 * totals.built

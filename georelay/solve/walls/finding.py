@@ -24,7 +24,7 @@ from georelay.graph.routes.router import (
 )
 from georelay.solve.walls.spot_graph import SpotGraph
 from georelay.support.arrays import Ints, Records
-from georelay.support.chance import below
+from georelay.support.chance import below, chance_state
 from georelay.support.compiled import inner
 
 # Rows of Finder.hops: through the spots that are on so far, and at the least, through all spots.
@@ -48,8 +48,7 @@ class Finder(NamedTuple):
 
 def make_finder(graph: SpotGraph, seed: int) -> Finder:
     count, limit = len(graph.roles.required), graph.requirement.max_hops or 0
-    hops, state, words = np.zeros((4, count), np.int64), np.zeros(1, _STATE), count // 64 + 1
-    state["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)
+    hops, state, words = np.zeros((4, count), np.int64), chance_state(_STATE, seed), count // 64 + 1
     state["first_spot"], state["limit"], state["step"] = graph.first_spot, limit, min(limit, 1)
     state["measured_to"] = count  # no target yet
     return Finder(

@@ -28,7 +28,7 @@ class Choice:
     is_valid: bool  # for all but `unserved`
 
 
-def first_choice(graph: SpotGraph, watch: Watch, seed: int) -> Choice:
+def first_choice(graph: SpotGraph, watch: Watch, seed: int, most_built: int) -> Choice:
     """Start from the graph's built spots, and mend breaches until none is left."""
     count, first_spot = len(graph.roles.required), graph.first_spot
     router, finder = graph.router(graph.built), make_finder(graph, seed)
@@ -42,7 +42,8 @@ def first_choice(graph: SpotGraph, watch: Watch, seed: int) -> Choice:
         built = as_flags(router.sets[ON], count)
         ends = np.flatnonzero(required & built)
         breaches = some_breaches(router, ends, len(ends) + 1)
-        if not len(breaches) or mender.state["pushed_out"][0] > most_pushed_out:
+        runs_away = mender.state["pushed_out"][0] > most_pushed_out or built[first_spot:].sum() > most_built
+        if not len(breaches) or runs_away:
             break
         mended = np.zeros(len(breaches), np.bool_)
         for start in range(0, len(breaches), _BREACHES_PER_CALL):

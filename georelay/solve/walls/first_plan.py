@@ -8,10 +8,11 @@ from scipy.spatial import KDTree
 from georelay.ground.pairs import pair_lengths
 from georelay.solve.bounds.obstacles import proved_obstacles
 from georelay.solve.chains.among_zones import fewest_relay_chain
+from georelay.solve.chains.straight import straight_chains
 from georelay.solve.problem import Problem
 from georelay.solve.walls.covering import CoverSearch
 from georelay.solve.walls.first_choice import STAGE, first_choice
-from georelay.solve.walls.offering import all_candidates, cells_around, on_open_ground, sampled
+from georelay.solve.walls.offering import all_candidates, cells_around, on_a_lattice, on_open_ground, sampled
 from georelay.solve.walls.spot_graph import NO_SPOTS, SpotGraph, SpotSet, spot_graph
 from georelay.support.arrays import Floats, Ints
 from georelay.support.progress import Watch
@@ -22,7 +23,9 @@ _ROOMS = (2, 6, 24)  # cells round the fixed nodes, at each attempt
 _MOST_EXACT_CHAINS = 60
 _MOST_AIMED_CHAINS = 20_000
 _UNTANGLING = 100_000_000  # steps for each budget tried
-_BUDGETS = 6
+_BUDGETS = 4
+_LATTICES = 18
+_FEW_SPOTS = 5_000  # up to which every lattice is tried
 
 
 @dataclass(frozen=True)
@@ -39,11 +42,15 @@ def first_plan(problem: Problem, watch: Watch, seed: int, start: SpotSet = NO_SP
     watch.report(STAGE)
     candidates = all_candidates(problem)
     if candidates is not None:
-        return replace(_on(spot_graph(problem, start, candidates), watch, seed), has_every_spot=_is_whole(problem))
+        return replace(
+            _on(problem, spot_graph(problem, start, candidates), watch, seed), has_every_spot=_is_whole(problem)
+        )
     random, extra, hopeless = np.random.default_rng(seed), NO_SPOTS, np.empty(0, np.int64)
     for room in _ROOMS:
         hopeful = replace(problem, roles=problem.roles.excusing(hopeless))
-        plan = _on(spot_graph(hopeful, start, _everywhere(hopeful, start, room, random) + extra), watch, seed)
+        plan = _on(hopeful, spot_graph(hopeful, start, _everywhere(hopeful, start, room, random) + extra), watch, seed)
+        if problem.ground.rules.radio.separation and not problem.ground.rules.on_spots:
+            plan = _or_on_a_lattice(hopeful, plan, room, watch, random)
         proved = [obstacle.node for obstacle in proved_obstacles(problem, plan.unserved)]
         hopeless, stuck = np.union1d(hopeless, proved).astype(np.int64), np.setdiff1d(plan.unserved, proved)
         if plan.is_valid and not len(stuck):
@@ -53,8 +60,31 @@ def first_plan(problem: Problem, watch: Watch, seed: int, start: SpotSet = NO_SP
     return replace(plan, unserved=np.union1d(hopeless, plan.unserved))
 
 
-def _on(graph: SpotGraph, watch: Watch, seed: int) -> FirstPlan:
-    choice = first_choice(graph, watch, seed)
+def _or_on_a_lattice(
+    problem: Problem, plan: FirstPlan, room: int, watch: Watch, random: np.random.Generator
+) -> FirstPlan:
+    """Where routes leave each other no room, spots that are all far enough apart pack best."""
+    if plan.is_valid and not len(plan.unserved):
+        return plan
+    cells, found = _cells(problem, min(room, 3)), []
+    for attempt in range(_LATTICES):
+        spots = on_a_lattice(problem, cells, attempt, random)
+        other = _on(problem, spot_graph(problem, NO_SPOTS, spots), watch, attempt)
+        if other.is_valid and not len(other.unserved):
+            search = CoverSearch(other.graph, attempt)
+            search.run(_UNTANGLING // 10)
+            found.append(
+                other if search.best is None else replace(other, graph=replace(other.graph, built=search.best))
+            )
+        if found and (watch.in_a_hurry or len(spots) > _FEW_SPOTS):
+            break
+    return min(found, key=lambda one: one.graph.spots[one.graph.built].cost, default=plan)
+
+
+def _on(problem: Problem, graph: SpotGraph, watch: Watch, seed: int) -> FirstPlan:
+    # Without rivals a route is never taken up again, so the mending must end.
+    most_built = problem.plenty_of_relays if len(graph.rivals.masks) and problem.full else len(graph.spots)
+    choice = first_choice(graph, watch, seed, most_built)
     graph = replace(graph.excusing(choice.unserved), built=choice.built)
     if choice.is_valid:
         return FirstPlan(graph, choice.unserved, True, False, choice.is_certain)
@@ -73,6 +103,8 @@ def _untangled(graph: SpotGraph, watch: Watch, seed: int) -> SpotGraph | None:
         search.run(_UNTANGLING, enough=np.inf)
         if search.best is not None:
             return replace(graph, built=search.best)
+        if watch.in_a_hurry:
+            break
     return None
 
 
@@ -87,28 +119,38 @@ def _is_whole(problem: Problem) -> bool:
 
 
 def _everywhere(problem: Problem, built: SpotSet, room: int, random: np.random.Generator) -> SpotSet:
-    """A sample of the box round the fixed nodes or, where that is vast, of the lines between neighbours."""
-    ground, hops = problem.ground, problem.requirement.max_hops or np.inf
-    sources = ground.fixed[problem.roles.required]
-    if not len(sources):
+    cells, fixed, pairs = _cells(problem, room), problem.ground.fixed, _neighbours_in_reach(problem)
+    if not len(cells):
         return NO_SPOTS
-    pairs = problem.neighbours[pair_lengths(ground.fixed, problem.neighbours) <= hops * ground.stretch(ground.fixed)]
-    along = np.r_[ground.fixed, _straight_chains(problem, pairs)]
-    low, high = np.floor(along.min(axis=0)) - room, np.floor(along.max(axis=0)) + room + 1
+    # A grid wastes part of each hop, and a coarse one may miss the only way.
+    if 4 * len(cells) > _MOST_CELLS:
+        exact = np.r_[fixed, straight_chains(problem, fixed, pairs)]
+    else:
+        exact = straight_chains(problem, fixed, pairs[pair_lengths(fixed, pairs) > 2])
+    pairs_wanted = int(np.clip(_PAIRS_PER_CELL * len(cells), _LEAST_PAIRS, _MOST_PAIRS))
+    return _with_copies(problem, exact) + sampled(problem, built, cells, pairs_wanted, random)
+
+
+def _neighbours_in_reach(problem: Problem) -> Ints:
+    fixed, hops = problem.ground.fixed, problem.requirement.max_hops or np.inf
+    return problem.neighbours[pair_lengths(fixed, problem.neighbours) <= hops * problem.ground.stretch(fixed)]
+
+
+def _cells(problem: Problem, room: int) -> Ints:
+    """The box round the fixed nodes or, where that is vast, the lines between neighbours."""
+    ground, fixed, hops = problem.ground, problem.ground.fixed, problem.requirement.max_hops
+    low, high = np.floor(fixed.min(axis=0)) - room, np.floor(fixed.max(axis=0)) + room + 1
     if (high - low).prod() <= _MOST_CELLS:
         cells = low.astype(np.int64) + np.indices((high - low).astype(int).tolist()).reshape(2, -1).T
     elif ground.rules.on_spots:
-        cells = cells_around(np.r_[along, ground.rules.spots.xy], 0)
+        cells = cells_around(np.r_[fixed, ground.rules.spots.xy], 0)
     else:
-        wanted = np.r_[ground.fixed, _straight_chains(problem, problem.tree)] if hops == np.inf else along
-        cells = cells_around(wanted, 1)
-        cells = cells_around(wanted, room) if len(cells) * room < _MOST_CELLS else cells
-    cells = cells[KDTree(sources).query(cells + 0.5)[0] <= hops + 1]
-    spots = NO_SPOTS
-    if len(cells) * 4 > _MOST_CELLS:  # a sample this coarse would waste much of each hop
-        spots = _with_copies(problem, along)
-    pairs_wanted = int(np.clip(_PAIRS_PER_CELL * len(cells), _LEAST_PAIRS, _MOST_PAIRS))
-    return spots + sampled(problem, built, cells, pairs_wanted, random)
+        lines = np.r_[fixed, straight_chains(problem, fixed, _neighbours_in_reach(problem) if hops else problem.tree)]
+        cells = cells_around(lines, 1)
+        if len(cells) * room < _MOST_CELLS:
+            cells = cells_around(lines, room)
+    gaps = KDTree(fixed[problem.roles.required]).query(cells + 0.5)[0]
+    return np.asarray(cells[gaps < (hops or np.inf) + 1])
 
 
 def _closer_look(problem: Problem, built: SpotSet, stuck: Ints, watch: Watch, random: np.random.Generator) -> SpotSet:
@@ -120,7 +162,7 @@ def _closer_look(problem: Problem, built: SpotSet, stuck: Ints, watch: Watch, ra
     if problem.ground.rules.on_spots:
         return spots
     pairs = _aims(problem, stuck)
-    chains = [_straight_chains(problem, pairs[:_MOST_AIMED_CHAINS])]
+    chains = [straight_chains(problem, problem.ground.fixed, pairs[:_MOST_AIMED_CHAINS])]
     if len(problem.ground.land.closed):
         for a, b in pairs[:_MOST_EXACT_CHAINS].tolist():
             watch.report(STAGE)
@@ -146,18 +188,6 @@ def _aims(problem: Problem, stuck: Ints) -> Ints:
     joined = joined[joined[:, 0] != joined[:, 1]]
     longest = (requirement.max_hops or np.inf) * problem.ground.stretch(fixed)
     return np.asarray(joined[pair_lengths(fixed, joined) <= longest])
-
-
-def _straight_chains(problem: Problem, pairs: Ints) -> Floats:
-    """The fewest relays in a row between each pair of fixed nodes, and at least one."""
-    fixed, tolerance = problem.ground.fixed, problem.ground.rules.radio.tolerance
-    counts = np.maximum(1, problem.straight_relays(pair_lengths(fixed, pairs)))
-    pair = np.repeat(np.arange(len(pairs)), counts)
-    place = np.arange(len(pair)) - np.repeat(np.cumsum(counts) - counts, counts) + 1
-    hop = 1 - 2 * tolerance
-    share = (place * hop + tolerance) / ((counts[pair] + 1) * hop + 2 * tolerance)
-    a, b = fixed[pairs[pair].T]
-    return np.asarray(a + share[:, None] * (b - a))
 
 
 def _with_copies(problem: Problem, xy: Floats) -> SpotSet:

@@ -5,16 +5,22 @@ import itertools
 import numpy as np
 from scipy.spatial import KDTree
 
+from georelay.ground.pairs import pair_lengths
+from georelay.ground.rules import least_gap
 from georelay.ground.sampling import shore_points
 from georelay.ground.terrain import elevations, high_points
 from georelay.model.nodes import NEW
 from georelay.radio.link_test import can_link, link_reach
+from georelay.solve.chains.straight import straight_chains
 from georelay.solve.problem import Problem
 from georelay.solve.walls.spot_graph import NO_SPOTS, SpotSet
 from georelay.support.arrays import Bools, Floats, Ints
 
 _MOST_PAIRS = 40_000_000  # in range of each other, for all candidates to be offered
 _MOST_SQUARES = 12  # along a cell's side
+_CHAINS_TRIED, _MOST_CHAIN_SPOTS = 200, 150
+_MOST_LATTICE_SPOTS = 500_000
+_LEAST_CANDIDATE_PAIRS = 1_000_000
 _MOST_CROSSINGS = 20_000
 _MOST_ANCHOR_PAIRS = 1_000_000
 _HAIR = 1e-8  # of a range, by which a crossing keeps inside its circles
@@ -91,18 +97,39 @@ def sampled(problem: Problem, built: SpotSet, cells: Ints, pairs: int, random: n
     for candidates in (relays, gateways):
         if candidates is not None:
             candidates = candidates[_within(candidates.xy, cells)]
-            if KDTree(candidates.xy).count_neighbors(KDTree(candidates.xy), 1.0) > pairs:
+            if KDTree(candidates.xy).count_neighbors(KDTree(candidates.xy), 1.0) > max(pairs, _LEAST_CANDIDATE_PAIRS):
                 candidates = candidates[_best_in_squares(problem, nodes, anchors, candidates, 2 * squares, random)]
             spots += candidates
     if relays is None or gateways is None:
         points = _open_points(problem, nodes, anchors, cells, squares, random)
         kept = _best_in_squares(problem, nodes, anchors, relays_at(points), squares, random)
         spots += on_open_ground(problem, points[kept])
+        spots += on_open_ground(problem, _tight_chains(problem, nodes, anchors, random))
         near = np.repeat(built.xy[_within(built.xy, cells)], _NEAR_BUILT, axis=0)
         spots += on_open_ground(
             problem, near + random.normal(size=near.shape) * random.uniform(0, 0.15, (len(near), 1))
         )
     return spots
+
+
+def on_a_lattice(problem: Problem, cells: Ints, attempt: int, random: np.random.Generator) -> SpotSet:
+    """Spots in these cells that all keep their separation: in rectangles whose diagonals link, or in triangles."""
+    radio, low, high = problem.ground.rules.radio, cells.min(axis=0), cells.max(axis=0) + 1
+    gap = least_gap(radio, float(np.hypot(*np.maximum(-low, high))), 0.0, NEW) + _HAIR
+    gap = max(gap, 0.25, float(np.sqrt((high - low).prod() / _MOST_LATTICE_SPOTS)))
+    hop = link_reach(radio, NEW, NEW) - _HAIR
+    width = random.uniform(gap, np.sqrt(max(gap**2, hop**2 - gap**2)))
+    if attempt % 3 == 2:
+        steps = gap * np.array([(1, 0), (0.5, 0.75**0.5)])
+    elif attempt % 3 == 1:
+        steps = np.diag([width, np.sqrt(max(gap**2, hop**2 - width**2))])
+    else:
+        steps = np.diag([gap, gap])
+    places = np.indices(((high - low) // np.diag(steps) + 2).astype(int).tolist()).reshape(2, -1).T
+    xy = places @ steps
+    xy[:, 0] -= steps[1, 0] * (places[:, 1] - places[:, 1] % 2)
+    xy += low - gap * random.random(2)
+    return on_open_ground(problem, xy[_within(xy, cells)])
 
 
 def _within(xy: Floats, cells: Ints) -> Bools:
@@ -146,6 +173,19 @@ def _crossings(problem: Problem, nodes: Floats, anchors: Ints, random: np.random
     across = np.sqrt(np.maximum(a_reach[cross] ** 2 / squared[cross] - along**2, 0))
     middle, aside = a + along[:, None] * (b - a), across[:, None] * (b - a)[:, ::-1] * (-1, 1)
     return np.asarray(np.r_[middle + aside, middle - aside])
+
+
+def _tight_chains(problem: Problem, nodes: Floats, anchors: Ints, random: np.random.Generator) -> Floats:
+    """A few straight chains between anchors, of those whose hops are too near the range for a grid to hold."""
+    if not len(anchors):
+        return np.empty((0, 2))
+    pairs = random.choice(anchors, (_CHAINS_TRIED, 2))
+    lengths = pair_lengths(nodes, pairs)
+    relays = problem.straight_relays(lengths)
+    is_tight = (relays > 1) & (problem.straight_relays(lengths / 0.93) > relays)
+    is_tight &= relays < (problem.requirement.max_hops or np.inf)
+    pairs, relays = pairs[is_tight], relays[is_tight]
+    return straight_chains(problem, nodes, pairs[np.cumsum(relays) <= _MOST_CHAIN_SPOTS])
 
 
 def _best_in_squares(

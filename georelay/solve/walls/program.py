@@ -1,97 +1,44 @@
-"""The linear program over a pool of walls. HiGHS holds only the walls and spots that bear on the answer."""
+"""The linear program over a pool of walls, by the primal-dual method of Pock and Chambolle.
 
-import highspy
+It is only ever solved roughly, which is enough: any weights on the walls give a true bound. The simplex method gains
+a few percent on small cases, and cannot finish large ones.
+"""
+
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from georelay.support.arrays import Floats, Ints
+from georelay.support.arrays import Floats
 
-_ROWS_AT_ONCE, _COLUMNS_AT_ONCE = 150, 200
-_MOST_MEMBERS = 4_000_000
-_SMALL = 1e-6
-_SIMPLEX_STEPS = 5_000
+_ITERATIONS = 60
+_BALANCE = 4.0  # of the spots' steps against the walls'
+_LOOSE = 0.05  # a wall with no weight that is met by this much is forgotten
 
 
 class WallProgram:
-    """`feasible` are spots that together meet every wall. `value` is a true lower bound after every step."""
+    """`shares` say how much of each spot is built, and `value` is the best bound so far."""
 
-    def __init__(self, prices: Floats, feasible: Ints) -> None:
+    def __init__(self, prices: Floats) -> None:
         self.shares, self.value, self.work = np.zeros(len(prices)), 0.0, 0
-        self.prices_left = prices  # what the walls behind `value` leave of each price
-        self._prices, self._feasible = prices, feasible
-        self._pool, self._pool_needs = csr_array((0, len(prices))), np.zeros(0)
-        self._rows, self._needs = self._pool, self._pool_needs
-        self._columns = np.empty(0, np.int64)
-        self._highs = highspy.Highs()
-        for name, value in (("output_flag", False), ("threads", 1), ("simplex_iteration_limit", _SIMPLEX_STEPS)):
-            self._highs.setOptionValue(name, value)
-        self._add_columns(feasible)
+        self._prices = prices
+        self._walls, self._needs, self._weights = csr_array((0, len(prices))), np.zeros(0), np.zeros(0)
+        self._balance = _BALANCE / (float(np.median(prices[prices > 0])) if prices.any() else 1.0)
 
     def add(self, walls: csr_array, needs: Floats) -> None:
-        pool, needs = csr_array(vstack([self._pool, walls], format="csr")), np.r_[self._pool_needs, needs]
-        if pool.nnz > _MOST_MEMBERS:
-            tightest = np.argsort(pool @ self.shares - needs, kind="stable")
-            kept = tightest[np.cumsum(np.diff(pool.indptr)[tightest]) <= _MOST_MEMBERS // 2]
-            pool, needs = pool[kept], needs[kept]
-        self._pool, self._pool_needs = pool, needs
-        self.work += 2 * pool.nnz
+        unmet = np.flatnonzero(walls @ self.shares < needs)
+        kept = np.flatnonzero((self._weights > 0) | (self._walls @ self.shares < self._needs + _LOOSE))
+        self._walls = csr_array(vstack([self._walls[kept], walls[unmet]], format="csr"))
+        self._needs = np.r_[self._needs[kept], needs[unmet]]
+        self._weights = np.r_[self._weights[kept], np.zeros(len(unmet))]
+        self.work += 3 * self._walls.nnz + walls.nnz
 
-    def step(self) -> bool:
-        """Take in the walls that are furthest from met, and solve. Return whether the whole pool was met already."""
-        short = self._pool_needs - self._pool @ self.shares
-        unmet = np.flatnonzero(short > 1e-3)
-        self.work += self._pool.nnz + 500_000
-        if len(unmet):
-            unmet = unmet[np.argsort(-short[unmet] / np.sqrt(np.diff(self._pool.indptr)[unmet]), kind="stable")]
-            self._add_rows(self._unlike(unmet[: 4 * _ROWS_AT_ONCE]))
-        if not len(self._needs):
-            return True
-        weights, reduced = self._solve()
-        wanted = np.setdiff1d(np.flatnonzero(reduced < -_SMALL), self._columns)
-        self._shed(weights, reduced)
-        self._add_columns(wanted[np.argsort(reduced[wanted], kind="stable")[:_COLUMNS_AT_ONCE]])
-        return not len(unmet) and not len(wanted)
-
-    def _unlike(self, walls: Ints) -> Ints:
-        """The first of these, without repeats."""
-        sums = self._pool[walls] @ np.sqrt(np.arange(len(self._prices)) + 0.5)
-        return walls[np.sort(np.unique(sums.round(6), return_index=True)[1])[:_ROWS_AT_ONCE]]
-
-    def _solve(self) -> tuple[Floats, Floats]:
-        self._highs.run()
-        solution, steps = self._highs.getSolution(), max(0, self._highs.getInfo().simplex_iteration_count)
-        self.work += (20 + steps) * (self._highs.getNumNz() // 2 + 30 * len(self._needs))
-        self.shares = np.zeros(len(self._prices))
-        self.shares[self._columns] = solution.col_value
-        # Any weights on the walls give a bound, whether or not HiGHS finished.
-        weights = np.maximum(np.nan_to_num(solution.row_dual), 0)
-        reduced = self._prices - weights @ self._rows
-        value = float(weights @ self._needs + np.minimum(reduced, 0).sum())
-        if value > self.value:
-            self.value, self.prices_left = value, np.maximum(reduced, 0)
-        return weights, reduced
-
-    def _shed(self, weights: Floats, reduced: Floats) -> None:
-        loose = (weights == 0) & (self._rows @ self.shares - self._needs > 0.05)
-        if loose.sum() > _ROWS_AT_ONCE:
-            self._highs.deleteRows(int(loose.sum()), np.flatnonzero(loose).astype(np.int32))
-            self._rows, self._needs = self._rows[np.flatnonzero(~loose)], self._needs[~loose]
-        dear = (reduced > 0.1 * self._prices)[self._columns] & ~np.isin(self._columns, self._feasible)
-        if dear.sum() > _COLUMNS_AT_ONCE:
-            self._highs.deleteCols(int(dear.sum()), np.flatnonzero(dear).astype(np.int32))
-            self._columns = self._columns[~dear]
-
-    def _add_rows(self, walls: Ints) -> None:
-        rows, needs = self._pool[walls], self._pool_needs[walls]
-        part = csr_array(rows[:, self._columns])
-        self._highs.addRows(len(walls), needs, np.full(len(walls), np.inf), part.nnz, *_parts(part))
-        self._rows, self._needs = csr_array(vstack([self._rows, rows], format="csr")), np.r_[self._needs, needs]
-
-    def _add_columns(self, spots: Ints) -> None:
-        part, count = csr_array(self._rows[:, spots].T), len(spots)
-        self._highs.addCols(count, self._prices[spots], np.zeros(count), np.ones(count), part.nnz, *_parts(part))
-        self._columns = np.r_[self._columns, spots]
-
-
-def _parts(rows: csr_array) -> tuple[object, object, object]:
-    return rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32), rows.data
+    def improve(self) -> None:
+        walls, by_spot, sizes = self._walls, self._walls.T, abs(self._walls)
+        wall_steps = 1 / self._balance / np.maximum(sizes.sum(axis=1), 1)
+        spot_steps = self._balance / np.maximum(sizes.sum(axis=0), 1)
+        for _ in range(_ITERATIONS):
+            left = self._prices - by_spot @ self._weights
+            self.value = max(self.value, float((self._weights * self._needs).sum() + np.minimum(left, 0).sum()))
+            before, self.shares = self.shares, np.clip(self.shares - spot_steps * left, 0, 1)
+            short = self._needs - walls @ (2 * self.shares - before)
+            self._weights = np.maximum(self._weights + wall_steps * short, 0)
+        self.work += _ITERATIONS * (walls.nnz // 2 + 3 * len(self.shares) + 15_000)

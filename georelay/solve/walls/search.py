@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from georelay.solve.neighbours import tiles
 from georelay.solve.problem import Problem
 from georelay.solve.schedule import Schedule
 from georelay.solve.walls.bound import WallBound
@@ -19,11 +18,11 @@ from georelay.solve.walls.windows import Change, improve_window, influence
 from georelay.support.arrays import Floats, Ints
 from georelay.support.progress import Watch
 
-_MOST_SPOTS_AT_ONCE, _MOST_BUILT_AT_ONCE = 30_000, 200
+_MOST_SPOTS_AT_ONCE, _MOST_BUILT_AT_ONCE = 30_000, 300
 _STEP = 100_000_000  # work between two looks at the clock
-_WINDOW = (8, 40)  # new nodes
+# New nodes in a window. On open ground a small window can be sampled more finely.
+_WINDOW, _WINDOW_ON_CANDIDATES = (8, 40), (80, 160)
 _WORK_PER_FREED = 500_000
-_SOURCES_PER_TILE = 400
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ def improved(
         if first.has_every_spot and len(graph.spots) <= _MOST_SPOTS_AT_ONCE and len(plan) <= _MOST_BUILT_AT_ONCE:
             return _all_at_once(graph, schedule, effort.patience, seed, bound, threads)
         if first.has_every_spot:
-            bound = max(bound, _rounded_up(graph, _bound_by_tiles(problem, graph, schedule, seed)))
+            bound = max(bound, _bound_alone(graph, schedule, seed))
         return _by_windows(problem, plan, schedule, effort.patience, seed, bound, threads), bound
 
 
@@ -64,8 +63,8 @@ def _all_at_once(
     graph: SpotGraph, schedule: Schedule, patience: int, seed: int, bound: float, threads: Executor
 ) -> tuple[SpotSet, float]:
     """One thread searches. The other raises the bound for as long as it can, and then searches too."""
-    searches = [CoverSearch(graph, seed), CoverSearch(graph, seed + 2)]
-    prover = WallBound(graph, graph.built, _true_prices(graph), _sources(graph), seed)
+    searches = [CoverSearch(graph, seed), CoverSearch(graph, seed + 3)]
+    prover = WallBound(graph, seed)
     best, last_saving, step = graph.spots[graph.built], 0, _STEP // 50
     proving, shared, pool = True, 0, searches[0].pool
     while True:
@@ -75,7 +74,7 @@ def _all_at_once(
         for search in searches:
             if search.best is not None and graph.spots[search.best].cost < best.cost - 1e-9:
                 best, last_saving = graph.spots[search.best], schedule.done + step
-        bound = max(bound, _rounded_up(graph, prover.program.value))
+        bound = max(bound, prover.value)
         schedule.advance(step)
         if best.cost <= bound + 1e-9 or schedule.share >= 1 or searches[0].has_ended:
             return best, min(bound, best.cost)
@@ -95,7 +94,8 @@ def _by_windows(
     random, last_saving = np.random.default_rng(seed), 0
     turns = np.zeros(len(plan), np.int64)  # how often each new node's place has been in a window
     while plan.cost > bound + 1e-9 and not _has_stalled(schedule, last_saving, patience * len(plan)):
-        size = int(random.integers(_WINDOW[0], _WINDOW[1])) if turns.min() else _WINDOW[1]
+        least, most = _WINDOW_ON_CANDIDATES if problem.ground.spots_are_complete else _WINDOW
+        size = int(random.integers(least, most)) if turns.min() else most
         reach = 2 * influence(problem, plan) + 6
         windows = _two_windows(plan.xy, turns, size, reach, random)
         work = int(_WORK_PER_FREED * len(windows[0]))
@@ -136,32 +136,9 @@ def _changed(plan: SpotSet, turns: Ints, changes: list[Change]) -> tuple[SpotSet
     return new_plan, new_turns
 
 
-def _bound_by_tiles(problem: Problem, graph: SpotGraph, schedule: Schedule, seed: int) -> float:
-    """Each tile's program pays only what the earlier ones have left of each price, so their values add up."""
-    sources, prices, total = _sources(graph), _true_prices(graph), 0.0
-    parts = tiles(problem.ground.fixed[sources], _SOURCES_PER_TILE, np.random.default_rng(seed))
-    work = min(schedule.work // (5 * len(parts)), 10 * _STEP)
-    for tile, _ in parts:
-        prover = WallBound(graph, graph.built, prices, sources[tile], seed)
-        while prover.work < work and not prover.has_ended and schedule.share_of_time < 0.3:
-            prover.run(min(work - prover.work, _STEP))
-            schedule.advance(0)
-        total, prices = total + prover.program.value, prover.program.prices_left
-    return total
-
-
-def _sources(graph: SpotGraph) -> Ints:
-    return np.flatnonzero(graph.roles.required[: graph.first_spot])
-
-
-def _true_prices(graph: SpotGraph) -> Floats:
-    return np.concatenate([np.zeros(graph.first_spot), graph.spots.prices])
-
-
-def _rounded_up(graph: SpotGraph, bound: float) -> float:
-    """Every cost is a multiple of the prices' greatest common divisor, if they have one."""
-    thousandths = np.unique(graph.spots.prices) * 1000
-    if not np.allclose(thousandths, thousandths.round(), rtol=0, atol=1e-6) or not thousandths.any():
-        return bound
-    unit = int(np.gcd.reduce(thousandths.round().astype(np.int64)))
-    return math.ceil(bound * 1000 / unit - 1e-6) * unit / 1000
+def _bound_alone(graph: SpotGraph, schedule: Schedule, seed: int) -> float:
+    prover = WallBound(graph, seed)
+    while prover.work < schedule.work // 2 and not prover.has_ended and schedule.share_of_time < 0.3:
+        prover.run(_STEP)
+        schedule.advance(0)
+    return prover.value

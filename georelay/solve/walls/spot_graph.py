@@ -66,6 +66,7 @@ class SpotGraph:
     def router(self, built: Bools | None = None) -> Router:
         """With only these spots on, or else all."""
         router = make_router(self.links, self.roles, self.requirement, patience=_PATIENCE)
+        router.state["first_spot"] = self.first_spot
         if built is not None:
             router.sets[ON] = as_bits(np.r_[np.ones(self.first_spot, np.bool_), built])
         return router
@@ -110,10 +111,12 @@ def _gap(problem: Problem, xy: Floats, kind: int) -> float:
 
 def _have_room(problem: Problem, fixed_xy: Floats, xy: Floats) -> Bools:
     has_room, kinds = np.ones(len(xy), np.bool_), problem.ground.kinds(len(fixed_xy))
-    if not problem.may_share_spots:
-        for kind in np.unique(kinds).tolist():
-            gap = max(_gap(problem, xy, kind), 1e-12 if kind == NEW else 0.0)
-            has_room &= KDTree(fixed_xy[kinds == kind]).query(xy, distance_upper_bound=2 * gap)[0] >= gap
+    if problem.may_share_spots or not len(xy):
+        return has_room
+    is_near = ((fixed_xy >= xy.min(axis=0) - 2) & (fixed_xy <= xy.max(axis=0) + 2)).all(axis=1)
+    for kind in np.unique(kinds[is_near]).tolist():
+        if gap := max(_gap(problem, xy, kind), 1e-12 if kind == NEW else 0.0):
+            has_room &= KDTree(fixed_xy[is_near & (kinds == kind)]).query(xy, distance_upper_bound=2 * gap)[0] >= gap
     return has_room
 
 

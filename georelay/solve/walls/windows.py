@@ -44,7 +44,6 @@ def improve_window(problem: Problem, plan: SpotSet, freed: Ints, work: int, seed
         return Change(freed, free, 0.0, work)
     search = CoverSearch(graph, seed)
     search.run(work)
-    search.drift(work)
     built = free if search.best is None else graph.spots[search.best]
     return Change(freed, built, free.cost - built.cost, search.work + _STEPS_PER_SLOT * len(graph.links.masks) + 10**7)
 

@@ -1,0 +1,19 @@
+"""Straight chains in the frame, many at once, with no regard for the ground."""
+
+import numpy as np
+
+from georelay.ground.pairs import pair_lengths
+from georelay.solve.problem import Problem
+from georelay.support.arrays import Floats, Ints
+
+
+def straight_chains(problem: Problem, xy: Floats, pairs: Ints) -> Floats:
+    """The fewest relays in a row between each pair of nodes, and at least one."""
+    tolerance = problem.ground.rules.radio.tolerance
+    counts = np.maximum(1, problem.straight_relays(pair_lengths(xy, pairs)))
+    pair = np.repeat(np.arange(len(pairs)), counts)
+    place = np.arange(len(pair)) - np.repeat(np.cumsum(counts) - counts, counts) + 1
+    hop = 1 - 2 * tolerance
+    share = (place * hop + tolerance) / ((counts[pair] + 1) * hop + 2 * tolerance)
+    a, b = xy[pairs[pair].T]
+    return np.asarray(a + share[:, None] * (b - a))
