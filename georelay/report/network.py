@@ -1,4 +1,4 @@
-"""A plan's nodes and links as arrays: sites first, then relays."""
+"""A plan's nodes and links as arrays: sites first, then gateways, then relays."""
 
 import re
 from functools import cached_property
@@ -11,14 +11,24 @@ from pyproj import Geod, Transformer
 from scipy.spatial import KDTree
 
 from georelay.model.layers import PlanLayers
-from georelay.report.text import one_line
-from georelay.support.arrays import Floats, Ints
+from georelay.report.kinds import (
+    EXISTING,
+    EXISTING_GATEWAY,
+    GATEWAYS,
+    LEFT_OUT,
+    NEW,
+    NEW_GATEWAY,
+    SITE,
+    SITES,
+    TO_INSTALL,
+)
+from georelay.report.values import one_line
+from georelay.support.arrays import Bools, Floats, Ints
 
 GEOD = Geod(ellps="WGS84")
 WGS84 = "EPSG:4326"
-SITE, NEW, EXISTING = "site", "new", "existing"
 
-_RELAY_COLUMNS = ("node", "status", "slack_m")
+_MOST_SITE_LINKS = 8  # a node that links to more sites is a hub
 # Headers that hold a name, the likeliest first.
 _NAME_HEADERS = (
     r"name",
@@ -32,21 +42,29 @@ _ID_HEADERS = (r"site|station|node[ _].*|.*[ _]node", r"id|ref|code", r".*[ _](i
 
 class Network:
     def __init__(self, layers: PlanLayers) -> None:
-        sites, relays, links = layers.sites, layers.relays, layers.links
+        sites, links = layers.sites, layers.links
         self.layers = layers
         self.flat = sites.crs is None
-        self.first_relay = len(sites)
-        self.nodes = [one_line(node) for node in (*sites["node"], *relays["node"])]
-        self.kinds = np.array([SITE] * len(sites) + [EXISTING if s == EXISTING else NEW for s in relays["status"]])
-        self.xy: Floats = shapely.get_coordinates([*sites.geometry, *relays.geometry])
+        self.site_count = len(sites)
+        parts = {"sites": sites, "gateways": layers.gateways, "relays": layers.relays}
+        self._parts = {name: part for name, part in parts.items() if part is not None}
+        self.nodes = [one_line(node) for node in self.own_column("node")]
+        self.xy: Floats = shapely.get_coordinates([point for part in self._parts.values() for point in part.geometry])
         self.lonlat = self.xy if self.flat else _to_lonlat(self.xy, sites.crs)
 
-        own = _RELAY_COLUMNS if layers.dem is None else (*_RELAY_COLUMNS, "elevation_m")
-        self.site_attributes = _attributes(sites, ("node",))
-        self.relay_attributes = _attributes(relays, own)
-        self.names = _names(self.site_attributes, len(sites)) + _names(self.relay_attributes, len(relays))
+        self.kinds = np.array(_kinds(layers))
+        self.is_site: Bools = np.isin(self.kinds, SITES)
+        self.is_new: Bools = np.isin(self.kinds, TO_INSTALL)
+        self.is_landmark: Bools = np.isin(self.kinds, (*GATEWAYS, LEFT_OUT))  # labelled first, on every map
 
-        index = {node: i for i, node in enumerate((*sites["node"], *relays["node"]))}
+        self.attributes: list[dict[str, Any]] = []  # the user's own, for each node
+        self.names: list[str] = []
+        self._tables = {name: _attributes(part, layers.own_columns(name)) for name, part in self._parts.items()}
+        for table, part in zip(self._tables.values(), self._parts.values(), strict=True):
+            self.attributes += [{header: values[row] for header, values in table.items()} for row in range(len(part))]
+            self.names += _names(table, len(part))
+
+        index = {node: i for i, node in enumerate(self.own_column("node"))}
         pairs = [(index[a], index[b]) for a, b in zip(links["from_node"], links["to_node"], strict=True)]
         self.ends: Ints = np.array(pairs, dtype=np.int64).reshape(-1, 2)
 
@@ -54,9 +72,25 @@ class Network:
         reach = layers.settings.radio_range
         self.spot_radius = reach / 1000 if self.flat else min(1.0, reach / 100)
 
-    @property
-    def relays(self) -> range:
-        return range(self.first_relay, len(self.nodes))
+    def own_column(self, name: str) -> list[Any]:
+        """Each node's value in one of georelay's columns. None where its layer has none, or only a user's."""
+        values: list[Any] = []
+        for layer, part in self._parts.items():
+            values += part[name].tolist() if name in self.layers.own_columns(layer) else [None] * len(part)
+        return values
+
+    def attribute_names(self, layers: tuple[str, ...]) -> list[str]:
+        """The user's columns in these layers, each once."""
+        tables = (self._tables.get(layer, {}) for layer in layers)
+        return list(dict.fromkeys(header for table in tables for header in table))
+
+    @cached_property
+    def is_hub(self) -> Bools:
+        """Nodes that link to too many sites to list or label them all. Only routes make such stars."""
+        if self.layers.requirement.is_connectivity:
+            return np.zeros(len(self.nodes), dtype=bool)
+        facing_a_site = self.ends[self.is_site[self.ends[:, ::-1]]]
+        return np.bincount(facing_a_site, minlength=len(self.nodes)) > _MOST_SITE_LINKS
 
     def at_spot_of(self, node: int) -> list[int]:
         """The nodes that share this node's spot, itself included."""
@@ -80,6 +114,14 @@ def _to_lonlat(xy: Floats, crs: Any) -> Floats:
     lonlat = transform(Transformer.from_crs(crs, WGS84, always_xy=True), xy)
     lonlat[:, 0] -= 360 * np.floor((lonlat[:, 0] + 180) / 360)
     return lonlat
+
+
+def _kinds(layers: PlanLayers) -> list[str]:
+    left_out = set(layers.unserved)
+    kinds = [LEFT_OUT if str(node) in left_out else SITE for node in layers.sites["node"]]
+    if layers.gateways is not None:
+        kinds += [EXISTING_GATEWAY if status == EXISTING else NEW_GATEWAY for status in layers.gateways["status"]]
+    return kinds + [EXISTING if status == EXISTING else NEW for status in layers.relays["status"]]
 
 
 def _attributes(layer: GeoDataFrame, own: tuple[str, ...]) -> dict[str, list[Any]]:

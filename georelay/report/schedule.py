@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from georelay.errors import name_some
-from georelay.report.network import EXISTING, GEOD, NEW, SITE, Network
+from georelay.errors import counted, name_some
+from georelay.report.kinds import EXISTING, KIND_NAMES, LEFT_OUT, NEW, SITES, TO_INSTALL
+from georelay.report.network import GEOD, Network
+from georelay.report.routes import Route, forwarding_sites, routes
 from georelay.support.arrays import Floats
 
-KIND_NAMES = {NEW: "New relay", EXISTING: "Existing relay", SITE: "Site"}
-
+_NEAREST_SITES = 5  # listed for a hub
 _LONGEST_DEGREE = 111_700.0  # metres; of latitude, at a pole
 _COARSEST = 0.01  # metres that rounding may move a node, however much room it has
 
@@ -22,6 +23,7 @@ class Neighbour(NamedTuple):
     name: str
     distance: str
     bearing: str  # empty on the same spot
+    is_site: bool
 
 
 @dataclass(frozen=True)
@@ -37,8 +39,13 @@ class Entry:
     y: str
     slack: str
     elevation: str
-    shares: tuple[str, ...]  # the other nodes on a relay's spot
+    shares: tuple[str, ...]  # the other nodes on the spot of a relay or gateway
     neighbours: list[Neighbour]  # nearest first
+    listed: list[Neighbour]  # the same, less a hub's further sites
+    route: Route
+    served: str  # "yes" or "no" for a site, where sites may be left out
+    may_forward: bool  # of a site
+    forwards: str  # the same as "yes" or "no", only where a column says which sites do
     attributes: dict[str, Any]
 
     @property
@@ -46,34 +53,67 @@ class Entry:
         return f"{self.node} {self.name}".strip()
 
     @property
+    def waypoint_name(self) -> str:
+        if self.kind == LEFT_OUT:
+            return f"{self.node} (left out) {self.name}".strip()  # before the name, which a handheld may cut
+        return self.title if self.is_site else self.node
+
+    @property
     def sharing(self) -> str:
         return f"Shares its spot with {name_some(self.shares)}." if self.shares else ""
 
+    @property
+    def is_site(self) -> bool:
+        return self.kind in SITES
+
+    @property
+    def status(self) -> str:
+        """Of a relay or gateway."""
+        return NEW if self.kind in TO_INSTALL else EXISTING
+
+    @property
+    def unlisted(self) -> int:
+        return len(self.neighbours) - len(self.listed)
+
+    @property
+    def further_sites(self) -> str:
+        return f"Also links to {counted(self.unlisted, 'more site')}." if self.unlisted else ""
+
+    @property
+    def warning(self) -> str:
+        if self.kind != LEFT_OUT:
+            return ""
+        text = "Left out: the plan promises it no route."
+        # A site that forwards may carry others although its own route falls short of the requirement.
+        return f"{text} Keep it working: other routes may use it." if self.neighbours and self.may_forward else text
+
     def sentences(self) -> list[str]:
         """The entry in words, for a GPS waypoint."""
-        lines = [f"{KIND_NAMES[self.kind]} {self.title}", self.sharing]
+        lines = [f"{KIND_NAMES[self.kind]} {self.title}", self.warning, self.sharing]
         if self.slack:
             lines.append(f"Slack {self.slack} m")
-        for other in self.neighbours:
+        lines.append(self.route.in_words())
+        if self.forwards:
+            lines.append(f"Forwards: {self.forwards}")
+        for other in self.listed:
             way = f"bearing {other.bearing}° true" if other.bearing else "same spot"
             lines.append(f"To {other.node}{f' ({other.name})' if other.name else ''}: {other.distance} m, {way}")
-        return [line for line in lines if line]
+        return [line for line in (*lines, self.further_sites) if line]
 
 
 def schedule(network: Network) -> list[Entry]:
     """An entry for each node, in the network's order."""
-    layers = network.layers
-    slack = _relay_column(network, "slack_m")
-    elevation = _relay_column(network, "elevation_m") if layers.dem is not None else np.full(len(slack), np.nan)
+    slack, elevation = _numbers(network, "slack_m"), _numbers(network, "elevation_m")
+    forwarding = forwarding_sites(network.layers)
+    settings = network.layers.settings
+    by_column = settings.forwarding_column is not None
     errors = _allowed_errors(network, slack)
     neighbours = _neighbours(network)
     unit = _metres_per_unit(network)
     entries = []
-    for i, node in enumerate(network.nodes):
+    for i, (node, route) in enumerate(zip(network.nodes, routes(network), strict=True)):
         kind, error = str(network.kinds[i]), float(errors[i])
-        table, row = (
-            (network.site_attributes, i) if kind == SITE else (network.relay_attributes, i - network.first_relay)
-        )
+        may_forward = kind in SITES and bool(forwarding[i])
         longitude, latitude = ("" if network.flat else _fixed(v, error / _LONGEST_DEGREE) for v in network.lonlat[i])
         entries.append(
             Entry(
@@ -84,19 +124,33 @@ def schedule(network: Network) -> list[Entry]:
                 longitude="-" + longitude if longitude.startswith("180") else longitude,  # GPX has no +180
                 x=_fixed(network.xy[i, 0], error / unit),
                 y=_fixed(network.xy[i, 1], error / unit),
-                slack=_slack_text(network, slack[i] - error) if kind == NEW and math.isfinite(slack[i]) else "",
+                slack=_slack_text(network, slack[i] - error) if network.is_new[i] and math.isfinite(slack[i]) else "",
                 elevation=f"{elevation[i]:.1f}" if math.isfinite(elevation[i]) else "",
-                shares=() if kind == SITE else tuple(network.nodes[j] for j in network.at_spot_of(i) if j != i),
+                shares=() if kind in SITES else tuple(network.nodes[j] for j in network.at_spot_of(i) if j != i),
                 neighbours=neighbours[i],
-                attributes={header: values[row] for header, values in table.items()},
+                listed=_short_list(neighbours[i], route) if network.is_hub[i] else neighbours[i],
+                route=route,
+                served=_yes_or_no(kind != LEFT_OUT) if settings.skip_unreachable and kind in SITES else "",
+                may_forward=may_forward,
+                forwards=_yes_or_no(may_forward) if by_column and kind in SITES else "",
+                attributes=network.attributes[i],
             )
         )
     return entries
 
 
-def _relay_column(network: Network, name: str) -> Floats:
-    values = pd.to_numeric(network.layers.relays[name]).to_numpy(dtype=float, na_value=np.nan)
-    return np.concatenate([np.full(network.first_relay, np.nan), values])
+def _yes_or_no(truth: bool) -> str:
+    return "yes" if truth else "no"
+
+
+def _numbers(network: Network, name: str) -> Floats:
+    return np.array([math.nan if pd.isna(value) else float(value) for value in network.own_column(name)])
+
+
+def _short_list(neighbours: list[Neighbour], route: Route) -> list[Neighbour]:
+    """The relays and gateways, the nearest few sites, and the next node even if that is a far site."""
+    nearest = [other.node for other in neighbours if other.is_site][:_NEAREST_SITES]
+    return [other for other in neighbours if not other.is_site or other.node in (*nearest, route.next_node)]
 
 
 def _metres_per_unit(network: Network) -> float:
@@ -112,7 +166,7 @@ def _metres_per_unit(network: Network) -> float:
 def _allowed_errors(network: Network, slack: Floats) -> Floats:
     """How far rounding may move each node: half of the room that the tolerance leaves."""
     settings = network.layers.settings
-    new = network.kinds == NEW
+    new = network.is_new
     room = np.where(new, np.nan_to_num(slack - settings.tolerance, nan=0.0), np.inf)
     # A fixed node has no slack of its own. It takes the other half of a new neighbour's room, or half of a link's.
     spare = settings.radio_range - network.layers.links["length_m"].to_numpy(dtype=float)
@@ -158,5 +212,6 @@ def _neighbours(network: Network) -> list[list[Neighbour]]:
         for here, there, azimuth in ((a, b, out[link]), (b, a, back[link])):
             bearing = f"{round(float(azimuth), 1) % 360:.1f}" if lengths[link] > network.spot_radius else ""
             distance = f"{lengths[link]:.{decimals}f}"
-            found[here].append(Neighbour(network.nodes[there], network.names[there], distance, bearing))
+            is_site = bool(network.is_site[there])
+            found[here].append(Neighbour(network.nodes[there], network.names[there], distance, bearing, is_site))
     return found

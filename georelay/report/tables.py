@@ -1,4 +1,4 @@
-"""The schedule as CSV and XLSX: one row for each relay."""
+"""The schedule as CSV and XLSX: one row for each gateway and relay."""
 
 import csv
 import math
@@ -7,12 +7,17 @@ from typing import Any
 
 from georelay.errors import InputError
 from georelay.model.layers import PlanLayers
+from georelay.report.kinds import GATEWAYS
 from georelay.report.network import Network
+from georelay.report.routes import route_columns
 from georelay.report.schedule import Entry, schedule
-from georelay.report.text import as_text, conditions, headline, reading_notes
+from georelay.report.text import conditions, headline, reading_notes
+from georelay.report.values import as_text
 
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 _SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
+
+_Columns = dict[str, list[str]]
 
 
 class _Number(str):
@@ -21,7 +26,7 @@ class _Number(str):
 
 def write_csv(layers: PlanLayers, path: Path) -> None:
     network = Network(layers)
-    rows = _table(network, schedule(network)[network.first_relay :], relays=True)
+    rows = _table(network, schedule(network)[network.site_count :], relays=True)
     # Without the byte-order mark, Excel reads UTF-8 as a Windows code page.
     with path.open("w", newline="", encoding="utf-8-sig") as file:
         csv.writer(file).writerows([_inert(cell) for cell in row] for row in rows)
@@ -33,8 +38,8 @@ def write_xlsx(layers: PlanLayers, path: Path) -> None:
     network = Network(layers)
     entries = schedule(network)
     tables = {
-        "Relays": _table(network, entries[network.first_relay :], relays=True),
-        "Sites": _table(network, entries[: network.first_relay], relays=False),
+        "Relays": _table(network, entries[network.site_count :], relays=True),
+        "Sites": _table(network, entries[: network.site_count], relays=False),
         "About": [[line] for line in (headline(layers), *conditions(layers), *reading_notes(layers))],
     }
     if any(len(rows) > _SHEET_ROWS or len(rows[0]) > _SHEET_COLUMNS for rows in tables.values()):
@@ -47,31 +52,60 @@ def write_xlsx(layers: PlanLayers, path: Path) -> None:
 
 
 def _table(network: Network, entries: list[Entry], *, relays: bool) -> list[list[str]]:
-    columns: dict[str, list[str]] = {"relay" if relays else "site": [e.node for e in entries]}
+    columns: _Columns = {"relay" if relays else "site": [e.node for e in entries]}
     if not network.flat:
         columns["latitude"] = [_Number(e.latitude) for e in entries]
         columns["longitude"] = [_Number(e.longitude) for e in entries]
     columns["x"] = [_Number(e.x) for e in entries]
     columns["y"] = [_Number(e.y) for e in entries]
+    columns |= _relay_columns(network, entries) if relays else _site_columns(network, entries)
+    for name in route_columns(network.layers):
+        cell = str if name == "next_node" else _Number
+        columns[name] = [cell(getattr(e.route, name)) for e in entries]
     if relays:
-        columns["status"] = [e.kind for e in entries]
-        columns["slack_m"] = [_Number(e.slack) for e in entries]
-        if network.layers.dem is not None:
-            columns["elevation_m"] = [_Number(e.elevation) for e in entries]
-        columns["shares_spot_with"] = [" ".join(e.shares) for e in entries]
-        for i in range(max((len(e.neighbours) for e in entries), default=0)):
-            others = [e.neighbours[i] if i < len(e.neighbours) else None for e in entries]
-            columns[f"neighbour_{i + 1}"] = [n.node if n else "" for n in others]
-            if any(network.names):
-                columns[f"neighbour_{i + 1}_name"] = [n.name if n else "" for n in others]
-            columns[f"distance_{i + 1}_m"] = [_Number(n.distance if n else "") for n in others]
-            columns[f"bearing_{i + 1}_deg"] = [_Number(n.bearing if n else "") for n in others]
-    for header, values in (network.relay_attributes if relays else network.site_attributes).items():
-        header = as_text(header)
+        columns |= _neighbour_columns(network, entries)
+    for attribute in network.attribute_names(("relays", "gateways") if relays else ("sites",)):
+        header = as_text(attribute)
         while header.lower() in (taken.lower() for taken in columns):
             header = f"input_{header}"
-        columns[header] = [_attribute(value) for value in values]
+        columns[header] = [_attribute(e.attributes.get(attribute)) for e in entries]
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def _site_columns(network: Network, entries: list[Entry]) -> _Columns:
+    settings = network.layers.settings
+    columns: _Columns = {}
+    if settings.skip_unreachable:
+        columns["served"] = [e.served for e in entries]
+    if settings.forwarding_column is not None:
+        columns["forwards"] = [e.forwards for e in entries]
+    return columns
+
+
+def _relay_columns(network: Network, entries: list[Entry]) -> _Columns:
+    columns: _Columns = {}
+    if network.layers.gateways is not None:
+        columns["role"] = ["gateway" if e.kind in GATEWAYS else "relay" for e in entries]
+    columns["status"] = [e.status for e in entries]
+    columns["slack_m"] = [_Number(e.slack) for e in entries]
+    if network.layers.dem is not None:
+        columns["elevation_m"] = [_Number(e.elevation) for e in entries]
+    columns["shares_spot_with"] = [" ".join(e.shares) for e in entries]
+    return columns
+
+
+def _neighbour_columns(network: Network, entries: list[Entry]) -> _Columns:
+    columns: _Columns = {}
+    for i in range(max((len(e.listed) for e in entries), default=0)):
+        others = [e.listed[i] if i < len(e.listed) else None for e in entries]
+        columns[f"neighbour_{i + 1}"] = [n.node if n else "" for n in others]
+        if any(network.names):
+            columns[f"neighbour_{i + 1}_name"] = [n.name if n else "" for n in others]
+        columns[f"distance_{i + 1}_m"] = [_Number(n.distance if n else "") for n in others]
+        columns[f"bearing_{i + 1}_deg"] = [_Number(n.bearing if n else "") for n in others]
+    if not network.layers.requirement.is_connectivity:
+        columns["more_sites"] = [_Number(e.unlisted) for e in entries]
+    return columns
 
 
 def _attribute(value: object) -> str:

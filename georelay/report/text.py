@@ -1,69 +1,127 @@
-"""Users' values as text, and the plan's facts in plain words."""
+"""The plan's facts in plain words."""
 
-import re
-
-import pandas as pd
+from geopandas import GeoDataFrame
 from pyproj import CRS
 
-from georelay.errors import counted
+from georelay.errors import counted, name_some
 from georelay.model.layers import PlanLayers
-
-# XML, and so XLSX, GPX, KML and SVG, cannot hold these even when escaped.
-_UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-
-
-def as_text(value: object) -> str:
-    """A value as text that every format can hold. A null is empty."""
-    if pd.api.types.is_scalar(value) and pd.isna(value):
-        return ""
-    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
-        return str(int(value))  # an id from an integer column that has nulls
-    return _UNWRITABLE.sub(" ", str(value))
-
-
-def one_line(value: object) -> str:
-    return " ".join(as_text(value).split())
+from georelay.report.kinds import EXISTING
+from georelay.report.routes import forwarding_sites
+from georelay.report.values import one_line
 
 
 def headline(layers: PlanLayers) -> str:
     """'3 new relays for 5 sites. Range 250 m. The network survives the loss of any 1 node.'"""
-    existing = int((layers.relays["status"] == "existing").sum())
-    relays = counted(len(layers.relays) - existing, "new relay")
-    if existing:
-        relays += f", with {existing:,} existing,"
-    settings = layers.settings
+    settings, left_out = layers.settings, len(layers.unserved)
+    sites, subject = counted(len(layers.sites), "site"), "The network"
+    if left_out:
+        sites = f"{len(layers.sites) - left_out:,} of {sites}"
+        subject = f"Apart from the {counted(left_out, 'site')} left out, the network"
     return (
-        f"{relays} for {counted(len(layers.sites), 'site')}. Range {settings.length(settings.radio_range)}. "
-        f"The network {layers.requirement.in_words()}."
+        f"{_equipment(layers)} for {sites}. Range {settings.length(settings.radio_range)}. "
+        f"{subject} {layers.requirement.in_words()}."
     )
+
+
+def _equipment(layers: PlanLayers) -> str:
+    """'3 new relays and 1 new gateway, with 2 existing gateways,'"""
+    new_relays, old_relays = _new_and_existing(layers.relays)
+    new_gateways, old_gateways = _new_and_existing(layers.gateways)
+    new = to_install(new_relays, new_gateways)
+    if layers.gateways is None:
+        return f"{new}, with {old_relays:,} existing," if old_relays else new
+    existing = _counts({"existing relay": old_relays, "existing gateway": old_gateways})
+    return f"{new}, with {existing}," if existing else new
+
+
+def _new_and_existing(layer: GeoDataFrame | None) -> tuple[int, int]:
+    if layer is None:
+        return 0, 0
+    existing = int((layer["status"] == EXISTING).sum())
+    return len(layer) - existing, existing
+
+
+def to_install(relays: int, gateways: int) -> str:
+    """'3 new relays and 1 new gateway'"""
+    return _counts({"new relay": relays, "new gateway": gateways}) or counted(0, "new relay")
+
+
+def _counts(counts: dict[str, int]) -> str:
+    return " and ".join(counted(count, noun) for noun, count in counts.items() if count)
+
+
+def zone_name(layers: PlanLayers) -> str:
+    return "Zone: no new node" if _places_gateways(layers) else "Zone: no relay"
+
+
+def _places_gateways(layers: PlanLayers) -> bool:
+    return _new_and_existing(layers.gateways)[0] > 0
 
 
 def conditions(layers: PlanLayers) -> list[str]:
     """What a crew must keep to, one sentence each."""
     settings = layers.settings
+    one, many = ("relay or gateway", "relays and gateways") if _places_gateways(layers) else ("relay", "relays")
     lines = []
+    # Without routes to keep, the most hops are counted over every pair in range, which slack does not protect.
+    if not layers.requirement.is_connectivity:
+        lines += [layers.hops.in_words(settings.k), _forwarding(layers)]
+    if left_out := layers.unserved:
+        lines.append(f"Left out, with no promise of a route: {name_some([one_line(node) for node in left_out])}.")
+    if settings.is_priced:
+        lines.append(f"The cost, counted in relays, is {f'{layers.cost:,.2f}'.rstrip('0').rstrip('.')}.")
     if settings.tolerance:
-        lines.append(f"Each new relay may stand up to {settings.length(settings.tolerance)} from its mark.")
+        lines.append(f"Each new {one} may stand up to {settings.length(settings.tolerance)} from its mark.")
     if settings.clearance and layers.zones:
-        lines.append(f"Keep new relays {settings.length(settings.clearance)} clear of zones.")
+        lines.append(f"Keep new {many} {settings.length(settings.clearance)} clear of zones.")
     if settings.separation:
-        lines.append(f"Keep new relays {settings.length(settings.separation)} from other nodes.")
+        lines.append(f"Keep new {many} {settings.length(settings.separation)} from other nodes.")
     if layers.dem is not None:
+        masts = "relays" if layers.gateways is None else "relays and gateways,"
         lines.append(
-            f"Sight lines assume antennas {settings.length(settings.relay_height)} above the ground at relays "
+            f"Sight lines assume antennas {settings.length(settings.relay_height)} above the ground at {masts} "
             f"and {settings.length(settings.site_height)} at sites."
         )
-    return lines
+    return [line for line in lines if line]
+
+
+def _forwarding(layers: PlanLayers) -> str:
+    column = layers.settings.forwarding_column
+    if column is not None:
+        count = f"{int(forwarding_sites(layers).sum()):,} of {len(layers.sites):,}"
+        return f'Only sites that are true in the column "{one_line(column)}" forward messages ({count}).'
+    return "No site forwards messages." if layers.settings.no_forwarding else "Every site forwards messages."
+
+
+def route_notes(layers: PlanLayers) -> list[str]:
+    """How to read a node's hops, next node and load."""
+    if layers.gateways is None:
+        return []
+    settings = layers.settings
+    links = "only those links that slack protects" if settings.all_links else "the plan's links, which slack protects"
+    notes = [f"Hops to a gateway are counted over {links}."]
+    if settings.k > 1:
+        notes.append("Hops after failures is the most after any loss that the plan must survive.")
+        if settings.max_hops and not settings.full:
+            notes.append("The hop limit is for sites, so a relay's own figure may be higher.")
+    notes.append(
+        "Next node and load (the sites that a node carries) describe the planned shortest route; "
+        "real radios may pick another."
+    )
+    return notes
 
 
 def reading_notes(layers: PlanLayers) -> list[str]:
     """How to read the schedule."""
-    slack = "Slack is how far a relay may stand from its mark, even if all the others are off theirs too."
+    node = "relay or gateway" if _places_gateways(layers) else "relay"
+    notes = [f"Slack is how far a {node} may stand from its mark, even if all the others are off theirs too."]
     crs = layers.sites.crs
     if crs is None:
-        return [slack, "Lengths are in the drawing's unit. Bearings are degrees clockwise from the y axis."]
-    grid = "" if crs.equals("EPSG:4326", ignore_axis_order=True) else f"; x and y are in {_crs_name(crs)}"
-    return [slack, "Bearings are from true north, not magnetic north.", f"Latitude and longitude are WGS84{grid}."]
+        notes.append("Lengths are in the drawing's unit. Bearings are degrees clockwise from the y axis.")
+    else:
+        grid = "" if crs.equals("EPSG:4326", ignore_axis_order=True) else f"; x and y are in {_crs_name(crs)}"
+        notes += ["Bearings are from true north, not magnetic north.", f"Latitude and longitude are WGS84{grid}."]
+    return [*notes, *route_notes(layers)]
 
 
 def _crs_name(crs: CRS) -> str:

@@ -1,5 +1,6 @@
 """Small plans laid out by hand, in metres east and north of any place on earth."""
 
+import csv
 import math
 import os
 import shutil
@@ -7,12 +8,13 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from geopandas import GeoDataFrame
 from pyproj import Geod
 
-from georelay.model.layers import PlanLayers
+from georelay.model.layers import MostHops, PlanLayers
 from georelay.model.settings import Settings
 
 GEOD = Geod(ellps="WGS84")
@@ -29,6 +31,11 @@ def tool(name):
     if path is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
     return path
+
+
+def csv_rows(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
 
 
 def layer(shapes, origin=HELSINKI, crs=4326, **columns):
@@ -92,3 +99,63 @@ def serpent(relays, seed=0, **options):
     xy = np.array(cells[: relays + 2]) * 170 + np.random.default_rng(seed).uniform(-35, 35, (relays + 2, 2))
     links = list(pairwise(["S1", *(f"R{i + 1}" for i in range(relays)), "S2"]))
     return build(xy[[0, -1]], xy[1:-1], links, **options)
+
+
+def routed(sites, relays, gateways, links, figures, *, existing=(), most=(None, None), **options):
+    """A plan with gateways. `figures` gives a node's hops, worst hops, next node and load; others have no route."""
+    # A gateway is laid out as a relay is, then moved to its own layer.
+    alias = {f"G{i + 1}": f"R{len(relays) + i + 1}" for i in range(len(gateways))}
+    layers = build(
+        sites,
+        [*relays, *gateways],
+        [(alias.get(a, a), alias.get(b, b)) for a, b in links],
+        existing=[alias.get(node, node) for node in existing],
+        **options,
+    )
+    layers.relays["node"] = [*layers.relays["node"][: len(relays)], *alias]
+    layers.links["from_node"], layers.links["to_node"] = [a for a, _ in links], [b for _, b in links]
+    for part in (layers.sites, layers.relays):
+        rows = [figures.get(node, (None, None, None, 0)) for node in part["node"]]
+        for place, name in enumerate(("hops", "worst_hops", "next_node", "load")):
+            part[name] = pd.array([row[place] for row in rows], dtype=object if name == "next_node" else "Int64")
+    return replace(
+        layers,
+        relays=layers.relays[: len(relays)].copy(),
+        gateways=layers.relays[len(relays) :].drop(columns=["hops", "worst_hops", "next_node"]).reset_index(drop=True),
+        hops=MostHops(most[0], after_failures=most[1]),
+    )
+
+
+def valley(**options):
+    """G1 - S1 - R1 - S2 - G2 runs east, and G1 is already there. S3 is left out. Only S1 has `Solar` and forwards."""
+    layers = routed(
+        [(200, 0), (600, 0), (400, 500)],
+        [(400, 0)],
+        [(0, 0), (800, 0)],
+        list(pairwise(["G1", "S1", "R1", "S2", "G2"])),
+        {
+            "S1": (1, None, "G1", 0),
+            "S2": (1, 3, "G2", 0),
+            "R1": (2, None, "S1", 0),
+            "G1": (None, None, None, 1),
+            "G2": (None, None, None, 1),
+        },
+        existing=["G1"],
+        most=(1, 3),
+        names=["Mill", "Barn", "Well"],
+        **{"k": 2, "max_hops": 3, "skip_unreachable": True, "forwarding_column": "solar", **options},
+    )
+    layers.sites["served"] = [True, True, False]
+    layers.sites["Solar"] = ["Yes", "no", None]
+    return layers
+
+
+def star(count, **options):
+    """Sites round the new gateway G1, each further out than the last, and beyond them R1, which serves one more."""
+    radii = 20 + 200 * np.sqrt(np.arange(count) / count)
+    sites = [(radius * math.cos(2.4 * i), radius * math.sin(2.4 * i)) for i, radius in enumerate(radii)]
+    last = f"S{count + 1}"
+    figures = {f"S{i + 1}": (1, 1, "G1", 0) for i in range(count)}
+    links = [*((site, "G1") for site in figures), ("R1", "G1"), (last, "R1")]
+    figures |= {last: (2, 2, "R1", 0), "R1": (1, 1, "G1", 1), "G1": (None, None, None, count + 1)}
+    return routed([*sites, (480, 0)], [(240, 0)], [(0, 0)], links, figures, most=(2, 2), no_forwarding=True, **options)

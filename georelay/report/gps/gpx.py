@@ -5,27 +5,35 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement, indent  # on
 
 from georelay import __version__
 from georelay.model.layers import PlanLayers
-from georelay.report.network import EXISTING, NEW, SITE, Network
-from georelay.report.schedule import KIND_NAMES, schedule
-from georelay.report.text import conditions, headline, one_line
+from georelay.report.kinds import EXISTING, EXISTING_GATEWAY, KIND_NAMES, LEFT_OUT, NEW, NEW_GATEWAY, SITE, TO_INSTALL
+from georelay.report.network import Network
+from georelay.report.schedule import schedule
+from georelay.report.text import conditions, headline, route_notes
+from georelay.report.values import one_line
 
-_SYMBOLS = {NEW: "Flag, Red", EXISTING: "Flag, Green", SITE: "Block, Blue"}  # Garmin's names
+_SYMBOLS = {  # Garmin's names
+    NEW_GATEWAY: "Tall Tower",
+    EXISTING_GATEWAY: "Radio Beacon",
+    NEW: "Flag, Red",
+    EXISTING: "Flag, Green",
+    SITE: "Block, Blue",
+    LEFT_OUT: "Restricted Area",
+}
 
 
 def write_gpx(layers: PlanLayers, path: Path) -> None:
-    network = Network(layers)
-    entries = schedule(network)
+    entries = schedule(Network(layers))
     root = Element("gpx", xmlns="http://www.topografix.com/GPX/1/1", version="1.1", creator=f"georelay {__version__}")
     metadata = SubElement(root, "metadata")
     SubElement(metadata, "name").text = one_line(path.stem)
-    SubElement(metadata, "desc").text = " ".join([headline(layers), *conditions(layers)])
-    # Relays come first, because a handheld drops the waypoints that it has no room for.
-    for entry in entries[network.first_relay :] + entries[: network.first_relay]:
+    SubElement(metadata, "desc").text = " ".join([headline(layers), *conditions(layers), *route_notes(layers)])
+    # New nodes come first and sites last, because a handheld drops the waypoints that it has no room for.
+    for entry in sorted(entries, key=lambda entry: (entry.is_site, entry.kind not in TO_INSTALL)):
         waypoint = SubElement(root, "wpt", lat=entry.latitude, lon=entry.longitude)
         for tag, text in (  # in the schema's order
             ("ele", entry.elevation),
-            ("name", entry.title if entry.kind == SITE else entry.node),
-            ("cmt", entry.sharing),
+            ("name", entry.waypoint_name),
+            ("cmt", entry.warning or entry.sharing),
             ("desc", "\n".join(entry.sentences())),
             ("sym", _SYMBOLS[entry.kind]),
             ("type", KIND_NAMES[entry.kind]),

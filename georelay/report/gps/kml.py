@@ -1,4 +1,4 @@
-"""Styled folders of relays, sites, links and zones, as KML 2.2 or zipped as KMZ."""
+"""Styled folders of gateways, relays, sites, links and zones, as KML 2.2 or zipped as KMZ."""
 
 import html
 import zipfile
@@ -8,10 +8,12 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring  # only 
 import shapely
 
 from georelay.model.layers import PlanLayers
+from georelay.report.kinds import EXISTING, EXISTING_GATEWAY, KIND_NAMES, LEFT_OUT, NEW, NEW_GATEWAY, SITE
 from georelay.report.maps.content import MapContent
-from georelay.report.network import EXISTING, NEW, SITE, Network
+from georelay.report.network import Network
 from georelay.report.schedule import Entry, schedule
-from georelay.report.text import conditions, headline, one_line
+from georelay.report.text import conditions, headline, route_notes, zone_name
+from georelay.report.values import one_line
 
 # Colours are aabbggrr. The pins' colours tint the viewer's own yellow pin, so nothing has to be fetched.
 _STYLES = {
@@ -26,6 +28,12 @@ _STYLES = {
         "PolyStyle": {"color": "503030c0"},
     },
     "area": {"LineStyle": {"color": "ff40a040", "width": "2"}, "PolyStyle": {"color": "2040a040"}},
+}
+# Written only where they are used. Size, shade and the way that the pin is turned tell them apart.
+_ROUTE_STYLES = {
+    NEW_GATEWAY: {"IconStyle": {"color": "ff000080", "scale": "1.8"}},
+    EXISTING_GATEWAY: {"IconStyle": {"color": "ff00ff00", "scale": "1.5", "heading": "90"}},
+    LEFT_OUT: {"IconStyle": {"color": "ff000000", "scale": "1.1", "heading": "180"}},
 }
 
 
@@ -43,8 +51,11 @@ def _document(layers: PlanLayers, title: str) -> bytes:
     network = Network(layers)
     entries = schedule(network)
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
-    document = _feature(root, "Document", one_line(title), [headline(layers), *conditions(layers)])
-    for name, parts in _STYLES.items():
+    document = _feature(
+        root, "Document", one_line(title), [headline(layers), *conditions(layers), *route_notes(layers)]
+    )
+    styles = _STYLES | {kind: parts for kind, parts in _ROUTE_STYLES.items() if kind in network.kinds}
+    for name, parts in styles.items():
         style = SubElement(document, "Style", id=name)
         for part, values in parts.items():
             element = SubElement(style, part)
@@ -53,12 +64,12 @@ def _document(layers: PlanLayers, title: str) -> bytes:
         # The default balloon would show the name as HTML.
         SubElement(SubElement(style, "BalloonStyle"), "text").text = "$[description]"
 
-    for name, kind in (("New relays", NEW), ("Existing relays", EXISTING), ("Sites", SITE)):
+    for kind, name in KIND_NAMES.items():
         members = [entry for entry in entries if entry.kind == kind]
-        if members or kind != EXISTING:
-            folder = _feature(document, "Folder", name)
+        if members or kind in (NEW, SITE):
+            folder = _feature(document, "Folder", f"{name}s")
             for entry in members:
-                mark = _placemark(folder, entry.title if kind == SITE else entry.node, kind, entry.sentences())
+                mark = _placemark(folder, entry.waypoint_name, kind, entry.sentences())
                 SubElement(SubElement(mark, "Point"), "coordinates").text = _position(entry)
 
     folder = _feature(document, "Folder", "Links")
@@ -69,7 +80,7 @@ def _document(layers: PlanLayers, title: str) -> bytes:
 
     content = MapContent(network)
     for name, kind, label, shapes in (
-        ("Zones", "zone", "Zone: no relay here", content.zones),
+        ("Zones", "zone", f"{zone_name(layers)} here", content.zones),
         ("Permitted area", "area", "Permitted area", content.area),
     ):
         if len(shapes):

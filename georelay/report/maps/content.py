@@ -10,7 +10,8 @@ from geopandas import GeoDataFrame
 from georelay.report.maps.clipping import near_plan, simple_parts
 from georelay.report.maps.projection import local_projection, sites_projection
 from georelay.report.network import Network
-from georelay.support.arrays import Floats, Geometries
+from georelay.report.routes import forwarding_sites
+from georelay.support.arrays import Bools, Floats, Geometries
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,9 @@ class View:
     @property
     def high(self) -> Floats:
         return self.centre + self.size / 2 / self.scale
+
+    def shows(self, xy: Floats) -> Bools:
+        return np.asarray(np.all((xy >= self.low) & (xy <= self.high), axis=1))
 
     def on_paper(self, xy: Floats) -> Floats:
         return (xy - self.low) * self.scale
@@ -66,6 +70,20 @@ class MapContent:
     @cached_property
     def candidates(self) -> Geometries:
         return self._near(self.layers.candidates)
+
+    @cached_property
+    def gateway_candidates(self) -> Geometries:
+        return self._near(self.layers.gateway_candidates)
+
+    @cached_property
+    def spokes(self) -> Bools:
+        """Where there are stars, the links that end at a site and lead no further. Maps draw them faintly."""
+        network = self.network
+        if not network.is_hub.any():
+            return np.zeros(len(network.ends), dtype=bool)
+        dead_end = network.is_site & (np.bincount(network.ends.ravel(), minlength=len(network.nodes)) == 1)
+        dead_end[: network.site_count] |= ~forwarding_sites(self.layers)
+        return np.asarray(dead_end[network.ends].any(axis=1))
 
     def _near(self, *layers: GeoDataFrame | None) -> Geometries:
         low, high = self.middle - self.radius, self.middle + self.radius

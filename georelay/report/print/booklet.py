@@ -9,30 +9,36 @@ from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
 from georelay import __version__
-from georelay.errors import InputError, counted
+from georelay.errors import InputError
 from georelay.model.layers import PlanLayers
 from georelay.report import PAPERS
+from georelay.report.kinds import NEW, NEW_GATEWAY
 from georelay.report.maps.content import MapContent, View
-from georelay.report.network import NEW, Network
+from georelay.report.network import Network
 from georelay.report.print import fonts
 from georelay.report.print.drawing import MapDrawing
-from georelay.report.print.labels import Board, Labeller
+from georelay.report.print.labels import LANDMARK_GAPS, Board, Labeller
 from georelay.report.print.listing import relay_pages, site_pages
 from georelay.report.print.page import MARGIN, Page, house_style, write
 from georelay.report.print.pen import FAINT, Pen, shorten
 from georelay.report.print.profiles import profile_pages
-from georelay.report.print.sheets import Sheet, crew_nodes, detail_sheets, whole_plan
+from georelay.report.print.sheets import Sheet, detail_sheets, whole_plan
 from georelay.report.schedule import schedule
-from georelay.report.text import conditions, headline, one_line, reading_notes
+from georelay.report.text import conditions, headline, reading_notes, route_notes, to_install
+from georelay.report.values import one_line
 
-_MOST_SITES = 2000  # above this, only the sites that link to a relay are listed
+_MOST_SITES = 2000  # above this, only the sites that a crew looks for are listed
+_MOST_NAMED = 200  # more labels than this would hide the overview
+_PART_OF_THE_SITES = (
+    "Listed here are the sites that are left out, and those that the schedule names. An .xlsx of the plan lists all."
+)
 
 
 def write_pdf(layers: PlanLayers, path: Path) -> None:
     if layers.paper not in PAPERS:
         raise InputError(f"--paper is {layers.paper!r}. Choose one of: {', '.join(PAPERS)}.")
     network, title = Network(layers), one_line(path.stem)
-    fonts.warn_of_undrawable([title, *network.names])
+    fonts.warn_of_undrawable([title, *network.names, layers.settings.forwarding_column or ""])
     metadata = {"Title": title, "Creator": f"georelay {__version__}", "CreationDate": None}
     with house_style(), path.open("wb") as file, PdfPages(file, metadata=metadata) as pdf:
         for number, figure in enumerate(_pages(network, title, PAPERS[layers.paper]), start=1):
@@ -59,19 +65,35 @@ def _pages(network: Network, title: str, paper: tuple[float, float]) -> Iterator
         for number, sheet in enumerate(sheets, start=1):
             for node in sheet.nodes:
                 sheet_of[node] = str(number)
-            count = counted(int((network.kinds[sheet.nodes] == NEW).sum()), "new relay")
+            kinds = network.kinds[sheet.nodes].tolist()
+            count = to_install(kinds.count(NEW), kinds.count(NEW_GATEWAY))
             note = f"The schedule lists {count} under this sheet."
             yield _map_page(Page(map_paper, f"Sheet {number} of {len(sheets)}", [note]), drawing, sheet)
 
-    entries, first = schedule(network), network.first_relay
+    entries, first = schedule(network), network.site_count
     if entries[first:]:
-        page = Page(paper, "Relay schedule", [" ".join(reading_notes(layers))])
+        page = Page(
+            paper,
+            "Relay schedule" if layers.gateways is None else "Gateway and relay schedule",
+            [" ".join(reading_notes(layers))],
+        )
         yield from relay_pages(page, network, entries[first:], sheet_of[first:])
     yield from profile_pages(layers, paper)
-    listed = np.flatnonzero(crew_nodes(network)[:first] | (first <= _MOST_SITES))
-    if len(listed):
-        page = Page(paper, "Sites" if len(listed) == first else "Sites that link to a relay", [])
+    named = {other.node for entry in entries[first:] for other in entry.listed}
+    listed = [i for i in range(first) if first <= _MOST_SITES or network.is_landmark[i] or entries[i].node in named]
+    if listed:
+        page = _site_page(network, paper, len(listed))
         yield from site_pages(page, network, [entries[i] for i in listed], [sheet_of[i] for i in listed])
+
+
+def _site_page(network: Network, paper: tuple[float, float], listed: int) -> Page:
+    layers = network.layers
+    notes = [" ".join(route_notes(layers))]
+    if listed == network.site_count:
+        return Page(paper, "Sites", notes)
+    if layers.requirement.is_connectivity and not layers.unserved:
+        return Page(paper, "Sites that link to a relay", notes)
+    return Page(paper, f"{listed:,} of {network.site_count:,} sites", [_PART_OF_THE_SITES, *notes])
 
 
 def _map_page(page: Page, drawing: MapDrawing, sheet: Sheet) -> Figure:
@@ -87,11 +109,16 @@ def _map_page(page: Page, drawing: MapDrawing, sheet: Sheet) -> Figure:
 def _index_page(page: Page, drawing: MapDrawing, sheets: list[Sheet]) -> Figure:
     """The overview, with a numbered box round the nodes of each sheet."""
     content = drawing.content
+    network = content.network
+    named = _named_on_the_index(network)
 
     def annotate(pen: Pen, view: View) -> None:
         board, labels = Board(view.size), []
-        if len(content.xy) <= _MOST_SITES:
+        if network.is_hub.any():  # a star's sites leave no free paper
+            board.add_markers(view.on_paper(content.xy[~network.is_site]))
+        elif len(content.xy) <= _MOST_SITES:
             board.add_markers(view.on_paper(content.xy))
+        board.add_landmarks(view.on_paper(content.xy[network.is_landmark]))
         for number, sheet in enumerate(sheets, start=1):
             points = view.on_paper(content.xy[sheet.nodes])
             low, high = points.min(axis=0) - 3, points.max(axis=0) + 3
@@ -99,10 +126,21 @@ def _index_page(page: Page, drawing: MapDrawing, sheets: list[Sheet]) -> Figure:
             labels.append(board.place((low + high) / 2, f" {number} ", bold=True, gaps=(0.5, 5, 13, 22, 34, 50)))
         for label in filter(None, labels):
             label.draw(pen, boxed=True)
+        for node, point in zip(named, view.on_paper(content.xy[named]), strict=True):
+            if name := board.place(point, network.nodes[node], bold=True, gaps=LANDMARK_GAPS):
+                name.draw(pen)
 
     figure = page.figure()
     drawing.draw(page.axes(figure), content.view_of(content.xy, page.body - (0, drawing.strip)), annotate)
     return figure
+
+
+def _named_on_the_index(network: Network) -> list[int]:
+    """Gateways and left-out sites; among stars the relays too, since they are few."""
+    landmarks = np.flatnonzero(network.is_landmark).tolist()[:_MOST_NAMED]
+    relays = np.flatnonzero(~network.is_site & ~network.is_landmark).tolist()
+    has_room = network.is_hub.any() and len(landmarks) + len(relays) <= _MOST_NAMED / 2
+    return [*landmarks, *relays] if has_room else [*landmarks]
 
 
 def _footer(pen: Pen, *, title: str, number: int, width: float) -> None:

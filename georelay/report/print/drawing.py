@@ -14,25 +14,30 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
+from georelay.report.kinds import EXISTING, EXISTING_GATEWAY, GATEWAYS, KIND_NAMES, LEFT_OUT, NEW, NEW_GATEWAY, SITE
 from georelay.report.maps.clipping import clip, simple_parts
 from georelay.report.maps.content import MapContent, View
-from georelay.report.network import EXISTING, NEW, SITE
 from georelay.report.print import fonts, scale_and_north
 from georelay.report.print.pen import INK, Drawing, Pen, text_width
-from georelay.report.schedule import KIND_NAMES
+from georelay.report.text import zone_name
 from georelay.support.arrays import Floats, Geometries
 
 _MARKERS: dict[str, dict[str, Any]] = {
     SITE: {"marker": "s", "markersize": 4.2, "markerfacecolor": "white", "markeredgecolor": INK},
     EXISTING: {"marker": "^", "markersize": 6.5, "markerfacecolor": "#7fd09a", "markeredgecolor": INK},
     NEW: {"marker": "o", "markersize": 6, "markerfacecolor": "#b3200e", "markeredgecolor": "white"},
+    LEFT_OUT: {"marker": "X", "markersize": 7.5, "markerfacecolor": "#ff9d2e", "markeredgecolor": INK},
+    EXISTING_GATEWAY: {"marker": "D", "markersize": 6.8, "markerfacecolor": "#cdb8f0", "markeredgecolor": INK},
+    NEW_GATEWAY: {"marker": "*", "markersize": 13, "markerfacecolor": "#43188a", "markeredgecolor": "white"},
 }
 _SHARED: dict[str, Any] = {"marker": "o", "markersize": 9, "markerfacecolor": "none", "markeredgecolor": INK}
 _LINK: dict[str, Any] = {"color": "#27598c", "linewidth": 0.8}
+_SPOKE: dict[str, Any] = {"color": "#9db9d6", "linewidth": 0.5}
 _ZONE: dict[str, Any] = {"facecolor": "#d5d9de", "edgecolor": "#a3aab3", "linewidth": 0.3}
 _CLEARANCE: dict[str, Any] = {"facecolor": "#eceef0", "edgecolor": "none", "linewidth": 0}
 _AREA: dict[str, Any] = {"facecolor": "#f3faef", "edgecolor": "#3d7a35", "linewidth": 0.8, "linestyle": "--"}
 _CANDIDATE: dict[str, Any] = {"color": "#a08040", "linewidth": 0.7, "linestyle": ":", "marker": ".", "markersize": 2}
+_GATEWAY_CANDIDATE: dict[str, Any] = {**_CANDIDATE, "linestyle": "-.", "marker": "+", "markersize": 3}
 _LEGEND_SIZE = 7.0
 
 
@@ -42,7 +47,7 @@ class MapDrawing:
     def __init__(self, content: MapContent, width: float) -> None:
         self.content = content
         network = content.network
-        self._shared = [i for i in network.relays if len(network.at_spot_of(i)) > 1]
+        self._shared = [i for i in range(network.site_count, len(network.nodes)) if len(network.at_spot_of(i)) > 1]
         self._key = self._legend_entries()
         column = max(text_width(label, _LEGEND_SIZE) for label in self._key) + 4.2 * _LEGEND_SIZE
         self._stacked = width - scale_and_north.WIDTH < column  # too narrow for the legend beside the scale bar
@@ -91,22 +96,26 @@ class MapDrawing:
     def _legend_entries(self) -> dict[str, Artist]:
         content, settings = self.content, self.content.layers.settings
         key: dict[str, Artist] = {
-            KIND_NAMES[kind]: Line2D([], [], linestyle="", markeredgewidth=0.7, **_MARKERS[kind])
-            for kind in (NEW, EXISTING, SITE)
+            name: Line2D([], [], linestyle="", markeredgewidth=0.7, **_MARKERS[kind])
+            for kind, name in KIND_NAMES.items()
             if kind in content.network.kinds
         }
         if self._shared:
             key["Shared spot"] = Line2D([], [], linestyle="", markeredgewidth=0.7, **_SHARED)
-        if len(content.network.ends):
+        if not content.spokes.all():
             key["Link"] = Line2D([], [], **_LINK)
+        if content.spokes.any():
+            key["Last link to a site"] = Line2D([], [], **_SPOKE)
         if len(content.zones):
-            key["Zone: no relay"] = Patch(**_ZONE)
+            key[zone_name(content.layers)] = Patch(**_ZONE)
             if settings.clearance:
                 key[f"{settings.length(settings.clearance)} clearance"] = Patch(**_CLEARANCE)
         if len(content.area):
             key["Permitted area"] = Patch(**_AREA)
         if len(content.candidates):
             key["Candidate"] = Line2D([], [], **_CANDIDATE)
+        if len(content.gateway_candidates):
+            key["Gateway candidate"] = Line2D([], [], **_GATEWAY_CANDIDATE)
         return key
 
     def _draw_ground(self, ax: Axes, view: View) -> None:
@@ -114,9 +123,9 @@ class MapDrawing:
         clearance = content.layers.settings.clearance * content.units_per_metre(view.centre)
         margin = clearance + 10 / view.scale  # cut edges stay out of sight
         unseen = 0.1 / view.scale
-        area, zones, candidates = (
+        area, zones, candidates, gateway_candidates = (
             clip(shapes, view.low - margin, view.high + margin)
-            for shapes in (content.area, content.zones, content.candidates)
+            for shapes in (content.area, content.zones, content.candidates, content.gateway_candidates)
         )
         _polygons(ax, area, zorder=1, **_AREA)
         if clearance * view.scale > 0.2:
@@ -124,7 +133,9 @@ class MapDrawing:
             _polygons(ax, simple_parts(band), zorder=1.1, **_CLEARANCE)
         _polygons(ax, simple_parts(shapely.simplify(zones, unseen, preserve_topology=False)), zorder=1.2, **_ZONE)
         _lines_and_points(ax, zones, color=_ZONE["edgecolor"], linewidth=1.2, linestyle="-", marker=".", markersize=4)
-        _lines_and_points(ax, candidates, **_CANDIDATE)
+        for shapes, style in ((candidates, _CANDIDATE), (gateway_candidates, _GATEWAY_CANDIDATE)):
+            recede = len(shapes) > 500 and content.spokes.any()  # or they would hide the faint links
+            _lines_and_points(ax, shapes, **({**style, "color": "#d3c19b", "markersize": 1} if recede else style))
         if lines := scale_and_north.graticule(content, view):
             ax.add_collection(LineCollection(lines, color="#8d949c", linewidth=0.3, linestyle=(0, (6, 4)), zorder=1.5))
         if content.projection and (pole := content.projection.pole_within(view.low, view.high)):
@@ -132,21 +143,46 @@ class MapDrawing:
 
     def _draw_network(self, ax: Axes, view: View) -> None:
         xy, network = self.content.xy, self.content.network
-        segments = xy[network.ends]
-        segments = segments[np.all((segments.min(axis=1) <= view.high) & (segments.max(axis=1) >= view.low), axis=1)]
-        shown = np.all((xy >= view.low) & (xy <= view.high), axis=1)
+        shown = view.shows(xy)
         # Markers shrink where they would hide the links and each other.
         spots = len(np.unique(np.round(view.on_paper(xy[shown])), axis=0))
         shrink = float(np.clip(min(self.content.reach * view.scale / 14, 35 / math.sqrt(1 + spots)), 0.3, 1))
-        ax.plot(*_broken(segments).T, color=_LINK["color"], linewidth=_LINK["linewidth"] * shrink, zorder=2)
-        groups = [(xy[shown & (network.kinds == kind)], style) for kind, style in _MARKERS.items()]
-        for points, style in (*groups, (xy[self._shared][shown[self._shared]], _SHARED)):
-            # Relays are what the map is for, so a few among many sites stay large.
-            factor = shrink if style is _MARKERS[SITE] or len(points) > 1000 else max(shrink, 0.55)
-            sized = {**style, "markersize": style["markersize"] * factor, "markeredgewidth": 0.7 * factor}
-            if len(points) > 10_000 and style is _MARKERS[SITE]:
-                sized["markeredgecolor"] = "#a3aab3"  # or they would run together into black
-            ax.plot(*points.T, linestyle="", zorder=3, **sized)
+        self._draw_links(ax, view, shrink)
+        crowd_of_stars = self.content.spokes.any() and spots > 1000
+        for kind, style in _MARKERS.items():
+            points = xy[shown & (network.kinds == kind)]
+            if kind != SITE:
+                _markers(ax, points, style, self._kept_large(shrink, len(points), kind))
+            elif crowd_of_stars:  # small, and under the links between relays
+                _markers(ax, points, {**style, "markeredgecolor": "#6b737d", "zorder": 1.95}, 0.6 * shrink)
+            elif len(points) > 10_000:  # or they would run together into black
+                _markers(ax, points, {**style, "markeredgecolor": "#a3aab3"}, shrink)
+            else:
+                _markers(ax, points, style, shrink)
+        shared = xy[self._shared][shown[self._shared]]
+        _markers(ax, shared, _SHARED, self._kept_large(shrink, len(shared), NEW))
+
+    def _draw_links(self, ax: Axes, view: View, shrink: float) -> None:
+        segments, spokes = self.content.xy[self.content.network.ends], self.content.spokes
+        crossing = np.all((segments.min(axis=1) <= view.high) & (segments.max(axis=1) >= view.low), axis=1)
+        width = _LINK["linewidth"] * shrink
+        if spokes.any():
+            faint = _broken(segments[crossing & spokes])
+            ax.plot(*faint.T, color=_SPOKE["color"], linewidth=_SPOKE["linewidth"] * shrink, zorder=1.9)
+            width = 1.3 * _LINK["linewidth"] * max(shrink, 0.7)
+        ax.plot(*_broken(segments[crossing & ~spokes]).T, color=_LINK["color"], linewidth=width, zorder=2)
+
+    def _kept_large(self, shrink: float, count: int, kind: str) -> float:
+        """Relays and gateways are what the map is for, so a few among many sites stay large."""
+        if count > 1000:
+            return shrink
+        stands_out = count <= 100 and (kind in (*GATEWAYS, LEFT_OUT) or self.content.spokes.any())
+        return max(shrink, 0.9 if stands_out else 0.55)
+
+
+def _markers(ax: Axes, points: Floats, style: dict[str, Any], factor: float) -> None:
+    sized = {"zorder": 3, **style, "markersize": style["markersize"] * factor, "markeredgewidth": 0.7 * factor}
+    ax.plot(*points.T, linestyle="", **sized)
 
 
 def _broken(segments: Floats) -> Floats:

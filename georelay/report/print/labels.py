@@ -7,16 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from georelay.report.maps.content import MapContent, View
-from georelay.report.network import NEW, SITE
 from georelay.report.print.pen import FAINT, INK, Pen, shorten, text_width
-from georelay.support.arrays import Bools, Floats
+from georelay.support.arrays import Bools, Floats, Ints
 
 SIZE = 7.0
 _HEIGHT = 9.0
 _MARKER = 3  # points kept clear round a node
 _NEAR = 5.0  # from a point to a label beside it; one further out gets a leader line
 _CLAIM = 6  # a label this close to a node reads as its own
+_LANDMARK = 5  # points kept clear round the larger marker of a gateway or a left-out site
+LANDMARK_GAPS = (7.0, 13.0, 22.0, 34.0)
 _DIRECTIONS = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
+_MOST_NAMED = 150  # on a fuller map, names would take the places of other nodes' labels
+_CROWD = 300  # nodes in view, above which there may be no free paper round a gateway or hub
 _MOST_TRIED = 1000  # a page with more nodes than this has no room to label them all
 
 
@@ -51,6 +54,15 @@ class Board:
             self._marked[_around(x, y, _MARKER)] = True
             self._neighbours[_around(x, y, _CLAIM)] += 1
             self._cost[_around(x, y, 2 * _CLAIM)] += 0.3
+
+    def add_coverable(self, points: Floats) -> None:
+        """Markers that a label avoids if it can."""
+        for x, y in np.unique(np.round(points).astype(int), axis=0).tolist():
+            self._cost[_around(x, y, _MARKER)] += 2
+
+    def add_landmarks(self, points: Floats) -> None:
+        for x, y in np.round(points).astype(int).tolist():
+            self._marked[_around(x, y, _LANDMARK)] = True
 
     def add_lines(self, starts: Floats, ends: Floats) -> None:
         if len(starts) > 10 * _MOST_TRIED:  # then they are everywhere
@@ -114,7 +126,7 @@ class Layout:
 
 
 class Labeller:
-    """Labels a map's nodes. Relays on one spot get one label, as do sites."""
+    """Labels a map's nodes. Relays and gateways on one spot get one label, as do sites."""
 
     def __init__(self, content: MapContent) -> None:
         self.content = content
@@ -126,33 +138,63 @@ class Labeller:
         points = view.on_paper(self.content.xy)
         shown = np.flatnonzero(np.all((points >= 0) & (points < view.size - 1), axis=1))
         board = Board(view.size)
-        board.add_markers(points[shown])
-        board.add_lines(*points[network.ends[np.isin(network.ends, shown).any(axis=1)].T])
+        # In a crowd, the labels that are wanted may cover sites that need none themselves.
+        coverable = network.is_site & ~wanted & ~network.is_landmark
+        if len(shown) <= _CROWD or not (network.is_hub | network.is_landmark)[shown].any():
+            coverable[:] = False
+        in_the_way, crowd = shown[~coverable[shown]], shown[coverable[shown]]
+        board.add_markers(points[in_the_way])
+        board.add_coverable(points[crowd])
+        # There, another sheet's relay goes first too, or a site's label beside it would read as its own.
+        first = wanted | ~coverable if len(crowd) else wanted
+        board.add_landmarks(points[shown[network.is_landmark[shown]]])
+        links = network.ends[~self.content.spokes]
+        board.add_lines(*points[links[np.isin(links, shown).any(axis=1)].T])
         labels, labelled = [], np.zeros(len(points), dtype=bool)
-        order = shown[np.lexsort((network.kinds[shown] == SITE, ~wanted[shown]))]
+        order = shown[np.lexsort((network.is_site[shown], ~network.is_landmark[shown], ~wanted[shown]))]
         if len(order) > _MOST_TRIED:
             order = order[wanted[order]]
-            order = order[:: len(order) // _MOST_TRIED + 1]
-        named = len(shown) <= 150  # on a fuller map, names would take the places of other nodes' labels
-        for node in order.tolist():
-            if labelled[node]:
-                continue
-            spot = [other for other in self._spot(node) if not labelled[other]]
-            text = "+".join(network.nodes[other] for other in spot[:4])
-            text += f" and {len(spot) - 4:,} more" if len(spot) > 4 else ""
-            bold = bool((network.kinds[spot] == NEW).any())
-            label = None
-            if named and len(spot) == 1 and network.names[node]:
-                label = board.place(points[node], shorten(f"{text} {network.names[node]}", 110, SIZE), bold=bold)
-            gaps = (_NEAR, 13.0, 22.0) if wanted[node] and len(shown) <= _MOST_TRIED else (_NEAR,)
-            if label := label or board.place(points[node], text, bold=bold, gaps=gaps):
-                labels.append(label)
-                labelled[spot] = True
+            landmarks, others = order[network.is_landmark[order]], order[~network.is_landmark[order]]
+            order = np.concatenate([part[:: len(part) // _MOST_TRIED + 1] for part in (landmarks, others)])
+        named = len(shown) <= _MOST_NAMED
+        leaders = len(in_the_way) <= _MOST_TRIED
+
+        def label_each(nodes: Ints) -> None:
+            for node in nodes.tolist():
+                if labelled[node]:
+                    continue
+                spot = [other for other in self._spot(node) if not labelled[other]]
+                gaps = self._gaps(node, leaders=leaders and bool(first[node]))
+                if label := self._place(board, points[node], spot, gaps, named=named):
+                    labels.append(label)
+                    labelled[spot] = True
+
+        label_each(order[first[order]])
+        board.add_markers(points[crowd])
+        label_each(order[~first[order]])
         return Layout(labels, int((wanted & ~labelled)[shown].sum()))
+
+    def _gaps(self, node: int, *, leaders: bool) -> tuple[float, ...]:
+        network = self.content.network
+        if network.is_landmark[network.at_spot_of(node)].any():
+            return LANDMARK_GAPS
+        return (_NEAR, 13.0, 22.0) if leaders else (_NEAR,)
+
+    def _place(
+        self, board: Board, point: Floats, spot: list[int], gaps: tuple[float, ...], *, named: bool
+    ) -> Label | None:
+        network = self.content.network
+        text = "+".join(network.nodes[other] for other in spot[:4])
+        text += f" and {len(spot) - 4:,} more" if len(spot) > 4 else ""
+        bold = bool((network.is_new[spot] | network.is_landmark[spot]).any())
+        if named and len(spot) == 1 and network.names[spot[0]]:
+            with_name = shorten(f"{text} {network.names[spot[0]]}", 110, SIZE)
+            if label := board.place(point, with_name, bold=bold, gaps=gaps[:1]):
+                return label
+        return board.place(point, text, bold=bold, gaps=gaps)
 
     def _spot(self, node: int) -> list[int]:
         if node not in self._spots:
             network = self.content.network
-            is_site = node < network.first_relay
-            self._spots[node] = [i for i in network.at_spot_of(node) if (i < network.first_relay) == is_site]
+            self._spots[node] = [i for i in network.at_spot_of(node) if network.is_site[i] == network.is_site[node]]
         return self._spots[node]

@@ -1,4 +1,4 @@
-"""The PDF's tables: the relay schedule and the list of sites."""
+"""The PDF's tables: the schedule of gateways and relays, and the list of sites."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from georelay.report.network import EXISTING, NEW, Network
+from georelay.report.kinds import EXISTING, GATEWAYS, NEW
+from georelay.report.network import Network
 from georelay.report.print.page import Page, write
 from georelay.report.print.pen import Pen, TablePen, shorten, text_width, wrap
 from georelay.report.schedule import Entry
@@ -28,8 +29,8 @@ class Column(NamedTuple):
 def relay_pages(page: Page, network: Network, entries: list[Entry], sheets: list[str]) -> Iterator[Figure]:
     unit = "" if network.flat else "m"
     columns = [
-        Column(["Done"], [[_BOX] if e.kind == NEW else [] for e in entries]),
-        Column(["Relay"], [[e.node, *(["existing"] if e.kind == EXISTING else [])] for e in entries], bold=True),
+        Column(["Done"], [[_BOX] if e.status == NEW else [] for e in entries]),
+        Column(["Relay" if network.layers.gateways is None else "Node"], [_node_cell(e) for e in entries], bold=True),
         Column(["Sheet"], [[sheet] for sheet in sheets], align=1),
         Column(["Latitude", "Longitude"], [[e.latitude, e.longitude] for e in entries], align=1),
         Column(["x", "y"], [[e.x, e.y] if _has_own_grid(network) else [] for e in entries], align=1),
@@ -37,14 +38,14 @@ def relay_pages(page: Page, network: Network, entries: list[Entry], sheets: list
         Column(["Ground", unit], [[e.elevation] for e in entries], align=1),
         Column(
             ["Hears"],
-            [[f"{n.node} {n.name}".strip() for n in e.neighbours] for e in entries],
+            [[f"{n.node} {n.name}".strip() for n in e.listed] for e in entries],
             elastic=True,
             by_line=True,
         ),
-        Column(["Distance", unit], [[n.distance for n in e.neighbours] for e in entries], align=1),
+        Column(["Distance", unit], [[n.distance for n in e.listed] for e in entries], align=1),
         Column(
             ["Bearing", "" if network.flat else "true"],
-            [[f"{n.bearing}°" if n.bearing else "same spot" for n in e.neighbours] for e in entries],
+            [[f"{n.bearing}°" if n.bearing else "same spot" for n in e.listed] for e in entries],
             align=1,
         ),
     ]
@@ -59,13 +60,29 @@ def site_pages(page: Page, network: Network, entries: list[Entry], sheets: list[
         Column(["Longitude"], [[e.longitude] for e in entries], align=1),
         Column(["x"], [[e.x if network.flat else ""] for e in entries], align=1),
         Column(["y"], [[e.y if network.flat else ""] for e in entries], align=1),
+        Column(["Served"], [[e.served] for e in entries]),
+        Column(["Forwards"], [[e.forwards] for e in entries]),
+        Column(["Hops"], [[e.route.hops] for e in entries], align=1),
+        Column(["After", "failures"], [[e.route.worst_hops] for e in entries], align=1),
+        Column(["Next", "node"], [[e.route.next_node] for e in entries]),
+        Column(["Load"], [[e.route.load] for e in entries], align=1),
         Column(["Name"], [[e.name] for e in entries], elastic=True),
     ]
-    return _pages(page, columns, [[] for _ in entries])
+    return _pages(page, columns, [[e.warning] if e.warning else [] for e in entries])
+
+
+def _node_cell(entry: Entry) -> list[str]:
+    lines = [entry.node]
+    if entry.status == EXISTING:
+        lines.append("existing")
+    if entry.kind in GATEWAYS:
+        lines.append("gateway")
+    return lines
 
 
 def _notes(entry: Entry) -> tuple[str, ...]:
-    return entry.name and f"Name: {entry.name}", entry.sharing, "" if entry.neighbours else "The plan does not use it."
+    use = entry.route.in_words() if entry.neighbours else "The plan does not use it."
+    return entry.further_sites, entry.name and f"Name: {entry.name}", entry.sharing, use
 
 
 def _has_own_grid(network: Network) -> bool:

@@ -9,13 +9,14 @@ from matplotlib.axes import Axes
 
 from georelay.model.layers import PlanLayers
 from georelay.report.maps.content import MapContent, View
-from georelay.report.network import SITE, Network
+from georelay.report.network import Network
 from georelay.report.print import fonts
 from georelay.report.print.drawing import MapDrawing
 from georelay.report.print.labels import Labeller
 from georelay.report.print.page import Page, house_style
 from georelay.report.print.pen import Pen, wrap
-from georelay.report.text import conditions, headline, one_line
+from georelay.report.text import conditions, headline
+from georelay.report.values import one_line
 
 _WIDTH, _MARGIN = 720.0, 14.0
 
@@ -69,12 +70,12 @@ def _save(layers: PlanLayers, title: str, target: Path | io.BytesIO, **options: 
 
 def _draw(ax: Axes, drawing: MapDrawing, view: View) -> None:
     labeller = Labeller(drawing.content)
-    relays = drawing.content.network.kinds != SITE
+    network = drawing.content.network
 
     def annotate(pen: Pen, now: View) -> None:
-        layout = labeller.layout(now, relays)
+        layout = labeller.layout(now, ~network.is_site | network.is_landmark)
         if layout.missed > 0.1 * len(layout.labels):  # too crowded: leader lines would only hide the plan
-            layout = labeller.layout(now, np.zeros_like(relays))
+            layout = labeller.layout(now, network.is_landmark)
         for label in layout.labels:
             label.draw(pen)
 

@@ -1,15 +1,16 @@
-"""Divide a crowded plan into detail sheets, on which every relay and each site that it links to has its label."""
+"""Divide a crowded plan into detail sheets, on which every node that a crew looks for has its label."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from georelay.report.maps.content import View
-from georelay.report.network import SITE, Network
+from georelay.report.maps.content import MapContent, View
+from georelay.report.network import Network
 from georelay.report.print.labels import Label, Labeller
 from georelay.support.arrays import Bools, Floats, Ints
 
 _MOST_NODES = 220  # on one sheet
+_MOST_IN_VIEW = 700  # nodes among stars; with more, hardly a site gets a label
 _SHORTEST_RANGE = 16.0  # points; any less and the markers hide the links
 
 
@@ -21,9 +22,10 @@ class Sheet:
 
 
 def crew_nodes(network: Network) -> Bools:
-    """The relays, and the sites that they link to."""
-    wanted: Bools = network.kinds != SITE
-    wanted[network.ends[wanted[network.ends].any(axis=1)]] = True
+    """Relays, gateways, the sites that they link to, and left-out sites. A hub's sites are too many to count here."""
+    wanted: Bools = ~network.is_site | network.is_landmark
+    lists_all = ~network.is_site & ~network.is_hub
+    wanted[network.ends[lists_all[network.ends].any(axis=1)]] = True
     return wanted
 
 
@@ -55,10 +57,18 @@ def detail_sheets(labeller: Labeller, size: Floats) -> list[Sheet]:
     return sheets
 
 
+def _too_many_stars(content: MapContent, nodes: Ints, view: View) -> bool:
+    """Whether the sites of several stars crowd the view. Dividing would not thin out a single star."""
+    hubs = content.xy[nodes[content.network.is_hub[nodes]]]
+    if len(hubs) < 2 or np.ptp(hubs, axis=0).max() < 2 * content.reach:
+        return False
+    return bool(view.shows(content.xy).sum() > _MOST_IN_VIEW)
+
+
 def _sheet(labeller: Labeller, nodes: Ints, view: View, *, force: bool) -> Sheet | None:
     content = labeller.content
     crowded = len(nodes) > _MOST_NODES or (len(nodes) > 0 and content.reach * view.scale < _SHORTEST_RANGE)
-    if crowded and not force:
+    if (crowded or _too_many_stars(content, nodes, view)) and not force:
         return None
     wanted = np.zeros(len(content.xy), dtype=bool)
     wanted[nodes] = True

@@ -2,10 +2,15 @@
 const $ = (id) => document.getElementById(id);
 const plan = JSON.parse($("plan").textContent);
 const unit = plan.flat ? "" : " m";
+const HALF_CROSS = [[0, 0.45], [0.55, 1], [1, 0.55], [0.45, 0], [1, -0.55], [0.55, -1]];
+const CROSS = [...HALF_CROSS, ...HALF_CROSS.map(([x, y]) => [-x, -y])];
 const KINDS = {
+  new_gateway: { name: "New gateway", sides: 10, notch: 0.45, turn: 0.5, radius: 12, fillColor: "#43188a", color: "#fff" },
+  existing_gateway: { name: "Existing gateway", sides: 4, turn: 0.5, radius: 9, fillColor: "#cdb8f0", color: "#111" },
   new: { name: "New relay", sides: 0, radius: 6.5, fillColor: "#b3200e", color: "#fff" },
   existing: { name: "Existing relay", sides: 3, radius: 8, fillColor: "#7fd09a", color: "#111" },
   site: { name: "Site", sides: 4, radius: 6, fillColor: "#fff", color: "#111" },
+  left_out: { name: "Left-out site", outline: CROSS, radius: 7, fillColor: "#ff9d2e", color: "#111" },
 };
 const STATES = {
   off: { name: "Switched off", fillColor: "#111", color: "#111" },
@@ -13,23 +18,30 @@ const STATES = {
 };
 const GROUND = {
   area: { name: "Permitted area", color: "#3d7a35", fillColor: "#dff0d5", weight: 1.5, dashArray: "6 4" },
-  zones: { name: "Zone: no relay", color: "#8b939d", fillColor: "#aab2bc", weight: 1 },
+  zones: { name: plan.zoneName, color: "#8b939d", fillColor: "#aab2bc", weight: 1 },
   candidates: { name: "Candidate", color: "#a08040", fillColor: "#a08040", weight: 1.5, dashArray: "2 3" },
+  gatewayCandidates: { name: "Gateway candidate", color: "#a08040", fillColor: "#fff", weight: 1, dashArray: "7 3 2 3", dot: 2.8 },
 };
-const LINK = "#27598c";
+const LINK = "#27598c", SPOKE = "#9db9d6";
 const TAP = 22; // pixels within which a tap finds a node
 const MOST_LABELS = 400;
 
 const nodes = plan.nodes.map((node, index) => {
   const lon = plan.middle[1] + ((((node.lon - plan.middle[1]) % 360) + 540) % 360) - 180; // unbroken across 180°
   const at = plan.flat ? L.latLng(+node.y, +node.x) : L.latLng(+node.lat, lon);
-  return { hears: [], shares: [], attributes: [], ...node, index, at, off: false, cut: false, linked: false };
+  const roles = {
+    isSite: ["site", "left_out"].includes(node.kind),
+    isGateway: ["new_gateway", "existing_gateway"].includes(node.kind),
+  };
+  return { hears: [], shares: [], attributes: [], route: [], ...node, ...roles, index, at, off: false, cut: false, linked: false };
 });
 const linksOff = new Set();
 const linkKey = (a, b) => `${Math.min(a.index, b.index)} ${Math.max(a.index, b.index)}`;
 const linkWorks = (a, b) => !a.off && !b.off && !linksOff.has(linkKey(a, b));
+const spokes = new Set(plan.spokes.map(([a, b]) => linkKey(nodes[a], nodes[b])));
+const isLandmark = (node) => node.isGateway || node.kind === "left_out";
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
-let map, live, dead, labels, halo, selected;
+let map, live, faint, dead, labels, halo, selected, listsAll;
 
 function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -40,26 +52,10 @@ function element(tag, properties, ...children) {
 // What stays connected
 
 function findCutOff() {
-  const seen = new Set();
-  let main = [], mostSites = -1;
-  for (const start of nodes) {
-    if (start.off || seen.has(start)) continue;
-    const part = [start];
-    seen.add(start);
-    for (const node of part) {
-      for (const [index] of node.hears) {
-        const other = nodes[index];
-        if (seen.has(other) || !linkWorks(node, other)) continue;
-        seen.add(other);
-        part.push(other);
-      }
-    }
-    const sites = part.filter((node) => node.kind === "site").length;
-    if (sites > mostSites) [main, mostSites] = [part, sites];
-  }
-  for (const node of nodes) node.cut = !node.off && node.linked;
-  for (const node of main) node.cut = false;
-  return main;
+  // With nothing off, the plan is known to hold, and a search from every site would only delay the page.
+  const intact = !linksOff.size && !nodes.some((node) => node.off);
+  const joined = intact ? null : stillJoined(nodes, linkWorks, plan.requirement);
+  for (const node of nodes) node.cut = !intact && !node.off && node.linked && !joined.has(node);
 }
 
 function showOutage() {
@@ -68,9 +64,13 @@ function showOutage() {
   const working = nodes.filter((node) => node.kind === "site" && !node.off);
   const cut = working.filter((node) => node.cut);
   const causes = [some(off), linksOff.size && counted(linksOff.size, "link")].filter(Boolean);
+  const { toGateways, maxHops } = plan.requirement, within = maxHops ? ` within ${counted(maxHops, "hop")}` : "";
+  const lost = toGateways ? `with no route to a gateway${within}` : maxHops ? `with no route to the rest${within}` : "cut off from the rest";
+  const kept = toGateways ? "reaches a gateway" : "stays connected";
+  const served = nodes.some((node) => node.kind === "left_out") ? " that the plan serves" : "";
   const effect = cut.length
-    ? `${counted(cut.length, "site")} cut off from the rest: ${some(cut)}.`
-    : `Every working site stays connected (${working.length.toLocaleString("en")}).`;
+    ? `${counted(cut.length, "site")} ${lost}: ${some(cut)}.`
+    : `Every working site${served} ${kept}${within} (${working.length.toLocaleString("en")}).`;
   $("outage").hidden = !causes.length;
   $("status").textContent = `Off: ${causes.join(" and ")}. ${effect}`;
   $("status").className = cut.length ? "parted" : "";
@@ -79,23 +79,28 @@ function showOutage() {
 function update() {
   findCutOff();
   showOutage();
-  const lines = { true: [], false: [] };
+  const lines = { live: [], faint: [], dead: [] };
   for (const node of nodes) {
     const { fillColor, color } = node.off ? STATES.off : node.cut ? STATES.cut : KINDS[node.kind];
     node.marker.setStyle({ fillColor, color });
     for (const [index] of node.hears) {
-      if (index > node.index) lines[linkWorks(node, nodes[index])].push([node.at, nodes[index].at]);
+      if (index < node.index) continue;
+      const other = nodes[index], working = spokes.has(linkKey(node, other)) ? lines.faint : lines.live;
+      (linkWorks(node, other) ? working : lines.dead).push([node.at, other.at]);
     }
   }
-  live.setLatLngs(lines.true);
-  dead.setLatLngs(lines.false);
+  live.setLatLngs(lines.live);
+  faint.setLatLngs(lines.faint);
+  dead.setLatLngs(lines.dead);
   showDetails();
+  showNodes();
 }
 
 // The details of one node
 
 function select(node, { zoom = false } = {}) {
   selected = node;
+  listsAll = false;
   showDetails();
   $("details").scrollTop = 0;
   if (!node) return;
@@ -124,8 +129,16 @@ function describe(node) {
     [node.x === node.lon ? "" : "x, y", `${node.x}, ${node.y}`],
     [node.slack && "Slack", node.slack + unit],
     [node.elevation && "Ground", node.elevation + unit],
+    [node.forwards && "Forwards", node.forwards],
+    ...node.route,
   ].filter(([label]) => label);
-  const neighbours = node.hears.map(([index, distance, bearing]) => {
+  const listed = node.listed && !listsAll ? node.hears.filter(([index]) => node.listed.includes(index)) : node.hears;
+  const unlisted = node.hears.length - listed.length;
+  const listAll = () => {
+    listsAll = true;
+    showDetails();
+  };
+  const neighbours = listed.map(([index, distance, bearing]) => {
     const key = linkKey(node, nodes[index]);
     const box = element("input", { type: "checkbox", checked: !linksOff.has(key), ariaLabel: `Link to ${nodes[index].node}` });
     box.onchange = () => {
@@ -146,23 +159,28 @@ function describe(node) {
     element("div", { className: "row" },
       !plan.flat && element("a", { id: "geo", className: "button", href: `geo:${node.lat},${node.lon}` }, "Open in a map app"),
       button(node.off ? "Switch on" : "Switch off", toggle, "switch")),
+    node.warning && element("p", { id: "warning" }, node.warning),
     node.shares.length && element("div", { id: "shares", className: "row" },
       "Shares its spot with", ...node.shares.map((index) => goTo(nodes[index]))),
     element("table", {}, ...facts.map((fact) => row("th", ...fact))),
-    element("table", { id: "neighbours" },
+    listed.length && element("table", { id: "neighbours" },
       element("tr", {}, ...headers.map((text) => element("th", {}, text))), ...neighbours),
+    unlisted && button(`Show ${counted(unlisted, "more site")}`, listAll, "more"),
+    node.route.length && element("p", { id: "route-note" }, plan.routeNote),
     element("table", {}, ...node.attributes.map((pair) => row("th", ...pair.map((text) => element("bdi", {}, text))))),
   ];
 }
 
 // Drawing
 
-function trace(context, { x, y }, radius, sides) {
+// An outline, a circle, or a polygon turned by a share of one side. A notch draws every other corner in, as in a star.
+function trace(context, { x, y }, radius, { sides = 0, turn = 0, notch = 1, outline }) {
   context.beginPath();
-  if (!sides) context.arc(x, y, radius, 0, 2 * Math.PI);
+  if (outline) for (const [dx, dy] of outline) context.lineTo(x + radius * dx, y + radius * dy);
+  else if (!sides) context.arc(x, y, radius, 0, 2 * Math.PI);
   for (let corner = 0; corner < sides; corner++) {
-    const angle = ((2 * corner + 1) * Math.PI) / sides;
-    context.lineTo(x + radius * Math.sin(angle), y + radius * Math.cos(angle));
+    const angle = ((corner + 0.5 + turn) * 2 * Math.PI) / sides, reach = corner % 2 ? radius * notch : radius;
+    context.lineTo(x + reach * Math.sin(angle), y + reach * Math.cos(angle));
   }
   context.closePath();
 }
@@ -171,7 +189,7 @@ function trace(context, { x, y }, radius, sides) {
 const Marker = L.CircleMarker.extend({
   _updatePath() {
     if (!this._renderer._drawing || this._empty()) return;
-    trace(this._renderer._ctx, this._point, this._radius, this.options.sides);
+    trace(this._renderer._ctx, this._point, this._radius, this.options);
     this._renderer._fillStroke(this._renderer._ctx, this);
   },
 });
@@ -211,35 +229,46 @@ const ruler = element("canvas").getContext("2d");
 // Markers shrink where they would hide the links, and a label shows only where it covers nothing.
 function showNodes() {
   const shrink = Math.min(1, Math.max(0.4, (plan.range * pixelsPerLength(map.getZoom())) / 30));
-  const size = map.getSize(), shown = [], taken = [];
+  const size = map.getSize(), shown = [], taken = [], bounds = L.bounds([0, 0], size);
+  // In a crowd of stars, sites become dots that a label may cover, so that relays and gateways stand out.
+  const swamped = spokes.size && nodes.filter((node) => bounds.contains(map.latLngToContainerPoint(node.at))).length > MOST_LABELS;
   for (const node of nodes) {
-    const radius = KINDS[node.kind].radius * shrink, { x, y } = map.latLngToContainerPoint(node.at);
-    if (node.marker.getRadius() !== radius) node.marker.setStyle({ radius, weight: 1.3 * shrink });
+    const dot = swamped && node.kind === "site" && !node.cut;
+    const factor = dot ? 0.3 : isLandmark(node) ? Math.max(shrink, 0.75) : shrink;
+    const radius = KINDS[node.kind].radius * factor, { x, y } = map.latLngToContainerPoint(node.at);
+    if (node.marker.getRadius() !== radius) node.marker.setStyle({ radius, weight: 1.3 * factor });
     if (x < 0 || y < 0 || x > size.x || y > size.y) continue;
     shown.push({ node, x, y });
-    taken.push([x - radius, y - radius, x + radius, y + radius]);
+    if (!dot) taken.push([x - radius, y - radius, x + radius, y + radius]);
   }
-  const origin = $("map").getBoundingClientRect();
+  const markerBoxes = taken.length, origin = $("map").getBoundingClientRect();
   for (const control of document.querySelectorAll("#corner, .leaflet-control")) {
     const { left, top, right, bottom } = control.getBoundingClientRect();
     taken.push([left - origin.x, top - origin.y, right - origin.x, bottom - origin.y]);
   }
   labels.clearLayers();
   const relays = shown.filter(({ node }) => node.kind !== "site");
-  const wanted = shown.length <= MOST_LABELS ? shown.reverse() : relays.length <= MOST_LABELS ? relays : [];
+  const landmarks = shown.filter(({ node }) => isLandmark(node)).slice(-MOST_LABELS);
+  const others = shown.length <= MOST_LABELS ? shown.reverse() : relays.length <= MOST_LABELS ? relays : [];
+  const wanted = [...landmarks, ...others];
   const done = new Set();
   for (const { node, x, y } of wanted) {
     if (done.has(node)) continue;
-    const spot = [node, ...node.shares.map((index) => nodes[index])].filter((other) => other === node || other.kind !== "site");
+    const spot = [node, ...node.shares.map((index) => nodes[index])].filter((other) => other === node || !other.isSite);
     const text = spot.sort((a, b) => a.index - b.index).map((other) => other.node).join("+");
     ruler.font = "700 12px system-ui, sans-serif";
     const width = Math.ceil(ruler.measureText(text).width) + 2, height = 14;
-    const corners = [[9, -7], [-9 - width, -7], [-width / 2, -23], [-width / 2, 9]];
-    const corner = corners.find(([dx, dy]) => {
+    const around = (gap) => [[gap, -7], [-gap - width, -7], [-width / 2, -gap - 14], [-width / 2, gap]];
+    const diagonal = (gap) => [[gap, -gap - 14], [gap, gap], [-gap - width, -gap - 14], [-gap - width, gap]];
+    const corners = isLandmark(node) ? [...around(12), ...diagonal(12), ...around(18)] : around(9);
+    const fits = ([dx, dy], boxes) => {
       const left = x + dx, top = y + dy, right = left + width, bottom = top + height;
       if (left < 0 || top < 0 || right > size.x || bottom > size.y) return false;
-      return !taken.some((box) => left < box[2] && box[0] < right && top < box[3] && box[1] < bottom);
-    });
+      return !boxes.some((box) => left < box[2] && box[0] < right && top < box[3] && box[1] < bottom);
+    };
+    let corner = corners.find((place) => fits(place, taken));
+    // A landmark's label may cover markers as a last resort, but never a control or another label.
+    if (!corner && isLandmark(node)) corner = corners.find((place) => fits(place, taken.slice(markerBoxes)));
     if (!corner) continue;
     for (const other of spot) done.add(other);
     taken.push([x + corner[0] - 1, y + corner[1] - 1, x + corner[0] + width + 1, y + corner[1] + height + 1]);
@@ -256,7 +285,7 @@ function showNodes() {
 function tap({ containerPoint }) {
   let nearest = null, least = TAP;
   for (const node of nodes) {
-    const distance = map.latLngToContainerPoint(node.at).distanceTo(containerPoint) - (node.kind === "site" ? 0 : 0.5);
+    const distance = map.latLngToContainerPoint(node.at).distanceTo(containerPoint) - (node.isSite ? 0 : 0.5);
     if (distance < least) [nearest, least] = [node, distance];
   }
   select(nearest);
@@ -280,35 +309,39 @@ function build() {
   }
   for (const [layer, style] of Object.entries(GROUND)) {
     const options = { ...style, fillOpacity: 0.5, interactive: false, smoothFactor: 0.3 };
+    // Many dots would hide the faint links of stars.
+    const dot = spokes.size && plan[layer].length > 500 ? { radius: 1, stroke: false } : { radius: style.dot ?? 2 };
     for (const [dimension, parts] of plan[layer]) {
-      if (dimension === 0) L.circleMarker(parts[0][0], { ...options, radius: 2, dashArray: null }).addTo(map);
+      if (dimension === 0) L.circleMarker(parts[0][0], { ...options, ...dot, dashArray: null }).addTo(map);
       else (dimension === 1 ? L.polyline : L.polygon)(parts, options).addTo(map);
     }
   }
   dead = L.polyline([], { color: "#999", weight: 1.5, dashArray: "3 5", interactive: false }).addTo(map);
+  faint = L.polyline([], { color: SPOKE, weight: 0.8, interactive: false }).addTo(map);
   live = L.polyline([], { color: LINK, weight: 1.5, interactive: false }).addTo(map);
-  for (const node of nodes) {
+  for (const node of [...nodes.filter((node) => !isLandmark(node)), ...nodes.filter(isLandmark)]) {
     node.marker = new Marker(node.at, { ...KINDS[node.kind], weight: 1.3, fillOpacity: 1, interactive: false }).addTo(map);
   }
   halo = L.circleMarker([0, 0], { radius: 13, color: "#111", weight: 2, fill: false, interactive: false });
   labels = L.layerGroup().addTo(map);
   map.on({ click: tap, moveend: () => (showScale(), showNodes()) });
-  update();
   showScale();
-  showNodes();
+  update();
 }
 
 function showLegend() {
   const entries = [
     ...Object.entries(KINDS).filter(([kind]) => nodes.some((node) => node.kind === kind)).map(([, style]) => style),
     { name: "Link", sides: 2, color: LINK },
-    ...Object.entries(GROUND).filter(([layer]) => plan[layer].length).map(([, style]) => ({ ...style, sides: 4, radius: 9 })),
+    ...(spokes.size ? [{ name: "Last link to a site", sides: 2, color: SPOKE }] : []),
+    ...Object.entries(GROUND).filter(([layer]) => plan[layer].length).map(([, style]) => ({ ...style, sides: style.dot ? 0 : 4, radius: style.dot ?? 9 })),
     ...Object.values(STATES),
   ];
-  for (const { name, sides = 0, radius = 6.5, color, fillColor } of entries) {
+  for (const style of entries) {
+    const { name, radius = 6.5, color, fillColor } = style;
     const canvas = element("canvas", { width: 36, height: 36 }), context = canvas.getContext("2d");
     Object.assign(context, { fillStyle: fillColor, strokeStyle: color, lineWidth: 2.6 });
-    trace(context, { x: 18, y: 18 }, 2 * radius, sides);
+    trace(context, { x: 18, y: 18 }, 2 * Math.min(radius, 9), style);
     context.fill();
     context.stroke();
     $("legend").append(element("span", {}, canvas, ` ${name}`));
@@ -340,7 +373,7 @@ $("reset").onclick = () => {
 $("whole").onclick = showWholePlan;
 $("base").onchange = build;
 $("base-switch").hidden = !plan.tiles;
-// An existing relay that the plan does not use was never connected, so no failure cuts it off.
-for (const node of findCutOff()) node.linked = true;
+// An existing relay that the plan does not use was never connected, so no failure cuts it off. Nor one that is left out.
+for (const node of joinedAtFirst(nodes, linkWorks, plan.requirement)) node.linked = node.kind !== "left_out";
 showLegend();
 build();

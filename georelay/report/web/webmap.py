@@ -17,7 +17,8 @@ from georelay.model.layers import PlanLayers
 from georelay.report.maps.content import MapContent
 from georelay.report.network import Network
 from georelay.report.schedule import Entry, schedule
-from georelay.report.text import as_text, conditions, headline, one_line, reading_notes
+from georelay.report.text import conditions, headline, reading_notes, route_notes, zone_name
+from georelay.report.values import as_text, one_line
 from georelay.support.arrays import Geometries
 
 _TILE_HOST = "https://tile.openstreetmap.org"
@@ -26,7 +27,8 @@ _LAST_TILED_LATITUDE = 84.0
 
 def write_html(layers: PlanLayers, path: Path) -> None:
     leaflet = re.sub(r"//# sourceMappingURL=\S+", "", _asset("vendor/leaflet/leaflet.js"))
-    script = f"/*\n{_asset('vendor/leaflet/LICENSE')}*/\n{leaflet}\n{_asset('planes.js')}\n{_asset('map.js')}"
+    own = "\n".join(map(_asset, ("planes.js", "outage.js", "map.js")))
+    script = f"/*\n{_asset('vendor/leaflet/LICENSE')}*/\n{leaflet}\n{own}"
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     data = json.dumps(_data(layers), ensure_ascii=False, separators=(",", ":"), allow_nan=False)
     # The browser runs this one script, and fetches nothing but base map tiles.
@@ -67,9 +69,19 @@ def _data(layers: PlanLayers) -> dict[str, Any]:
         "range": layers.settings.radio_range,
         "tiles": _TILE_HOST + "/{z}/{x}/{y}.png" if tiled else None,
         "nodes": [_node(entry, index) for entry in entries],
+        "spokes": network.ends[content.spokes].tolist(),
+        "requirement": {
+            "plain": layers.requirement.is_connectivity,
+            "toGateways": layers.requirement.to_gateways,
+            "maxHops": layers.requirement.max_hops,
+            "full": layers.requirement.full,
+        },
+        "routeNote": " ".join(route_notes(layers)),
+        "zoneName": zone_name(layers),
         "zones": shapes(content.zones),
         "area": shapes(content.area),
         "candidates": shapes(content.candidates),
+        "gatewayCandidates": shapes(content.gateway_candidates),
     }
 
 
@@ -84,6 +96,11 @@ def _node(entry: Entry, index: dict[str, int]) -> dict[str, Any]:
         "y": entry.y,
         "slack": entry.slack,
         "elevation": entry.elevation,
+        "route": entry.route.facts(),
+        "forwards": entry.forwards,
+        "deadEnd": entry.is_site and not entry.may_forward,
+        "warning": entry.warning,
+        "listed": entry.unlisted and [index[other.node] for other in entry.listed],
         "shares": [index[node] for node in entry.shares],
         "hears": [[index[other.node], other.distance, other.bearing] for other in entry.neighbours],
         "attributes": [[as_text(key), text] for key, value in entry.attributes.items() if (text := as_text(value))],
