@@ -8,7 +8,7 @@ import pyogrio
 import pytest
 import shapely
 from defusedxml import ElementTree
-from report.handmade import GEOD, HOSTILE, corner, layer, twins
+from report.handmade import GEOD, HOSTILE, corner, layer, star, twins, valley
 
 
 def test_gpx_has_a_named_waypoint_on_each_node(written):
@@ -76,3 +76,44 @@ def test_a_zone_across_180_does_not_wrap_round_the_world(written, origin, crs):
         longitudes = shapely.get_coordinates(zone)[:, 0]
         assert abs(longitudes[1:] - longitudes[:-1]).max() < 180
     assert sum(GEOD.geometry_area_perimeter(zone)[0] for zone in zones) == pytest.approx(200**2, rel=1e-3)
+
+
+def test_gpx_has_gateways_routes_and_left_out_sites(written):
+    points = pyogrio.read_dataframe(written(valley(), ".gpx"), layer="waypoints").set_index("name")
+    assert list(points["type"].items()) == [
+        ("G2", "New gateway"),
+        ("R1", "New relay"),
+        ("G1", "Existing gateway"),
+        ("S1 Mill", "Site"),
+        ("S2 Barn", "Site"),
+        ("S3 (left out) Well", "Left-out site"),
+    ]
+    assert points["sym"].nunique() == 5
+    assert "Hops 1. Hops after failures 3. Next node G2. Load 0.\nForwards: no" in points["desc"]["S2 Barn"]
+    assert "\nHops 2. Next node S1. Load 0.\n" in points["desc"]["R1"]
+    assert "Hops" not in points["desc"]["S3 (left out) Well"]
+
+
+def test_a_left_out_site_that_may_carry_others_says_so(written):
+    layers = valley()
+    assert "Keep it working" not in written(layers, ".gpx").read_text(encoding="utf-8")
+    layers.sites["served"] = [False, True, True]
+    assert "Keep it working" in written(layers, ".gpx").read_text(encoding="utf-8")
+
+
+def test_a_hubs_description_stays_short(written):
+    hub = pyogrio.read_dataframe(written(star(300), ".gpx"), layer="waypoints")["desc"][0]
+    assert hub.count("\nTo ") == 6
+    assert hub.endswith("To R1: 240.0 m, bearing 90.0° true\nAlso links to 295 more sites.")
+
+
+def test_kml_tells_gateways_and_left_out_sites_apart_without_colour(written):
+    tree = ElementTree.parse(written(valley(), ".kml"))
+    folders = {
+        folder.findtext("{*}name"): [mark.findtext("{*}name") for mark in folder.findall("{*}Placemark")]
+        for folder in tree.findall(".//{*}Folder")
+    }
+    assert (folders["New gateways"], folders["Existing gateways"]) == (["G2"], ["G1"])
+    assert folders["Left-out sites"] == ["S3 (left out) Well"]
+    pins = [(pin.findtext("{*}scale"), pin.findtext("{*}heading")) for pin in tree.findall(".//{*}IconStyle")]
+    assert len(set(pins)) == len(pins) == 7

@@ -12,7 +12,7 @@ from geopandas import GeoDataFrame
 from matplotlib import pyplot
 from matplotlib.figure import Figure
 from PIL import Image
-from report.handmade import GEOD, HELSINKI, HOSTILE, corner, layer
+from report.handmade import GEOD, HELSINKI, HOSTILE, corner, layer, star, valley
 
 from georelay import report
 from georelay.report.maps.content import MapContent
@@ -159,3 +159,17 @@ def test_a_continent_keeps_its_angles():
         np.array([here, *(GEOD.fwd(*here, a, 100)[:2] for a in (0, 90))])
     )
     assert math.dist(start, north) == pytest.approx(math.dist(start, east), rel=1e-4)
+
+
+def test_gateways_and_left_out_sites_have_their_own_shapes():
+    layers = replace(valley(), gateway_candidates=layer([shapely.Point(800, 0), shapely.Point(700, 100)]))
+    ax = report.plot(layers, Figure().add_subplot())
+    drawn_as = {line.get_marker(): len(line.get_xdata()) for line in ax.lines if line.get_linestyle() == "None"}
+    assert [drawn_as[marker] for marker in "*DXs+"] == [1, 1, 1, 2, 2]
+    legend = {text.get_text() for text in ax.get_legend().get_texts()}
+    assert {"New gateway", "Existing gateway", "Left-out site", "Gateway candidate"} <= legend
+
+
+@pytest.mark.parametrize("count", [800, 1500])
+def test_a_gateway_amid_a_crowd_of_sites_has_its_label(written, count):
+    assert "<!-- G1 -->" in written(star(count), ".svg").read_text(encoding="utf-8")

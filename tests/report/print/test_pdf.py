@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import shapely
 from defusedxml import ElementTree
-from report.handmade import HOSTILE, build, corner, serpent, tool, twins
+from report.handmade import HOSTILE, build, corner, serpent, star, tool, twins, valley
 
 from georelay.errors import GeorelayWarning
 from georelay.model.layers import Profile
@@ -154,3 +154,29 @@ def test_profiles_show_the_tightest_links(written):
         ("R2 to S3", "1.50"),
     ]
     assert "Fresnel" in side_views
+
+
+def test_gateways_routes_and_left_out_sites_are_on_every_page(written):
+    overview, schedule, sites = (" ".join(page.split()) for page in pages(written(valley(), ".pdf")))
+    for text in ("2 of 3 sites", "New gateway", "Existing gateway", "Left-out site", "G1", "G2", "S3 Well"):
+        assert text in overview
+    assert re.search(r"G2 60\.\d+ 2\.99 S2 Barn 200\.0 270\.0° gateway", schedule)
+    assert "Hops 2. Next node S1. Load 0." in schedule
+    assert "real radios may pick another" in schedule
+    assert re.search(r"S2 [\d.]+ [\d.]+ yes no 1 3 G2 0 Barn", sites)
+    assert re.search(r"S3 [\d.]+ [\d.]+ no no 0 Well Left out", sites)
+
+
+def test_the_index_of_sheets_names_gateways_and_left_out_sites(written):
+    layers = valley()
+    layers.sites.loc[2, "geometry"] = shapely.Point(25.5, 60.17)
+    (index, _, _), *_ = words(written(layers, ".pdf"))
+    assert "numbered" in index
+    assert {"G1", "G2", "S3"} <= set(index)
+
+
+def test_a_star_of_thousands_is_a_few_pages(written):
+    overview, schedule, sites = pages(written(star(3000), ".pdf"))
+    assert {"G1", "R1"} <= set(overview.split())
+    assert "Also links to 2,995 more sites." in schedule
+    assert "6 of 3,001 sites" in sites

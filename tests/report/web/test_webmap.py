@@ -8,7 +8,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 import shapely
 from PIL import Image
-from report.handmade import HELSINKI, HOSTILE, build, corner, serpent, twins
+from report.handmade import HELSINKI, HOSTILE, build, corner, serpent, star, twins, valley
 from selenium.webdriver.common.actions.action_builder import ActionBuilder
 from selenium.webdriver.support.wait import WebDriverWait
 
@@ -177,3 +177,52 @@ def test_the_base_map_loads_only_when_asked_and_with_its_credit(opened, tmp_path
     assert column / 2**zoom * 360 - 180 == pytest.approx(HELSINKI[0], abs=0.02)
     assert "© OpenStreetMap contributors" in page["map"].text
     assert abs(page.where("S3") - before) < 3
+
+
+def test_gateways_and_left_out_sites_are_labelled_found_and_described(opened):
+    page = opened(valley())
+    assert {"G1", "G2", "S3"} <= set(page["map"].text.split())
+    for name in ("New gateway", "Existing gateway", "Left-out site"):
+        assert name in page["legend"].text
+    page.find("g2")
+    assert "New gateway G2" in page["details"].text
+    page.find("Barn")
+    assert "Forwards no Hops 1 Hops after failures 3 Next node G2 Load 0" in " ".join(page["details"].text.split())
+    page.find("S3")
+    assert page["warning"].text == "Left out: the plan promises it no route."
+
+
+@pytest.mark.parametrize(
+    ("limit", "off", "effect"),
+    [
+        (3, "G2", "Every working site that the plan serves reaches a gateway within 3 hops (2)."),
+        (2, "G2", "1 site with no route to a gateway within 2 hops: S2."),
+        (3, "G1", "1 site with no route to a gateway within 3 hops: S1."),  # S2 does not forward
+    ],
+)
+def test_an_outage_obeys_the_hop_limit_and_who_forwards(opened, limit, off, effect):
+    page = opened(valley(max_hops=limit))
+    page.find(off)
+    page["switch"].click()
+    assert page["status"].text == f"Off: {off}. {effect}"
+
+
+def test_an_outage_without_gateways_obeys_the_hop_limit(opened):
+    links = [("S1", "R1"), ("R1", "S2"), ("S1", "R2"), ("R2", "R3"), ("R3", "S2")]
+    page = opened(build([(0, 0), (400, 0)], [(200, 0), (100, 200), (300, 200)], links, max_hops=2))
+    page.find("R2")
+    page["switch"].click()
+    assert page["status"].text == "Off: R2. Every working site stays connected within 2 hops (2)."
+    page["reset"].click()
+    page.find("R1")
+    page["switch"].click()
+    assert page["status"].text == "Off: R1. 1 site with no route to the rest within 2 hops: S2."
+
+
+def test_a_hub_lists_its_further_sites_on_request(opened):
+    page = opened(star(40))
+    page.find("G1")
+    assert len(page["neighbours"].find_elements("tag name", "input")) == 6
+    assert page["more"].text == "Show 35 more sites"
+    page["more"].click()
+    assert len(page["neighbours"].find_elements("tag name", "input")) == 41
