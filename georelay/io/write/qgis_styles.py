@@ -7,7 +7,7 @@ from importlib import resources
 from georelay.io import geopackage
 from georelay.io.write.geopackage import add_table
 
-_STYLED = ("relays", "links", "sites", "zones")
+_STYLED = ("relays", "links", "sites", "zones", "gateways")
 _DESCRIPTION = "Default style from georelay"  # tells our rows from those that the user saved
 _COLUMNS = (
     "f_table_catalog TEXT(256), f_table_schema TEXT(256), f_table_name TEXT(256), f_geometry_column TEXT(256), "
@@ -16,14 +16,16 @@ _COLUMNS = (
 )
 
 
-def store(database: sqlite3.Connection, layers: Mapping[str, Sequence[str]]) -> None:
+def store(database: sqlite3.Connection, layers: Mapping[str, Sequence[str]], *, skip_unreachable: bool) -> None:
     """Replace our styles for the layers of each role. A default that the user saved stays the default."""
     if "layer_styles" not in geopackage.table_names(database):
         add_table(database, "layer_styles", _COLUMNS)
     database.execute("DELETE FROM layer_styles WHERE description = ?", (_DESCRIPTION,))
     for role in _STYLED:
-        qml = (resources.files(__package__) / "styles" / f"{role}.qml").read_text(encoding="utf-8")
-        for layer in layers[role]:
+        # In any other plan, a column `served` is the user's own.
+        style = "served_sites" if role == "sites" and skip_unreachable else role
+        qml = (resources.files(__package__) / "styles" / f"{style}.qml").read_text(encoding="utf-8")
+        for layer in layers.get(role, ()):
             query = "SELECT geometry_type_name FROM gpkg_geometry_columns WHERE table_name = ?"
             if role == "zones" and "POLYGON" not in database.execute(query, (layer,)).fetchone()[0]:
                 continue  # a fill would hide lines and points

@@ -77,7 +77,7 @@ def write_plan(layers: PlanLayers, path: Path, *, target: Path, engine: str) -> 
         database.executemany(f"INSERT INTO {RECORD_TABLE} (key, value) VALUES (?, ?)", rows)  # nosec B608
         ours = [(_DESCRIPTION, name) for role in names for name in names[role]]
         database.executemany("UPDATE gpkg_contents SET description = ? WHERE table_name = ?", ours)
-        qgis_styles.store(database, names)
+        qgis_styles.store(database, names, skip_unreachable=layers.settings.skip_unreachable)
         if database.execute("PRAGMA quick_check").fetchone() != ("ok",):
             raise OSError("the file came out damaged, as on a full disk")
 
