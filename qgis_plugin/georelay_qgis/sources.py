@@ -34,10 +34,11 @@ def write_source(
     is_selection: bool,
 ) -> None:
     """Copy features to a GeoPackage layer, in their own CRS and with every digit. The engine repairs and reports."""
-    taken: set[str] = set()
+    names = copied_names(source.fields())
+    taken = {name.lower() for name in names.values()}
     fields = QgsFields()
     for field in source.fields():
-        fields.append(_plain_field(field, free_name(field.name(), taken)))
+        fields.append(_plain_field(field, names[field.name()]))
     as_text = [place for place, field in enumerate(source.fields()) if not compat.is_scalar(field)]
 
     options = QgsVectorFileWriter.SaveVectorOptions()
@@ -61,6 +62,12 @@ def write_source(
             )
     finally:
         del writer  # which closes the file
+
+
+def copied_names(fields: QgsFields) -> dict[str, str]:
+    """What each field is called in the copy. A GeoPackage cannot hold two names that differ only in case."""
+    taken = {"geometry"}  # the engine would rename a field of this name
+    return {name: free_name(name, taken) for name in fields.names()}
 
 
 def file_of(layer: QgsMapLayer) -> Path | None:

@@ -35,9 +35,10 @@ class Job:
     names: dict[str, str] = field(default_factory=dict)  # what the user calls each flag and scratch file
     _claims: dict[str, str] = field(default_factory=dict)  # the parameter that reads or writes each file
     _systems: dict[str, QgsCoordinateReferenceSystem] = field(default_factory=dict)  # of each source
+    _columns: dict[str, dict[str, str]] = field(default_factory=dict)  # each source's fields, as named in its copy
 
     def is_given(self, name: str) -> bool:
-        value = self.parameters.get(name)
+        value = self._value(name)
         return not compat.is_null(value) and not (isinstance(value, str) and not value)
 
     def vector_layer(self, name: str) -> QgsVectorLayer | None:
@@ -46,17 +47,24 @@ class Job:
         whole = value.source if isinstance(value, QgsProcessingFeatureSourceDefinition) else value
         return self.algorithm.parameterAsVectorLayer({name: whole}, name, self.context)
 
-    def copy_layer(self, name: str, path: Path) -> Path:
+    def copy_layer(self, name: str, path: Path, table: str | None = None) -> Path:
         source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
         if source is None:
             raise QgsProcessingException(self.algorithm.invalidSourceError(self.parameters, name))
         if (layer := self.vector_layer(name)) is not None:
             self.note_input(name, sources.file_of(layer))
         self._systems[name] = source.sourceCrs()
+        self._columns[name] = sources.copied_names(source.fields())
         is_selection = bool(getattr(self.parameters[name], "selectedFeaturesOnly", False))
-        sources.write_source(source, path, name.lower(), self.context, self.meter, is_selection=is_selection)
+        sources.write_source(source, path, table or name.lower(), self.context, self.meter, is_selection=is_selection)
         self.names.setdefault(str(path), f"“{source.sourceName() or self._label(name)}”")
         return path
+
+    def copied_column(self, layer: str, column: str) -> str:
+        """A field's name in the copy of a layer. One that is not there is left for the engine to refuse."""
+        copied = self._columns.get(layer, {}).get(column, column)
+        self.names[repr(copied)] = f"“{column}”"
+        return copied
 
     def raster(self, name: str) -> Path:
         layer = self.algorithm.parameterAsRasterLayer(self.parameters, name, self.context)
@@ -82,8 +90,7 @@ class Job:
     def check_sinks(self, *names: str) -> None:
         """Find before the solving what would lose an input, or the result."""
         for name in names:
-            value = self.parameters.get(name)
-            text = value.sink.staticValue() if isinstance(value, QgsProcessingOutputLayerDefinition) else value
+            text = self._value(name)
             # Anything else is temporary, or a table that a database takes beside its others.
             if isinstance(text, str) and Path(text).suffix and (Path(text).is_absolute() or ":" not in text):
                 self._claim(name, Path(text))
@@ -114,6 +121,14 @@ class Job:
             if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
                 raise QgsProcessingException(f"{destination} could not be written: {sink.lastError()}")
         return str(destination)
+
+    def _value(self, name: str) -> Any:
+        """A parameter as given. A destination comes wrapped, even the empty one of a batch's row."""
+        value = self.parameters.get(name)
+        if not isinstance(value, QgsProcessingOutputLayerDefinition):
+            return value
+        text = value.sink.staticValue()
+        return value if compat.is_null(text) else text  # an expression has no text
 
     def _claim(self, name: str, path: Path) -> None:
         """The engine sees only copies of the inputs, so it cannot protect the real ones."""

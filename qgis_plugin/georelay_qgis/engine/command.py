@@ -15,7 +15,8 @@ from . import child
 from .location import Engine, own_python_folders
 from .wording import reword
 
-_PORTIONS = {"Choosing chains": 0.2, "Saving relays": 0.8, "Checking": 0.4, "Writing": 0.6}  # of what is left
+# Of what is left of the bar.
+_PORTIONS = {"Choosing chains": 0.2, "Laying routes": 0.2, "Saving relays": 0.8, "Checking": 0.4, "Writing": 0.6}
 _USUAL_PORTION = 0.05
 
 

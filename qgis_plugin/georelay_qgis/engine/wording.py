@@ -8,6 +8,8 @@ from typing import Mapping
 # Advice that has no meaning in a dialog.
 _COMMAND_LINE_ONLY = re.compile(r", such as --crs EPSG:\d+|: 2 means metres, 2km kilometres|, such as 250 or 1\.5km")
 _PHRASES = {
+    "Add it, such as --gateway-cost 5": "Set it under “Advanced Parameters”",
+    "the column `served`. There is none,": "the field “served”, as in “Planned sites”. These sites have none,",
     "give --crs": "set the layer's CRS",
     "with --crs": "in the layer's properties",
     "--crs": "the layer's CRS",
