@@ -11,6 +11,7 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 PROJECT = HERE.parent
 PLUGIN = "georelay_qgis"
+SHARED_STYLES = ("relays", "links", "gateways", "sites", "served_sites")  # results look as a saved plan does
 
 
 def files_in(folder: Path) -> dict[str, bytes]:
@@ -35,7 +36,7 @@ def plugin_files() -> dict[str, bytes]:
     (version,) = re.findall(rb'^__version__ = "(.+)"', engine["georelay/__init__.py"], re.MULTILINE)
     files["metadata.txt"] = files["metadata.txt"].replace(b"@VERSION@", version)
     files["LICENSE"] = (HERE / "LICENSE").read_bytes()
-    files.update({f"styles/{name}.qml": engine[f"georelay/io/write/styles/{name}.qml"] for name in ("relays", "links")})
+    files.update({f"styles/{name}.qml": engine[f"georelay/io/write/styles/{name}.qml"] for name in SHARED_STYLES})
     files.update({f"bundle/{name}": content for name, content in engine.items()})
     return files
 

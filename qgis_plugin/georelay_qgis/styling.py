@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from typing import Callable, Sequence
+
 from qgis.core import (
     QgsMapLayer,
     QgsProcessingContext,
@@ -15,31 +18,49 @@ from . import compat, resources
 _waiting: list[_Styler] = []  # QGIS holds no Python reference to a post-processor
 
 
-def style_when_loaded(context: QgsProcessingContext, results: dict[str, str]) -> None:
-    """`results` has the destination for each style's name, from the bottom of the map to the top."""
+@dataclass(frozen=True)
+class Result:
+    destination: str
+    styles: Sequence[str]  # each is laid over the one before
+    on_load: Callable[[QgsMapLayer], None] | None = None
+
+
+def style_when_loaded(context: QgsProcessingContext, results: Sequence[Result]) -> None:
+    """`results` run from the bottom of the map to the top."""
     loaded: dict[int, str] = {}
-    for height, (style, destination) in enumerate(results.items()):
-        if context.willLoadLayerOnCompletion(destination):
-            details = context.layerToLoadOnCompletionDetails(destination)
-            _waiting.append(_Styler(style, height, details.project, loaded))
+    for height, result in enumerate(results):
+        if context.willLoadLayerOnCompletion(result.destination):
+            details = context.layerToLoadOnCompletionDetails(result.destination)
+            _waiting.append(_Styler(result, height, details.project, loaded))
             details.setPostProcessor(_waiting[-1])
             if compat.CAN_SORT_RESULTS:
                 details.layerSortKey = height
 
 
+def keep_off_the_map(context: QgsProcessingContext, destination: str) -> None:
+    """Only a temporary layer, since the dialog asks for one by default. A model can still use it."""
+    if context.temporaryLayerStore().mapLayer(destination) is not None:
+        to_load = context.layersToLoadOnCompletion()
+        if to_load.pop(destination, None) is not None:
+            context.setLayersToLoadOnCompletion(to_load)
+
+
 class _Styler(QgsProcessingLayerPostProcessorInterface):  # type: ignore[misc]
-    def __init__(self, style: str, height: int, project: QgsProject, loaded: dict[int, str]) -> None:
+    def __init__(self, result: Result, height: int, project: QgsProject, loaded: dict[int, str]) -> None:
         super().__init__()
-        self._style, self._height, self._project, self._loaded = style, height, project, loaded
+        self._result, self._height, self._project, self._loaded = result, height, project, loaded
 
     def postProcessLayer(self, layer: QgsMapLayer, _context: QgsProcessingContext, _: QgsProcessingFeedback) -> None:
-        layer.loadNamedStyle(resources.style_path(self._style))
+        for style in self._result.styles:
+            layer.loadNamedStyle(resources.style_path(style))
         layer.triggerRepaint()
+        if self._result.on_load:
+            self._result.on_load(layer)
         self._loaded[self._height] = layer.id()
-        if not compat.CAN_SORT_RESULTS and self._height - 1 in self._loaded:
-            self._put_beneath(self._loaded[self._height - 1], layer.id())
-        if not compat.CAN_SORT_RESULTS and self._height + 1 in self._loaded:
-            self._put_beneath(layer.id(), self._loaded[self._height + 1])
+        if not compat.CAN_SORT_RESULTS:
+            from_top = [self._loaded[height] for height in sorted(self._loaded, reverse=True)]
+            for place in range(1, len(from_top)):
+                self._put_beneath(from_top[place], from_top[place - 1])
         if self in _waiting:
             _waiting.remove(self)
 

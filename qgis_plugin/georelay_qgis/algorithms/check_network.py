@@ -9,12 +9,11 @@ from qgis.core import QgsProcessingOutputBoolean, QgsProcessingOutputNumber, Qgs
 from ..compat import LINES, POINTS
 from ..engine.command import run_command
 from ..engine.location import find_engine
-from ..styling import style_when_loaded
+from ..styling import Result, style_when_loaded
+from . import routes
 from .base import Algorithm
 from .job import Job
 from .options import REQUIREMENT, SITES, Layer
-
-_MOST_NAMED = 8
 
 
 class CheckNetwork(Algorithm):
@@ -27,6 +26,7 @@ class CheckNetwork(Algorithm):
         self.addParameter(QgsProcessingParameterFeatureSink("WEAK_POINTS", "Weak points", POINTS))
         self.addOutput(QgsProcessingOutputBoolean("PASSED", "Meets the requirement"))
         self.addOutput(QgsProcessingOutputNumber("K_FOUND", "Separate paths found"))
+        routes.add_outputs(self)
 
     def work(self, job: Job) -> dict[str, Any]:
         engine, made = find_engine(), job.scratch / "result.gpkg"
@@ -35,24 +35,45 @@ class CheckNetwork(Algorithm):
         result = run_command(engine, words, job.scratch, job.meter, job.names)
 
         links, weak = job.fill_sink("LINKS", made, "checked_links"), job.fill_sink("WEAK_POINTS", made, "weak_points")
-        style_when_loaded(job.context, {"checked_links": links, "weak_points": weak})
-        say = job.meter.feedback.pushInfo if result["ok"] else job.meter.feedback.pushWarning
-        for line in _findings(result):
+        style_when_loaded(job.context, [Result(links, ["checked_links"]), Result(weak, ["weak_points"])])
+        feedback = job.meter.feedback
+        say = feedback.pushInfo if result["ok"] else feedback.pushWarning
+        for line in (_verdict(result), *_weakness(result), *_faults(result)):
             say(line)
-        return {"LINKS": links, "WEAK_POINTS": weak, "PASSED": result["ok"], "K_FOUND": result["connectivity"]}
+        for line in routes.hop_lines(result):
+            feedback.pushInfo(line)
+        if result["unserved"]:
+            feedback.pushWarning(f"Left out, and not judged: {routes.some(result['unserved'])}.")
+        return {
+            "LINKS": links,
+            "WEAK_POINTS": weak,
+            "PASSED": result["ok"],
+            "K_FOUND": result["connectivity"],
+            **routes.outputs(result),
+        }
 
 
-def _findings(result: dict[str, Any]) -> list[str]:
+def _verdict(result: dict[str, Any]) -> str:
     found = f"{'' if result['exact'] else 'at least '}{result['connectivity']}"
-    lines = [f"{'Passed' if result['ok'] else 'Failed'}: the connectivity is {found}, and {result['k']} is required."]
-    if result["connectivity"] < result["k"]:
-        losses = [*result["weak_nodes"], *(f"the link {a}-{b}" for a, b in result["weak_links"])]
-        cause = f"Losing {_some(losses)} cuts off" if losses else "Cut off already:"
-        lines.append(f"{cause} {_some(result['cut_off'])}.")
-    misplaced = result["faults"].items()
-    return lines + [f"Misplaced ({kind.replace('_', ' ')}): {_some(nodes)}." for kind, nodes in misplaced]
+    if result["gateways"]:
+        found += " to a gateway"
+    if result["max_hops"]:
+        found += f" within the hop limit of {result['max_hops']}"
+    return f"{'Passed' if result['ok'] else 'Failed'}: the connectivity is {found}, and {result['k']} is required."
 
 
-def _some(names: list[str]) -> str:
-    rest = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {rest:,} more" if rest > 0 else "")
+def _weakness(result: dict[str, Any]) -> list[str]:
+    if result["connectivity"] >= result["k"]:
+        return []
+    losses = routes.some([*result["weak_nodes"], *(f"the link {a}-{b}" for a, b in result["weak_links"])])
+    lines = []
+    if cut_off := routes.some(result["cut_off"]):
+        lines.append(f"Losing {losses} cuts off {cut_off}." if losses else f"Cut off already: {cut_off}.")
+    if too_far := routes.some(result["too_far"]):
+        when = f"after losing {losses}" if losses else "already"
+        lines.append(f"Over the hop limit {when}: {too_far}.")
+    return lines
+
+
+def _faults(result: dict[str, Any]) -> list[str]:
+    return [f"Misplaced ({kind.replace('_', ' ')}): {routes.some(nodes)}." for kind, nodes in result["faults"].items()]

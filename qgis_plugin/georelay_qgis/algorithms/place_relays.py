@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+import math
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFeatureSink
 
+from .. import copies
 from ..compat import LINES, POINTS
 from ..engine.command import run_command
 from ..engine.location import find_engine
-from ..styling import style_when_loaded
+from ..engine.wording import reword
+from ..styling import Result, keep_off_the_map, style_when_loaded
+from . import routes
 from .base import Algorithm
 from .job import Job
 from .options import REQUIREMENT, SITES, Choice, Number, Whole
@@ -32,26 +38,89 @@ class PlaceRelays(Algorithm):
         super().initAlgorithm()
         self.addParameter(QgsProcessingParameterFeatureSink("RELAYS", "Relays", POINTS))
         self.addParameter(QgsProcessingParameterFeatureSink("LINKS", "Links", LINES))
+        self.addParameter(QgsProcessingParameterFeatureSink("PLAN_GATEWAYS", "Planned gateways", POINTS, optional=True))
+        self.addParameter(QgsProcessingParameterFeatureSink("PLAN_SITES", "Planned sites", POINTS, optional=True))
         self.add_file_output("PLAN", "Saved plan", ["gpkg"])
         self.addOutput(QgsProcessingOutputNumber("RELAY_COUNT", "New relays"))
         self.addOutput(QgsProcessingOutputNumber("LOWER_BOUND", "Lower bound on new relays"))
+        self.addOutput(QgsProcessingOutputNumber("GATEWAY_COUNT", "New gateways"))
+        self.addOutput(QgsProcessingOutputNumber("COST", "Cost, in relays"))
+        self.addOutput(QgsProcessingOutputNumber("COST_BOUND", "Lower bound on the cost"))
+        routes.add_outputs(self)
 
     def work(self, job: Job) -> dict[str, Any]:
         engine, made = find_engine(), job.scratch / "result.gpkg"
         words = ["plan", *self.option_words(job), f"--output={made}"]
         if saved := job.output_file("PLAN", ["gpkg"]):
             words += [f"--output={saved}", "--overwrite"]
-        job.check_sinks("RELAYS", "LINKS")
+        job.check_sinks("RELAYS", "LINKS", "PLAN_GATEWAYS", "PLAN_SITES")
         result = run_command(engine, words, job.scratch, job.meter, job.names)
 
-        relays, links = job.fill_sink("RELAYS", made, "relays"), job.fill_sink("LINKS", made, "links")
-        style_when_loaded(job.context, {"links": links, "relays": relays})
-        bound = "This is optimal." if result["optimal"] else f"No plan has fewer than {result['lower_bound']:,}."
-        job.meter.feedback.pushInfo(f"Sites: {result['sites']:,}. New relays: {result['relays']:,}. {bound}")
+        layers = _fill_sinks(job, made, saved, has_gateways=_has_gateways(result))
+        style_when_loaded(job.context, list(layers.values()))
+        _log(job, result)
         return {
-            "RELAYS": relays,
-            "LINKS": links,
+            **{name: layer.destination for name, layer in layers.items()},
             "RELAY_COUNT": result["relays"],
             "LOWER_BOUND": result["lower_bound"],
+            "GATEWAY_COUNT": result["gateways"],
+            "COST": result["cost"],
+            "COST_BOUND": result["cost_bound"],
+            **routes.outputs(result),
             **({"PLAN": str(saved)} if saved else {}),
         }
+
+
+def _has_gateways(result: dict[str, Any]) -> bool:
+    return bool(result["gateways"] or result["existing_gateways"])
+
+
+def _fill_sinks(job: Job, made: Path, saved: Path | None, *, has_gateways: bool) -> dict[str, Result]:
+    """From the bottom of the map to the top."""
+
+    def editable(name: str, role: str) -> Result:
+        return Result(job.fill_sink(name, made, role), [role], partial(copies.mark, saved, role))
+
+    layers = {"LINKS": Result(job.fill_sink("LINKS", made, "links"), ["links"])}
+    if job.is_given("PLAN_SITES"):
+        layers["PLAN_SITES"] = _fill_sites(job, made, has_gateways=has_gateways)
+    layers["RELAYS"] = editable("RELAYS", "relays")
+    # Not even an empty layer without them: a check that is given one asks for routes to a gateway.
+    if has_gateways and job.is_given("PLAN_GATEWAYS"):
+        layers["PLAN_GATEWAYS"] = editable("PLAN_GATEWAYS", "gateways")
+    return layers
+
+
+def _fill_sites(job: Job, made: Path, *, has_gateways: bool) -> Result:
+    """The options choose the style, since in other plans the columns `served` and `hops` are the user's own."""
+    skips = job.algorithm.parameterAsBoolean(job.parameters, "SKIP_UNREACHABLE", job.context)
+    destination = job.fill_sink("PLAN_SITES", made, "sites")
+    if not skips and not has_gateways:
+        keep_off_the_map(job.context, destination)  # it shows nothing that the user's own layer does not
+    symbols = "served_sites" if skips else "sites"
+    return Result(destination, [symbols, "hop_labels"] if has_gateways else [symbols])
+
+
+def _log(job: Job, result: dict[str, Any]) -> None:
+    feedback = job.meter.feedback
+    counts = f"Sites: {result['sites']:,}. New relays: {result['relays']:,}."
+    if _has_gateways(result):
+        counts += f" New gateways: {result['gateways']:,}."
+    is_priced = job.is_given("GATEWAY_COST") or job.is_given("COST_COLUMN")
+    if is_priced:
+        counts += f" Cost, in relays: {result['cost']:,.10g}."
+    for line in (f"{counts} {_bound(result, is_priced=is_priced)}", *routes.hop_lines(result)):
+        feedback.pushInfo(line)
+    if unserved := result["unserved"]:
+        feedback.pushWarning(f"Left out: {len(unserved):,} of {result['sites']:,} sites ({routes.some(unserved)}).")
+        for reason in result["unserved_reasons"]:
+            feedback.pushWarning(reword(reason, job.names))
+
+
+def _bound(result: dict[str, Any], *, is_priced: bool) -> str:
+    if result["optimal"]:
+        return "This is optimal."
+    if not is_priced:
+        return f"No plan has fewer than {result['lower_bound']:,} relays."
+    rounded_down = math.floor(round(result["cost_bound"] * 1000, 6)) / 1000  # so that it is still a bound
+    return f"No plan costs less than {rounded_down:,.10g}."
