@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProcessingParameterFile, QgsVectorLayer
 
+from .. import copies
 from ..engine.command import run_command
 from ..engine.location import find_engine
 from ..sources import file_of
@@ -23,7 +25,10 @@ _FILES = {
     "SCHEDULE": ("Relay schedule", ("csv", "xlsx")),
     "GPS": ("Waypoints", ("gpx", "kml", "kmz")),
 }
-_RELAYS = Layer("RELAYS", "Edited relays", "Exported in place of the plan's own. The plan is not changed.", False)
+_EDITED = {
+    role: Layer(role.upper(), f"Edited {role}", "Exported in place of the plan's own. The plan is not changed.", False)
+    for role in ("relays", "gateways")
+}
 
 
 class ExportForCrew(Algorithm):
@@ -32,47 +37,71 @@ class ExportForCrew(Algorithm):
 
     def initAlgorithm(self, _configuration: object = None) -> None:
         self.addParameter(QgsProcessingParameterFile("PLAN", "Saved plan", fileFilter="GPKG files (*.gpkg)"))
-        self.addParameter(_RELAYS.parameter())
+        for option in _EDITED.values():
+            self.addParameter(option.parameter())
         super().initAlgorithm()
         for name, (label, extensions) in _FILES.items():
             self.add_file_output(name, label, extensions, by_default=name == "PDF")
 
-    def prepareAlgorithm(self, _parameters: object, context: QgsProcessingContext, _feedback: object) -> bool:
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: QgsProcessingContext, _feedback: object) -> bool:
         """Only here, in the main thread, may the project's layers be looked at."""
         layers = context.project().mapLayers().values() if context.project() else ()
-        edited = (layer for layer in layers if isinstance(layer, QgsVectorLayer) and layer.isModified())
-        self._unsaved = [(layer.id(), layer.name(), file_of(layer)) for layer in edited]
+        vectors = [layer for layer in layers if isinstance(layer, QgsVectorLayer)]
+        self._plan = Path(self.parameterAsFile(parameters, "PLAN", context)).absolute()
+        self._unsaved = [(layer.id(), layer.name(), file_of(layer)) for layer in vectors if layer.isModified()]
+        self._edited = [(layer.name(), role) for layer in vectors if (role := copies.edited_role(layer, self._plan))]
         return True
 
     def work(self, job: Job) -> dict[str, Any]:
-        engine, plan = find_engine(), Path(self.parameterAsFile(job.parameters, "PLAN", job.context)).absolute()
+        engine, plan = find_engine(), self._plan
         options = self.option_words(job)
         job.note_input("PLAN", plan)
         if plan.is_file():  # otherwise the engine says what is wrong
             self._refuse_unsaved_edits(job, plan)
-            plan = _with_edited_relays(job, plan) if job.is_given("RELAYS") else plan
+            self._warn_of_edited_copies(job)
+            if roles := [role for role, option in _EDITED.items() if job.is_given(option.name)]:
+                plan = _with_edits(job, plan, roles)
         files = {name: path for name, (_, kinds) in _FILES.items() if (path := job.output_file(name, kinds))}
         if not files:
             raise QgsProcessingException(f"No output is chosen. Give a file for one or more of: {', '.join(_FILES)}.")
         words = ["export", str(plan), *options, "--overwrite", *(f"--output={path}" for path in files.values())]
         result = run_command(engine, words, job.scratch, job.meter, job.names)
-        job.meter.feedback.pushInfo(f"The plan passed its check. New relays: {result['relays']:,}.")
+        gateways = f" New gateways: {result['gateways']:,}." if result["gateways"] else ""
+        job.meter.feedback.pushInfo(f"The plan passed its check. New relays: {result['relays']:,}.{gateways}")
         return {name: str(path) for name, path in files.items()}
 
     def _refuse_unsaved_edits(self, job: Job, plan: Path) -> None:
-        """The engine reads the file, so a crew would be sent to where the relays were."""
-        relays = job.vector_layer("RELAYS")
+        """The engine reads the file, so a crew would be sent to where the nodes were."""
+        chosen = [layer.id() for option in _EDITED.values() if (layer := job.vector_layer(option.name)) is not None]
         for layer_id, name, path in self._unsaved:
-            if path and path.exists() and path.samefile(plan) and (relays is None or layer_id != relays.id()):
+            if path and path.exists() and path.samefile(plan) and layer_id not in chosen:
                 raise QgsProcessingException(f"The plan's layer “{name}” has unsaved edits. Save or discard them.")
 
+    def _warn_of_edited_copies(self, job: Job) -> None:
+        """Not an error, since the edits may have been only a trial."""
+        for name, role in self._edited:
+            if not job.is_given(_EDITED[role].name):
+                job.meter.feedback.pushWarning(
+                    f"“{name}” has been edited, but the plan's own {role} are exported. "
+                    f"To export the edits, choose it as “{_EDITED[role].label}”."
+                )
 
-def _with_edited_relays(job: Job, plan: Path) -> Path:
+
+def _with_edits(job: Job, plan: Path, roles: list[str]) -> Path:
     copy = job.scratch / "plan.gpkg"
     try:
         with closing(sqlite3.connect(plan)) as old, closing(sqlite3.connect(copy)) as new:
             old.backup(new)  # unlike a copy of the file, this includes what is still in a write-ahead log
-    except sqlite3.Error as error:
+            # The gateways take another name where the user's GeoPackage has a layer of that one.
+            record = dict(new.execute("SELECT key, value FROM georelay_plan"))
+            tables = dict(json.loads(record["layers"]))
+    except (sqlite3.Error, KeyError, TypeError, ValueError) as error:
         raise QgsProcessingException(f"{plan} cannot be read ({error}). Give a plan from “Place relays”.") from None
-    job.names[str(copy)] = f"{plan} with the edited relays"
-    return job.copy_layer("RELAYS", copy)
+    job.names[str(copy)] = f"{plan} with the edited {' and '.join(roles)}"
+    for role in roles:
+        if not tables.get(role):
+            raise QgsProcessingException(
+                f"{plan} was planned without {role}. Clear “{_EDITED[role].label}”, or plan again with them."
+            )
+        job.copy_layer(_EDITED[role].name, copy, tables[role][0])
+    return copy
