@@ -126,7 +126,7 @@ def test_qgis_process_plans_as_the_command_does_then_checks_and_exports(qgis, tm
         assert {row[0] for row in csv.reader(file)} >= set(geopandas.read_file(files["RELAYS"])["node"])
 
 
-@pytest.mark.parametrize("case", cases("layers") + cases("running"))
+@pytest.mark.parametrize("case", cases("layers") + cases("running") + cases("gateways"))
 def test_through_processing_run(qgis, case, tmp_path):
     qgis.case(case, tmp_path)
 

@@ -25,7 +25,7 @@ def wait(signal=None):
 
 def add(name):
     made = QgsVectorLayer(str(LAKE / f"{name}.shp"), name.title())
-    made.loadNamedStyle(str(PLUGIN / "bundle" / "georelay" / "io" / "styles" / f"{name}.qml"))
+    made.loadNamedStyle(str(PLUGIN / "bundle" / "georelay" / "io" / "write" / "styles" / f"{name}.qml"))
     return QgsProject.instance().addMapLayer(made)
 
 
@@ -35,11 +35,11 @@ def photograph(widget, name):
     assert widget.grab().save(str(FOLDER / f"qgis-{name}.png"))
 
 
-def run_dialog(algorithm, **parameters):
+def run_dialog(algorithm, picture=None, **parameters):
     dialog = processing.createAlgorithmDialog(f"georelay:{algorithm}", parameters)
-    dialog.resize(1000, 720)
+    dialog.resize(1000, 1030)
     dialog.show()
-    photograph(dialog, algorithm.replace("_", "-"))
+    photograph(dialog, picture or algorithm.replace("_", "-"))
     dialog.runButton().click()
     wait(dialog.algorithmFinished)
     dialog.close()
@@ -58,11 +58,16 @@ def install_from_zip():
     assert len(QgsApplication.processingRegistry().providerById("georelay").algorithms()) == 4
 
 
-def use_the_dialogs():
+def tidy_window():
     window = iface.mainWindow()
     window.resize(1200, 800)
     for dock in window.findChildren(QDockWidget):
         dock.setVisible(dock.objectName() == "Layers")
+    return window
+
+
+def use_the_dialogs():
+    window = tidy_window()
     zones, sites = add("zones"), add("sites")
     wait()
     results = run_dialog("place_relays", SITES=sites, ZONES=zones, RANGE=250, EFFORT=0)
@@ -91,6 +96,29 @@ def use_the_dialogs():
     assert not (FOLDER / "RELAYS-90.gpkg").exists()
 
 
+def plan_routes_to_gateways():
+    QgsProject.instance().clear()
+    window = tidy_window()
+    zones = add("zones")
+    sites, gateways, poles = (
+        QgsProject.instance().addMapLayer(QgsVectorLayer(str(LAKE / f"{name}.geojson"), name.title()))
+        for name in ("sites", "gateways", "poles")
+    )
+    wait()
+    layers = {"SITES": sites, "GATEWAYS": gateways, "CANDIDATES": poles}
+    routes = {"MAX_HOPS": 7, "COST_COLUMN": "price", "FORWARDING_COLUMN": "solar", "SKIP_UNREACHABLE": True}
+    results = run_dialog("place_relays", "routes-dialog", ZONES=zones, RANGE=250, EFFORT=0, **layers, **routes)
+    assert names()[:4] == ["Planned gateways", "Relays", "Planned sites", "Links"], names()
+    assert (results["UNSERVED_COUNT"], results["WORST_HOPS"]) == (2, 7), results
+    assert results["COST"] > results["RELAY_COUNT"]
+    QgsProject.instance().removeMapLayers([given.id() for given in layers.values()])
+    iface.layerTreeView().expandAllNodes()
+    wait()  # for the canvas to learn of the layers
+    iface.mapCanvas().zoomToFullExtent()
+    iface.messageBar().clearWidgets()
+    photograph(window, "gateways")
+
+
 def batch_of(*rows):
     batch = BatchAlgorithmDialog(QgsApplication.processingRegistry().createAlgorithmById("georelay:place_relays"))
     panel = batch.mainWidget()
@@ -109,6 +137,7 @@ def main():
     try:
         install_from_zip()
         use_the_dialogs()
+        plan_routes_to_gateways()
         verdict = "passed"
     except Exception:
         verdict = traceback.format_exc()
