@@ -3,12 +3,13 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
 from geopandas import GeoDataFrame
 
 from georelay.errors import counted
 from georelay.model.requirement import Requirement
 from georelay.model.settings import Settings
-from georelay.support.arrays import Floats
+from georelay.support.arrays import Bools, Floats
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,8 @@ class MostHops:
             return ""
         text = f"The longest route takes {'' if self.is_exact else 'at least '}{counted(self.normal, 'hop')}"
         if k > 1 and self.after_failures is not None:
-            text += f", and up to {self.after_failures:,} after {counted(k - 1, 'failure')}"
+            then = "no more" if self.after_failures == self.normal else f"up to {self.after_failures:,}"
+            text += f", and {then} after {counted(k - 1, 'failure')}"
         return f"{text}."
 
     def to_dict(self) -> dict[str, int | bool | None]:
@@ -57,6 +59,7 @@ class PlanLayers:
     links: GeoDataFrame
     settings: Settings
     gateways: GeoDataFrame | None = None  # None where sites join each other
+    forwarding: Bools | None = None  # for each site, where `settings.forwarding_column` says
     zones: tuple[GeoDataFrame, ...] = ()  # each in its own CRS, in which it is judged
     area: GeoDataFrame | None = None
     candidates: GeoDataFrame | None = None
@@ -80,6 +83,10 @@ class PlanLayers:
         if not self.settings.skip_unreachable:
             return []
         return [str(name) for name in self.sites["node"][~self.sites["served"]]]
+
+    @property
+    def forwarding_sites(self) -> Bools:
+        return np.full(len(self.sites), not self.settings.no_forwarding) if self.forwarding is None else self.forwarding
 
     def own_columns(self, layer: str) -> tuple[str, ...]:
         """What georelay itself says of the "sites", "relays" or "gateways". Any other column is the user's."""

@@ -1,13 +1,10 @@
-"""Each node's route to a gateway, as text, and which sites forward."""
+"""Each node's route to a gateway, as text."""
 
 from typing import NamedTuple
-
-import numpy as np
 
 from georelay.model.layers import PlanLayers
 from georelay.report.network import Network
 from georelay.report.values import one_line
-from georelay.support.arrays import Bools
 
 
 class Route(NamedTuple):
@@ -41,15 +38,3 @@ def routes(network: Network) -> list[Route]:
         Route(**{name: one_line(values[node]) for name, values in columns.items()})
         for node in range(len(network.nodes))
     ]
-
-
-def forwarding_sites(layers: PlanLayers) -> Bools:
-    name = layers.settings.forwarding_column
-    if name is None:
-        return np.full(len(layers.sites), not layers.settings.no_forwarding)
-    if name.lower() in layers.own_columns("sites"):
-        name = f"input_{name}"
-    if name not in layers.sites:
-        name = next(column for column in layers.sites if str(column).lower() == name.lower())
-    # The plan was refused unless each value is blank or spells true or false, so the first character tells which.
-    return np.array([one_line(value).lower().startswith(("t", "y", "1")) for value in layers.sites[name]], dtype=bool)

@@ -10,7 +10,7 @@ import pandas as pd
 from georelay.errors import counted, name_some
 from georelay.report.kinds import EXISTING, KIND_NAMES, LEFT_OUT, NEW, SITES, TO_INSTALL
 from georelay.report.network import GEOD, Network
-from georelay.report.routes import Route, forwarding_sites, routes
+from georelay.report.routes import Route, routes
 from georelay.support.arrays import Floats
 
 _NEAREST_SITES = 5  # listed for a hub
@@ -104,7 +104,7 @@ class Entry:
 def schedule(network: Network) -> list[Entry]:
     """An entry for each node, in the network's order."""
     slack, elevation = _numbers(network, "slack_m"), _numbers(network, "elevation_m")
-    forwarding = forwarding_sites(network.layers)
+    forwarding = network.layers.forwarding_sites
     settings = network.layers.settings
     by_column = settings.forwarding_column is not None
     errors = _allowed_errors(network, slack)

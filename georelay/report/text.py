@@ -6,7 +6,6 @@ from pyproj import CRS
 from georelay.errors import counted, name_some
 from georelay.model.layers import PlanLayers
 from georelay.report.kinds import EXISTING
-from georelay.report.routes import forwarding_sites
 from georelay.report.values import one_line
 
 
@@ -88,7 +87,7 @@ def conditions(layers: PlanLayers) -> list[str]:
 def _forwarding(layers: PlanLayers) -> str:
     column = layers.settings.forwarding_column
     if column is not None:
-        count = f"{int(forwarding_sites(layers).sum()):,} of {len(layers.sites):,}"
+        count = f"{int(layers.forwarding_sites.sum()):,} of {len(layers.sites):,}"
         return f'Only sites that are true in the column "{one_line(column)}" forward messages ({count}).'
     return "No site forwards messages." if layers.settings.no_forwarding else "Every site forwards messages."
 

@@ -107,10 +107,11 @@ class Plan:
 
     def summary(self) -> str:
         layers, figures, settings = self._layers, self.to_dict(), self._layers.settings
+        the = "Apart from those left out, the" if self.unserved else "The"
         lines = [
             f"{self._counts(figures)} at a range of {settings.length(settings.radio_range)}.",
             self._bound(),
-            f"The network {layers.requirement.in_words()} (k = {settings.k}, {settings.connectivity}), "
+            f"{the} network {layers.requirement.in_words()} (k = {settings.k}, {settings.connectivity}), "
             f"over {counted(figures['links'], 'link')}.",
             layers.hops.in_words(settings.k),
         ]

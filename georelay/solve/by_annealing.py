@@ -29,11 +29,21 @@ EFFORTS = {
 }
 
 
+def bound_work(problem: Problem, effort: str) -> int:
+    """Steps that a lower bound may take. They are cheaper than the annealing's, so this is a twentieth of its time."""
+    level = EFFORTS[effort]
+    return min(level.work_per_site * problem.fixed_count, level.most_work) // 3
+
+
 def annealed(problem: Problem, watch: Watch, effort: str, seed: int, bound: int) -> Layout:
     chosen, level = np.empty((0, 2), np.int64), EFFORTS[effort]
     if problem.k > 1 and problem.fixed_count <= level.most_programmed:
         chosen = chosen_chains(problem, watch, seed, level.rounds)
-    layout = first_layout(problem, chosen, watch, seed)
+    return annealed_from(problem, first_layout(problem, chosen, watch, seed), watch, effort, seed, bound)
+
+
+def annealed_from(problem: Problem, layout: Layout, watch: Watch, effort: str, seed: int, bound: int) -> Layout:
+    level = EFFORTS[effort]
     relays = problem.relay_count(layout)
     work = min(level.work_per_site * min(problem.fixed_count, 3 * relays), level.most_work)
     work = max(work, level.work_per_relay * min(relays, 5 * problem.fixed_count))

@@ -1,17 +1,24 @@
-"""The optimiser for routes, prices and small sets of candidates: a first plan, then the search by walls."""
+"""The optimiser for routes and prices: a first plan, then the search by walls."""
 
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
+from georelay.model.nodes import Roles
+from georelay.model.requirement import Requirement
 from georelay.solve.bounds.distances import cost_bound
+from georelay.solve.bounds.feasibility import on_usable_land
+from georelay.solve.by_annealing import annealed
 from georelay.solve.problem import CutOff, Layout, Problem, Solution
 from georelay.solve.walls.explaining import obstacles
-from georelay.solve.walls.first_plan import first_plan
+from georelay.solve.walls.first_plan import FirstPlan, first_plan
+from georelay.solve.walls.offering import relays_at
 from georelay.solve.walls.search import WallEffort, improved
-from georelay.solve.walls.spot_graph import NO_SPOTS, SpotSet
 from georelay.support.progress import Watch
 
+_MANY_RELAYS = 40
+_LOOSE_LIMIT = 10  # hops
 EFFORTS = {
     "quick": WallEffort(patience=4_000_000, most_work=500_000_000, work_per_node=1_500_000),
     "normal": WallEffort(patience=30_000_000, most_work=3_000_000_000, work_per_node=8_000_000),
@@ -19,11 +26,11 @@ EFFORTS = {
 }
 
 
-def by_walls(
-    problem: Problem, watch: Watch, effort: str, seed: int, *, skip: bool, start: SpotSet = NO_SPOTS
-) -> Solution:
+def by_walls(problem: Problem, watch: Watch, effort: str, seed: int, *, skip: bool) -> Solution:
     """The layout has no links yet."""
-    first = first_plan(problem, watch, seed, start)
+    first = first_plan(problem, watch, seed)
+    if first.is_valid and _has_long_chains(problem):
+        first = _or_from_annealing(problem.excusing(first.unserved), first, watch, effort, seed)
     left_out = obstacles(problem, first)
     if left_out and (not skip or not problem.can_leave_out(first.unserved)):
         raise CutOff(left_out)
@@ -36,3 +43,39 @@ def by_walls(
     plan, bound = improved(problem, first, watch, EFFORTS[effort], seed, cost_bound(problem))
     xy = np.r_[problem.ground.fixed, plan.xy[plan.gateways], plan.xy[~plan.gateways]]
     return Solution(Layout(xy, np.empty((0, 2), np.int64), int(plan.gateways.sum())), bound, left_out)
+
+
+def _has_long_chains(problem: Problem) -> bool:
+    """The search by walls is slow to move those, and the annealing is not."""
+    requirement = problem.requirement
+    if problem.gateway_cost is not None or (requirement.is_connectivity and problem.prices is None):
+        return False
+    return (requirement.max_hops or _LOOSE_LIMIT) >= _LOOSE_LIMIT and problem.tree_relays > _MANY_RELAYS
+
+
+def _or_from_annealing(problem: Problem, first: FirstPlan, watch: Watch, effort: str, seed: int) -> FirstPlan:
+    """Anneal as if there were no limit on hops, no price, and every site forwarded; then mend what that breaks."""
+    plain = _as_connectivity(problem)
+    try:
+        relays = annealed(on_usable_land(plain), watch.for_part(0.4), effort, seed, 0).xy[plain.fixed_count :]
+    except CutOff:
+        return first
+    prices = None if problem.prices is None else problem.prices[KDTree(problem.ground.rules.spots.xy).query(relays)[1]]
+    other = first_plan(problem, watch, seed, relays_at(relays, prices))
+    if other.is_valid and not len(other.unserved) and other.cost < first.cost:
+        return replace(first, graph=other.graph)
+    return first
+
+
+def _as_connectivity(problem: Problem) -> Problem:
+    """Gateways become sites that are linked to each other. One that cannot fail becomes k of them."""
+    roles, is_site = problem.roles, np.arange(problem.fixed_count) < problem.ground.site_count
+    copies = 1 if problem.requirement.gateways_fail else problem.k
+    sites = np.r_[np.flatnonzero(is_site & roles.required), np.repeat(np.flatnonzero(roles.gateways), copies)]
+    nodes = np.r_[sites, np.flatnonzero(~is_site & ~roles.gateways)]
+    required = problem.full | (np.arange(len(nodes)) < len(sites))
+    return Problem(
+        replace(problem.among(nodes).ground, site_count=len(sites)),
+        Requirement(k=problem.k, vertex=problem.vertex, full=problem.full),
+        Roles(required, np.ones(len(nodes), np.bool_), roles.gateways[nodes]),
+    )

@@ -39,11 +39,16 @@ def with_nearest(xy: Floats, pairs: Ints, nearest: int) -> Ints:
     return by_length(xy, np.r_[pairs, nearest_pairs(xy, nearest)])
 
 
-def steiner_tree(xy: Floats, pairs: Ints, required: Bools) -> Ints:
-    """A minimum spanning tree without the branches that lead to no required node."""
-    tree = pairs[spanning_tree(len(xy), pairs, pair_lengths(xy, pairs))]
+def steiner_tree(xy: Floats, pairs: Ints, required: Bools, roots: Bools) -> Ints:
+    """A minimum spanning tree without the branches that lead to no required node. The roots count as one node."""
+    merged = np.where(roots, roots.argmax(), np.arange(len(xy)))[pairs]
+    if roots.any():  # of the pairs that merging makes alike, the shortest
+        distinct = np.sort(np.unique(np.sort(merged, axis=1), axis=0, return_index=True)[1])
+        distinct = distinct[merged[distinct, 0] != merged[distinct, 1]]
+        pairs, merged = pairs[distinct], merged[distinct]
+    tree = pairs[spanning_tree(len(xy), merged, pair_lengths(xy, pairs))]
     while True:
-        dead_end = (np.bincount(tree.ravel(), minlength=len(xy)) == 1) & ~required
+        dead_end = (np.bincount(tree.ravel(), minlength=len(xy)) == 1) & ~required & ~roots
         if not dead_end.any():
             return tree
         tree = tree[~dead_end[tree].any(axis=1)]

@@ -132,15 +132,18 @@ class Problem:
         return replace(self, roles=self.roles.excusing(nodes)) if len(nodes) else self
 
     def among(self, nodes: Ints) -> "Problem":
-        """The same with only these fixed nodes, which are in rising order."""
+        """The same with only these fixed nodes, of which the sites come first."""
         ground, sites = self.ground, int((nodes < self.ground.site_count).sum())
         ground = replace(ground, fixed=ground.fixed[nodes], known_world=ground.known_world[nodes], site_count=sites)
         return replace(self, ground=ground, roles=self.roles.of(nodes))
 
     @cached_property
     def bare(self) -> Layout:
-        """The network before any relay is placed."""
-        links = enough_links(self.ground, self.ground.fixed, self.k)
+        """The network before any relay is placed. Links among the gateways stand for their backhaul."""
+        gateways = np.flatnonzero(self.roles.gateways)
+        backhaul = [np.column_stack([gateways[:-step], gateways[step:]]) for step in range(1, self.k + 1)]
+        links = np.concatenate([*backhaul, enough_links(self.ground, self.ground.fixed, self.k)])
+        links = links[np.sort(np.unique(links, axis=0, return_index=True)[1])] if len(gateways) else links
         return Layout(self.ground.fixed, thin_links(links, self.fixed_count, k=self.k, vertex=self.vertex))
 
     @cached_property
@@ -150,8 +153,8 @@ class Problem:
 
     @cached_property
     def tree(self) -> Ints:
-        """The pairs of fixed nodes in a shortest tree over the required ones."""
-        return steiner_tree(self.ground.fixed, self.neighbours, self.required(self.fixed_count))
+        """The pairs of fixed nodes in a shortest tree over the required ones, or a forest from the gateways."""
+        return steiner_tree(self.ground.fixed, self.neighbours, self.roles.required, self.roles.gateways)
 
     @property
     def tree_relays(self) -> int:

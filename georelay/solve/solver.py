@@ -11,19 +11,18 @@ from georelay.radio.links import sparse_links
 from georelay.solve.bounds.distances import lower_bound
 from georelay.solve.bounds.feasibility import on_usable_land
 from georelay.solve.bounds.obstacles import off_terrain
-from georelay.solve.by_annealing import annealed
+from georelay.solve.bounds.on_candidates import bound_on_candidates
+from georelay.solve.by_annealing import annealed, annealed_from, bound_work
 from georelay.solve.by_walls import by_walls
 from georelay.solve.centring import centred
 from georelay.solve.paper.method import paper_layout
 from georelay.solve.problem import CutOff, Layout, Problem, Solution
 from georelay.support.progress import Watch
 
-_MOST_RELAYS_BY_WALLS = 40
-
 
 def solve(problem: Problem, watch: Watch, *, method: str, effort: str, seed: int, skip: bool = False) -> Solution:
     """A valid layout with few spare links. Raise CutOff if a site cannot be served; with `skip`, if none can."""
-    if method == "best" and _suits_walls(problem):
+    if not problem.requirement.is_connectivity or problem.prices is not None:
         solution = by_walls(problem, watch, effort, seed, skip=skip)
     else:
         solution = _k_connected(problem, watch, method, effort, seed, skip)
@@ -42,12 +41,6 @@ def solve(problem: Problem, watch: Watch, *, method: str, effort: str, seed: int
     return replace(solution, layout=layout)
 
 
-def _suits_walls(problem: Problem) -> bool:
-    if not problem.requirement.is_connectivity or problem.prices is not None:
-        return True
-    return problem.ground.spots_are_complete and problem.tree_relays <= _MOST_RELAYS_BY_WALLS
-
-
 def _k_connected(problem: Problem, watch: Watch, method: str, effort: str, seed: int, skip: bool) -> Solution:
     try:
         layout, bound = problem.bare, lower_bound(problem)
@@ -56,12 +49,19 @@ def _k_connected(problem: Problem, watch: Watch, method: str, effort: str, seed:
         if bound:
             watch.report("Looking at the ground")
             usable = on_usable_land(problem)
+            bound = max(bound, bound_on_candidates(problem, bound_work(problem, effort)))
             layout = paper_layout(usable, watch) if method == "paper" else annealed(usable, watch, effort, seed, bound)
         return Solution(layout, bound)
     except CutOff as failure:
         if problem.ground.rules.radio.separation and not failure.proved:
             # Chains are laid for good, and may have been in each other's way. This search can take them up again.
-            return by_walls(problem, watch, effort, seed, skip=skip)
+            solution = by_walls(problem, watch.for_part(0.6), effort, seed, skip=skip)
+            if solution.left_out:
+                return solution
+            layout = problem.extended(problem.bare, solution.layout.xy[problem.fixed_count :])
+            return replace(
+                solution, layout=annealed_from(problem, layout, watch, effort, seed, int(solution.cost_bound))
+            )
         cut_off = np.array([obstacle.node for obstacle in failure.obstacles], dtype=np.int64)
         if not skip or not problem.can_leave_out(cut_off):
             raise

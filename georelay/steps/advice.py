@@ -96,8 +96,6 @@ def advise_on_range(problem: Problem, settings: Settings) -> None:
 def _relays_to_expect(problem: Problem) -> int:
     """By the spanning tree. A gap that a new gateway or the limit on hops would not let be bridged counts as less."""
     chains = problem.straight_relays(pair_lengths(problem.ground.fixed, problem.tree))
-    if problem.requirement.to_gateways:  # the gateways spare the longest chains
-        chains = np.sort(chains)[: max(0, len(chains) + 1 - max(1, int(problem.roles.gateways.sum())))]
     if problem.gateway_cost is not None and problem.ground.gateway_spots is None:
         chains = np.minimum(chains, math.ceil(problem.gateway_cost))
     return int(np.minimum(chains, problem.requirement.max_hops or np.inf).sum())

@@ -36,6 +36,7 @@ def assemble(placement: Placement, needed: Ints, names: Sequence[str], new: NewN
         links=link_layer(placement, all_links(placement.ground, placement.xy) if settings.all_links else needed, names),
         settings=settings,
         gateways=None if inputs.gateways is None else _stacked(inputs.gateways, new.gateways),
+        forwarding=placement.roles.forwards[: len(inputs.sites)] if settings.forwarding_column else None,
         zones=inputs.zones,
         area=inputs.area,
         candidates=inputs.candidates,

@@ -36,7 +36,7 @@ def recorded_served(sites: GeoDataFrame, settings: Settings) -> Bools | None:
     """A site that a planner has added since has no value, and needs a route."""
     if not settings.skip_unreachable or "served" not in sites:
         return None
-    return _truths(sites.drop(columns="input_served", errors="ignore"), "served", "--skip-unreachable", blank=True)
+    return _truths(sites[["served", sites.geometry.name]], "served", "--skip-unreachable", blank=True)
 
 
 def candidate_prices(inputs: Inputs, settings: Settings) -> Floats | None:
@@ -53,7 +53,7 @@ def _truths(sites: GeoDataFrame, name: str, flag: str, *, blank: bool) -> Bools:
         return _TRUTHS.get(text) if text else blank
 
     # A plan keeps the user's column under another name where it has one of its own.
-    if name.lower() in _OWN_SITE_COLUMNS and f"input_{name}" in sites:
+    if name.lower() in _OWN_SITE_COLUMNS and f"input_{name}".lower() in (str(one).lower() for one in sites.columns):
         name = f"input_{name}"
     remedy = "Write true or false, yes or no, or 1 or 0."
     return np.array(_parsed(_column(sites, name, flag, "sites"), truth, flag, "site", remedy), dtype=np.bool_)

@@ -24,6 +24,11 @@ class Watch:
         if self._progress is not None and self._progress(stage, min(share, 1.0)):
             self.stop_asked = True
 
+    def for_part(self, share: float) -> "Watch":
+        """A watch whose time limit is that share of the time that is left."""
+        left = None if self.deadline is None else share * max(0.0, self.deadline - time.monotonic())
+        return Watch(self._progress, left)
+
     @property
     def in_a_hurry(self) -> bool:
         """Whether to cut short the work before the search, which should have half of any time limit."""

@@ -147,7 +147,7 @@ def valley(**options):
     )
     layers.sites["served"] = [True, True, False]
     layers.sites["Solar"] = ["Yes", "no", None]
-    return layers
+    return replace(layers, forwarding=np.array([True, False, False]) if layers.settings.forwarding_column else None)
 
 
 def star(count, **options):

@@ -87,12 +87,6 @@ def test_the_site_sheet_has_routes_and_flags(written):
     ]
 
 
-def test_a_forwarding_column_may_have_the_name_of_one_of_ours(written):
-    layers = valley(forwarding_column="load")
-    layers.sites["input_load"] = [0.0, 1.0, None]
-    assert [row["forwards"] for row in site_rows(written(layers, ".xlsx"))] == ["no", "yes", "no"]
-
-
 def test_a_plan_that_survives_no_failure_gives_no_hops_after_failures(written):
     assert "worst_hops" not in csv_rows(written(star(3), ".csv"))[0]
     assert "after failures" not in written(star(3), ".gpx").read_text(encoding="utf-8")

@@ -24,6 +24,13 @@ def test_scattered_sites(sites, side, options, ceiling):
     assert flat_plan(scattered(11, sites, side), **options).relay_count <= ceiling
 
 
+@pytest.mark.parametrize(("connectivity", "bound"), [("vertex", 12), ("edge", 11)])
+def test_candidates_raise_the_bound(connectivity, bound):
+    lake = {name: SAMPLES / "lake" / f"{file}.geojson" for name, file in (("sites", "sites"), ("candidates", "poles"))}
+    plan = georelay.plan(**lake, radio_range=250, connectivity=connectivity)
+    assert bound <= plan.lower_bound <= plan.relay_count
+
+
 def test_helsinki():
     lamps, buildings = (SAMPLES / "helsinki" / name for name in ("lamps.geojson", "buildings.geojson"))
     assert georelay.plan(lamps, zones=buildings, radio_range=50, effort="quick").relay_count <= 53

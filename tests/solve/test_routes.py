@@ -6,6 +6,7 @@ import geopandas as gpd
 import networkx as nx
 import numpy as np
 import oracle
+import pandas as pd
 import pytest
 import shapely
 from deployments import LAKE, flat_check, flat_plan, points, ponds, scattered, shapes, xy_of
@@ -109,6 +110,17 @@ def test_only_sites_that_are_true_forward(values):
     row = points([(90, 0), (180, 0), (270, 0)], Mains=values)
     plan = georelay.plan(row, radio_range=100, planar=True, gateways=ORIGIN, k=1, forwarding_column="mains")
     assert (plan.relay_count, list(plan.sites.hops), plan.sites.load[1]) == (1, [1, 2, 3], 0)
+
+
+@pytest.mark.parametrize("column", ["load", "Served", "solar"])
+def test_the_forwarding_column_is_found_again_in_a_saved_plan(column, tmp_path):
+    row = points([(90, 0), (180, 0), (270, 0)], **{column: [True, False, False]})
+    options = {"gateways": ORIGIN, "k": 1, "forwarding_column": column, "skip_unreachable": True}
+    georelay.plan(row, radio_range=100, planar=True, **options).write(tmp_path / "plan.gpkg")
+    again = georelay.load(tmp_path / "plan.gpkg")
+    again.write(tmp_path / "crew.xlsx")
+    assert (again.relay_count, again.unserved) == (1, ())
+    assert list(pd.read_excel(tmp_path / "crew.xlsx", "Sites").forwards) == ["yes", "no", "no"]
 
 
 def test_a_gateway_fails_only_when_asked():

@@ -10,7 +10,6 @@ from geopandas import GeoDataFrame
 from georelay.report.maps.clipping import near_plan, simple_parts
 from georelay.report.maps.projection import local_projection, sites_projection
 from georelay.report.network import Network
-from georelay.report.routes import forwarding_sites
 from georelay.support.arrays import Bools, Floats, Geometries
 
 
@@ -82,7 +81,7 @@ class MapContent:
         if not network.is_hub.any():
             return np.zeros(len(network.ends), dtype=bool)
         dead_end = network.is_site & (np.bincount(network.ends.ravel(), minlength=len(network.nodes)) == 1)
-        dead_end[: network.site_count] |= ~forwarding_sites(self.layers)
+        dead_end[: network.site_count] |= ~self.layers.forwarding_sites
         return np.asarray(dead_end[network.ends].any(axis=1))
 
     def _near(self, *layers: GeoDataFrame | None) -> Geometries:

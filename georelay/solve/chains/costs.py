@@ -16,7 +16,8 @@ def chain_prices(problem: Problem, nodes: Ints) -> PairPrices:
     upper = np.triu_indices(count, 1)
     pairs = nodes[np.column_stack(upper)]
     free, lengths = np.zeros((count, count), np.int64), np.zeros((count, count))
-    free[upper], lengths[upper] = can_link(ground, ground.fixed, pairs), chain_lengths(problem, pairs)
+    free[upper] = can_link(ground, ground.fixed, pairs) | problem.roles.gateways[pairs].all(axis=1)
+    lengths[upper] = chain_lengths(problem, pairs)
     free, lengths = free + free.T, lengths + lengths.T
     # Two nodes in range have one radio link, so any further path between them takes a relay.
     relays = np.maximum(1, problem.straight_relays(lengths))

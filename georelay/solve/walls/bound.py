@@ -8,8 +8,8 @@ from scipy.sparse import csr_array
 from georelay.graph.bits import as_bits
 from georelay.graph.routes.breaches import TooHard, some_breaches
 from georelay.graph.routes.router import ON, Router
+from georelay.solve.bounds.program import WallProgram
 from georelay.solve.walls.finding import Finder, find_wall, make_finder
-from georelay.solve.walls.program import WallProgram
 from georelay.solve.walls.spot_graph import SpotGraph
 from georelay.support.arrays import Floats, Ints
 from georelay.support.compiled import kernel

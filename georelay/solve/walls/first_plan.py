@@ -36,6 +36,10 @@ class FirstPlan:
     has_every_spot: bool  # that a plan could use
     is_certain: bool  # that no choice among the graph's spots serves the unserved
 
+    @property
+    def cost(self) -> float:
+        return self.graph.spots[self.graph.built].cost
+
 
 def first_plan(problem: Problem, watch: Watch, seed: int, start: SpotSet = NO_SPOTS) -> FirstPlan:
     """`start` are new nodes to build on."""
@@ -64,9 +68,10 @@ def _or_on_a_lattice(
     problem: Problem, plan: FirstPlan, room: int, watch: Watch, random: np.random.Generator
 ) -> FirstPlan:
     """Where routes leave each other no room, spots that are all far enough apart pack best."""
-    if plan.is_valid and not len(plan.unserved):
+    found = [plan] if plan.is_valid and not len(plan.unserved) else []
+    if found and not problem.full:  # only relays that need routes of their own pile up
         return plan
-    cells, found = _cells(problem, min(room, 3)), []
+    cells = _cells(problem, min(room, 3))
     for attempt in range(_LATTICES):
         spots = on_a_lattice(problem, cells, attempt, random)
         other = _on(problem, spot_graph(problem, NO_SPOTS, spots), watch, attempt)
@@ -78,7 +83,7 @@ def _or_on_a_lattice(
             )
         if found and (watch.in_a_hurry or len(spots) > _FEW_SPOTS):
             break
-    return min(found, key=lambda one: one.graph.spots[one.graph.built].cost, default=plan)
+    return min(found, key=lambda one: one.cost, default=plan)
 
 
 def _on(problem: Problem, graph: SpotGraph, watch: Watch, seed: int) -> FirstPlan:

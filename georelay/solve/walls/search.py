@@ -22,7 +22,7 @@ _MOST_SPOTS_AT_ONCE, _MOST_BUILT_AT_ONCE = 30_000, 300
 _STEP = 100_000_000  # work between two looks at the clock
 # New nodes in a window. On open ground a small window can be sampled more finely.
 _WINDOW, _WINDOW_ON_CANDIDATES = (8, 40), (80, 160)
-_WORK_PER_FREED = 500_000
+_WORK_PER_FREED = 1_500_000
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ def _by_windows(
         size = int(random.integers(least, most)) if turns.min() else most
         reach = 2 * influence(problem, plan) + 6
         windows = _two_windows(plan.xy, turns, size, reach, random)
-        work = int(_WORK_PER_FREED * len(windows[0]))
+        work = min(_WORK_PER_FREED, schedule.work // len(plan)) * len(windows[0])
         seeds = random.integers(2**62, size=2).tolist()
         changes = list(threads.map(improve_window, [problem] * 2, [plan] * 2, windows, [work] * 2, seeds))
         schedule.advance(max(change.work for change in changes))
