@@ -17,7 +17,6 @@ from georelay.support.arrays import Bools, Ints
 
 _MOST_PAIRS = 2_000_000
 _MOST_STEPS = 5_000_000  # links times sources, for every source to be tried
-_MOST_WORK = 300_000_000
 _SWEEPS = 3
 
 
@@ -46,7 +45,7 @@ def most_between_sites(placement: Placement, *, after_failures: bool) -> MostHop
     most = int(found.max())
     if placement.settings.k == 1 or not after_failures:
         return MostHops(most, after_failures=most if placement.settings.k == 1 else None)
-    return most_of(count_hops(links, roles, placement.requirement, _MOST_WORK), roles.required, False)
+    return most_of(count_hops(links, roles, placement.requirement), roles.required, False)
 
 
 def _by_sweeps(links: Ints, count: int, sources: Ints) -> MostHops:

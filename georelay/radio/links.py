@@ -20,7 +20,7 @@ from georelay.support.arrays import Floats, Ints
 from georelay.support.compiled import kernel
 
 MAX_LISTED_LINKS = 5_000_000
-_MAX_ROUTE_PAIRS = 100_000_000
+_MAX_ROUTE_PAIRS = 60_000_000
 _BATCH = 2_000_000
 
 

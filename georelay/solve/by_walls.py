@@ -29,8 +29,11 @@ EFFORTS = {
 def by_walls(problem: Problem, watch: Watch, effort: str, seed: int, *, skip: bool) -> Solution:
     """The layout has no links yet."""
     first = first_plan(problem, watch, seed)
+    level = EFFORTS[effort]
     if first.is_valid and _has_long_chains(problem):
         first = _or_from_annealing(problem.excusing(first.unserved), first, watch, effort, seed)
+        if problem.requirement.max_hops is None and problem.requirement.sites_forward and problem.prices is None:
+            level = replace(level, work_per_node=0)  # the annealing has left little to save
     left_out = obstacles(problem, first)
     if left_out and (not skip or not problem.can_leave_out(first.unserved)):
         raise CutOff(left_out)
@@ -40,7 +43,7 @@ def by_walls(problem: Problem, watch: Watch, effort: str, seed: int, *, skip: bo
             raise CutOff.of(np.flatnonzero(problem.roles.required), proved=False)
         rest = by_walls(problem, watch, effort, seed, skip=skip)
         return replace(rest, left_out=[*left_out, *rest.left_out])
-    plan, bound = improved(problem, first, watch, EFFORTS[effort], seed, cost_bound(problem))
+    plan, bound = improved(problem, first, watch, level, seed, cost_bound(problem))
     xy = np.r_[problem.ground.fixed, plan.xy[plan.gateways], plan.xy[~plan.gateways]]
     return Solution(Layout(xy, np.empty((0, 2), np.int64), int(plan.gateways.sum())), bound, left_out)
 

@@ -34,9 +34,8 @@ def solve(problem: Problem, watch: Watch, *, method: str, effort: str, seed: int
         for _ in range(2):
             layout = _sparse(problem, centred(problem, layout))
     layout = _numbered_along_chains(problem, layout)
-    if (
-        not problem.requirement.is_connectivity
-    ):  # ties between routes go by number, as they will when the plan is loaded
+    # Ties between routes go by number, as they will when the plan is loaded.
+    if problem.relay_count(layout) and not problem.requirement.is_connectivity:
         layout = _sparse(problem, layout)
     return replace(solution, layout=layout)
 

@@ -20,6 +20,7 @@ from georelay.support.compiled import announcing_compilation
 from georelay.support.progress import Watch
 
 MAX_RELAYS, MAX_RELAYS_PER_SITE = 100_000, 10  # the limit is their sum
+MAX_PAIRED_SITES = 3_000
 _NEAR_MISS = 1.005
 
 
@@ -35,11 +36,18 @@ def computing(watch: Watch) -> Iterator[None]:
         ) from None
 
 
-def refuse_odd_mixes(inputs: Inputs, settings: Settings) -> None:
+def refuse_what_cannot_work(inputs: Inputs, settings: Settings) -> None:
     if settings.gateways_fail and inputs.gateways is None:
         raise InputError("--gateways-fail needs gateways. Add --gateways or --gateway-cost, or drop it.")
     if settings.cost_column is not None and inputs.candidates is None:
         raise InputError("--cost-column names a column of the candidates, and there are none. Add --candidates.")
+    requirement = settings.requirement(to_gateways=inputs.gateways is not None)
+    if not requirement.to_gateways and not requirement.is_connectivity and len(inputs.sites) > MAX_PAIRED_SITES:
+        raise InputError(
+            f"With no gateway, --max-hops and sites that do not forward need a test for every pair of sites. That "
+            f"serves up to {MAX_PAIRED_SITES:,} sites, and there are {len(inputs.sites):,}. "
+            "Add --gateways or --gateway-cost."
+        )
     candidate_prices(inputs, settings)
 
 

@@ -33,7 +33,7 @@ from georelay.support.progress import Watch
 def check_network(reader: Reader, settings: Settings, watch: Watch) -> Check:
     watch.report("Reading")
     inputs, relays = _with_relays(reader)
-    advice.refuse_odd_mixes(inputs, settings)
+    advice.refuse_what_cannot_work(inputs, settings)
     served = recorded_served(inputs.sites, settings)
     if settings.skip_unreachable and served is None:
         warn("--skip-unreachable spares the sites that are false in the column `served`. There is none, so all count.")

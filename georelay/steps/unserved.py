@@ -94,7 +94,8 @@ def _reason(obstacle: Obstacle, problem: Problem, settings: Settings, names: lis
     if obstacle.cause is Cause.NO_HEIGHT:
         return ": the elevation model has no height there"
     if obstacle.cause is Cause.NO_ROOM:
-        return ": no room was found for enough relays that keep their separation"
+        apart = "that keep their separation" if settings.separation else "each on a candidate of its own"
+        return f": no room was found for enough new nodes {apart}"
     return f": {_lack_of_ground(problem, settings, obstacle.node)}"
 
 

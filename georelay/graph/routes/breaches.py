@@ -6,10 +6,10 @@ no short enough route, ended by NONE.
 
 import numpy as np
 
-from georelay.graph.bits import has, put
+from georelay.graph.bits import has, pop_lowest, put
 from georelay.graph.network import NONE
 from georelay.graph.routes.limited import FAILS, HOLDS, UNDECIDED, holds_within
-from georelay.graph.routes.router import FAR, FORWARDS, ON, OPEN, SINKS, Router, aim, measure
+from georelay.graph.routes.router import FAR, FORWARDS, LINKED, ON, OPEN, SINKS, Router, aim, measure
 from georelay.graph.routes.unlimited import holds_at_all
 from georelay.support.arrays import Ints
 from georelay.support.compiled import inner, kernel
@@ -45,6 +45,8 @@ def find_breaches(router: Router, ends: Ints, count: int, first: int, found: Int
     state, filled = router.state[0], 0
     # With no limit, a route to any node that has been tested will do (Even's method), and that is usually close by.
     by_neighbours = state.limit == FAR and (state.to_gateways or state.all_forward)
+    if state.limit == FAR and not by_neighbours and count and _all_reach_hubs(router, ends, count, ends[first]):
+        return 0
     roots = 0 if state.to_gateways else count
     if by_neighbours:
         roots = min(roots, state.k if state.vertex else 1)
@@ -72,6 +74,34 @@ def find_breaches(router: Router, ends: Ints, count: int, first: int, found: Int
             put(router.sets, SINKS, source)
             put(router.sets, OPEN, source)
     return filled
+
+
+@inner
+def _all_reach_hubs(router: Router, ends: Ints, count: int, near: int) -> bool:
+    """A quick proof for all pairs: a few forwarding nodes stay joined, and every end keeps a route to one of them."""
+    hubs, found = router.hubs, 0
+    for slot in range(router.starts[near], router.starts[near + 1]):
+        word = router.words[slot]
+        bits = router.arcs[LINKED, slot] & router.sets[ON, word] & router.sets[FORWARDS, word]
+        while bits and found < len(hubs):
+            hubs[found], bits = pop_lowest(word, bits)
+            found += 1
+    if found < len(hubs):
+        return False
+    for i in range(1, found):
+        aim(router, hubs[i])
+        for j in range(i):
+            if not holds_at_all(router, hubs[j]):
+                return False
+    aim(router, NONE)
+    for hub in hubs:
+        put(router.sets, SINKS, hub)
+    for i in range(count):
+        if not has(router.sets, SINKS, ends[i]) and not holds_at_all(router, ends[i]):
+            return False
+        if has(router.sets, FORWARDS, ends[i]):
+            put(router.sets, SINKS, ends[i])
+    return True
 
 
 @inner

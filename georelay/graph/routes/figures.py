@@ -15,8 +15,10 @@ from georelay.model.requirement import Requirement
 from georelay.support.arrays import Floats, Ints
 
 PATIENCE = 2_000_000_000  # steps for one source
-_MOST_WORK = 1_500_000_000  # for the hops after failures, which are only reported
-_SHARES = (0.7, 0.9, 0.97, 1.0)  # of the longest link
+# Steps for the hops after failures, which are only reported. A limit keeps the work on each node small.
+_MOST_WORK, _WORK_PER_LIMITED_NODE = 400_000_000, 200_000
+_MOST_PAIRED = 250  # required nodes; with more and no gateway, nearly every link serves some pair
+_SHARES = (0.3, 0.7, 0.9, 0.97, 1.0)  # of the longest link
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,8 @@ def router_over(links: Ints, roles: Roles, requirement: Requirement) -> Router:
     return make_router(bit_graph(len(roles.required), [links]), roles, requirement, patience=PATIENCE)
 
 
-def count_hops(links: Ints, roles: Roles, requirement: Requirement, most_work: int = _MOST_WORK) -> Hops:
+def count_hops(links: Ints, roles: Roles, requirement: Requirement) -> Hops:
+    most_work = _MOST_WORK + (_WORK_PER_LIMITED_NODE * len(roles.required) if requirement.max_hops else 0)
     router, sources = router_over(links, roles, requirement), np.flatnonzero(roles.required)
     if requirement.to_gateways:
         normal, worst = hops_to(router, NONE), None
@@ -82,7 +85,10 @@ def needed_links(links: Ints, lengths: Floats, roles: Roles, requirement: Requir
 
     The links must meet the requirement.
     """
-    hops, sources = count_hops(links, roles, requirement), np.flatnonzero(roles.required)
+    sources = np.flatnonzero(roles.required)
+    if not requirement.to_gateways and len(sources) > _MOST_PAIRED:
+        return distinct_links(links)
+    hops = count_hops(links, roles, requirement)
     shorter = [links[lengths <= share * lengths.max(initial=0.0)] for share in _SHARES]
     if requirement.to_gateways:
         following = next_nodes(links, lengths, roles, hops.normal)
@@ -113,4 +119,6 @@ def _serving(shorter: list[Ints], kept: Ints, roles: Roles, requirement: Require
                 own_limits = limits[untested] if requirement.to_gateways else int(limits[0])
                 waiting[target] = untested[~passing(router, untested, own_limits, mark=True)]
         kept = distinct_links(np.r_[kept, used_links(router)])
+        if not any(len(untested) for untested in waiting.values()):
+            break
     return kept

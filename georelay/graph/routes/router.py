@@ -43,6 +43,7 @@ class Router(NamedTuple):
     trail: Ints  # a stack of things that can fail
     levels: Records  # the span of `trail` for each failure deep
     relied_on: NDArray[np.int32]  # for a source that passed, 1 + a count and the spots on its routes; otherwise 0
+    hubs: Ints
     failed: Ints  # what the last test found, ended by NONE
     state: Records
 
@@ -72,6 +73,7 @@ def make_router(graph: BitGraph, roles: Roles, requirement: Requirement, *, pati
         trail=np.zeros((2 * (k + 1) * (count + 1), 2), np.int64),
         levels=np.zeros(k, _LEVEL),
         relied_on=np.zeros((count, 12 * k + 8), np.int32),
+        hubs=np.zeros(k if requirement.vertex else 1, np.int64),
         failed=np.zeros((k, 2), np.int64),
         state=state,
     )

@@ -55,7 +55,10 @@ def _lonely_nodes(problem: Problem) -> int:
         in_range = KDTree(xy[roles.required]).query_ball_point(xy, radius, return_length=True)
         needs = np.where(in_range < roles.required.sum(), needs, np.maximum(needs - 1, 0))
         needs *= roles.required.sum() > 1
-    return _first_ring(problem, np.arange(len(xy)), needs)
+    nodes = np.flatnonzero(needs)
+    while (tree := KDTree(xy[nodes])).count_neighbors(tree, 2 * radius) > _MOST_PAIRS // 4:
+        nodes = nodes[::2]
+    return _independent_weight(needs[nodes], tree.query_pairs(2 * radius, output_type="ndarray"))
 
 
 def _to_connect(problem: Problem) -> int:

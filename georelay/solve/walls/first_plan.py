@@ -88,7 +88,8 @@ def _or_on_a_lattice(
 
 def _on(problem: Problem, graph: SpotGraph, watch: Watch, seed: int) -> FirstPlan:
     # Without rivals a route is never taken up again, so the mending must end.
-    most_built = problem.plenty_of_relays if len(graph.rivals.masks) and problem.full else len(graph.spots)
+    may_run_away = problem.full and problem.ground.rules.radio.separation and len(graph.rivals.masks)
+    most_built = problem.plenty_of_relays if may_run_away else len(graph.spots)
     choice = first_choice(graph, watch, seed, most_built)
     graph = replace(graph.excusing(choice.unserved), built=choice.built)
     if choice.is_valid:

@@ -22,6 +22,7 @@ _MOST_SPOTS_AT_ONCE, _MOST_BUILT_AT_ONCE = 30_000, 300
 _STEP = 100_000_000  # work between two looks at the clock
 # New nodes in a window. On open ground a small window can be sampled more finely.
 _WINDOW, _WINDOW_ON_CANDIDATES = (8, 40), (80, 160)
+_WINDOW_PATIENCE = 5  # times the effort's, as each window has to learn its walls anew
 _WORK_PER_FREED = 1_500_000
 
 
@@ -52,7 +53,7 @@ def improved(
             return _all_at_once(graph, schedule, effort.patience, seed, bound, threads)
         if first.has_every_spot:
             bound = max(bound, _bound_alone(graph, schedule, seed))
-        return _by_windows(problem, plan, schedule, effort.patience, seed, bound, threads), bound
+        return _by_windows(problem, plan, schedule, _WINDOW_PATIENCE * effort.patience, seed, bound, threads), bound
 
 
 def _has_stalled(schedule: Schedule, last_saving: int, patience: int) -> bool:
@@ -98,7 +99,7 @@ def _by_windows(
         size = int(random.integers(least, most)) if turns.min() else most
         reach = 2 * influence(problem, plan) + 6
         windows = _two_windows(plan.xy, turns, size, reach, random)
-        work = min(_WORK_PER_FREED, schedule.work // len(plan)) * len(windows[0])
+        work = min(_WORK_PER_FREED, max(schedule.work // len(plan), _WORK_PER_FREED // 3)) * len(windows[0])
         seeds = random.integers(2**62, size=2).tolist()
         changes = list(threads.map(improve_window, [problem] * 2, [plan] * 2, windows, [work] * 2, seeds))
         schedule.advance(max(change.work for change in changes))

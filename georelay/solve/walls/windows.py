@@ -17,7 +17,8 @@ from georelay.support.arrays import Bools, Floats, Ints
 
 _PAIRS = 30_000
 _ROOM = 1  # cells round the free nodes
-_STEPS_PER_SLOT = 200  # what building the graph is worth
+# What making a window is worth.
+_STEPS, _STEPS_PER_SLOT, _STEPS_PER_NODE = 10_000_000, 400, 50
 
 
 @dataclass(frozen=True)
@@ -44,8 +45,9 @@ def improve_window(problem: Problem, plan: SpotSet, freed: Ints, work: int, seed
         return Change(freed, free, 0.0, work)
     search = CoverSearch(graph, seed)
     search.run(work)
+    making = _STEPS + _STEPS_PER_SLOT * len(graph.links.masks) + _STEPS_PER_NODE * (problem.fixed_count + len(plan))
     built = free if search.best is None else graph.spots[search.best]
-    return Change(freed, built, free.cost - built.cost, search.work + _STEPS_PER_SLOT * len(graph.links.masks) + 10**7)
+    return Change(freed, built, free.cost - built.cost, search.work + making)
 
 
 def influence(problem: Problem, plan: SpotSet) -> float:
@@ -75,8 +77,8 @@ def _window_graph(problem: Problem, held: SpotSet, free: SpotSet, offered: SpotS
 
 
 def _near(xy: Floats, others: Floats, reach: float) -> Bools:
-    near = np.zeros(len(xy), np.bool_)
-    if len(others):
+    near = np.full(len(xy), reach == np.inf)
+    if len(others) and reach < np.inf:
         in_box = ((xy >= others.min(axis=0) - reach) & (xy <= others.max(axis=0) + reach)).all(axis=1)
         near[in_box] = np.isfinite(KDTree(others).query(xy[in_box], distance_upper_bound=reach)[0])
     return near
