@@ -15,7 +15,16 @@ HARD = (
     ("20,000 all in range", "normal", 2),
     ("2 sites 10,000 ranges apart", "normal", 2),
 )
-PARTS = ("compare", "growth", "hard")
+ROUTED = (
+    ("lamps star", 1),
+    ("lamps star", 2),
+    ("star 2,000", 1),
+    ("lamps 4 hops", 1),
+    ("mesh 200", 1),
+    ("metering 800", 1),
+)
+METERING = ("metering 2,000", "metering 20,000")
+PARTS = ("compare", "growth", "hard", "routes")
 
 
 def _row(*cells: object) -> None:
@@ -62,6 +71,18 @@ def hard() -> None:
         _row(name, k, effort, f"{run.lower_bound:,}", run)
 
 
+def routes() -> None:
+    measure("lamps 4 hops", "quick", 2)  # fills the compile cache
+    _heading("Instance", "k", "Lower bound", "best", "Greedy cover", "Integer program", "Its bound")
+    for name, k in ROUTED:
+        best, greedy, program = (measure(name, method, k) for method in ("normal", "greedy", "program"))
+        _row(name, k, best.lower_bound, best, greedy, program, program.lower_bound)
+    _heading("Instance", "k", "Lower bound", "best, quick")
+    for name in METERING:
+        run = measure(name, "quick", 2)
+        _row(name, 2, f"{run.lower_bound:,}", run)
+
+
 def draw(counts: dict[str, dict[str, int]], runs: dict[int, list[Run]], path: Path) -> None:
     from matplotlib.figure import Figure
 
@@ -93,6 +114,8 @@ def main(only: tuple[str, ...], plot: Path | None) -> None:
     runs = growth() if "growth" in parts else {}
     if "hard" in parts:
         hard()
+    if "routes" in parts:
+        routes()
     if plot:
         draw(counts, runs, plot)
 

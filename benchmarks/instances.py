@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import shapely
 from geopandas import GeoDataFrame
@@ -64,6 +65,30 @@ def metering(count: int, reach: float = 2.8) -> Instance:
     }
 
 
+def lamps(radio_range: float, **options: Any) -> Instance:
+    """Helsinki's buildings as sites that do not forward, and its lamps as candidates."""
+    buildings, posts = (
+        gpd.read_file(SAMPLES / "helsinki" / f"{name}.geojson").to_crs(3067) for name in ("buildings", "lamps")
+    )
+    sites = buildings.set_geometry(buildings.representative_point())
+    sites = sites[sites.distance(posts.union_all()) < 0.6 * radio_range]
+    instance = {"sites": sites, "radio_range": radio_range, "no_forwarding": True, **options}
+    if "gateway_cost" in options:
+        return instance | {"gateway_candidates": posts}
+    return instance | {"candidates": posts, "gateways": sites.iloc[::40], "skip_unreachable": True}
+
+
+def star(count: int, **options: Any) -> Instance:
+    masts = _layer(shapely.points(_square(6, 3 * count, count)))
+    return uniform(count, 5) | {
+        "gateway_candidates": masts,
+        "gateway_cost": 1,
+        "max_hops": 1,
+        "no_forwarding": True,
+        **options,
+    }
+
+
 def far_apart(ranges: int) -> Instance:
     return {"sites": _layer(shapely.points([(0, 0), (ranges * 10, 0)])), "radio_range": 10, "planar": True}
 
@@ -79,6 +104,11 @@ INSTANCES: dict[str, Callable[[], Instance]] = {
     "uniform 100,000": partial(uniform, 100_000),
     "10,000 among 50,000 buildings": partial(town, 10_000, 50_000),
     "500 with 20,000 candidates": partial(poles, 500, 20_000),
+    "star 2,000": partial(star, 2_000, gateways_fail=True),
+    "lamps star": partial(lamps, 150, gateway_cost=1, max_hops=1, gateways_fail=True),
+    "lamps 4 hops": partial(lamps, 150, max_hops=4),
+    "mesh 200": lambda: metering(200, 1.3) | {"no_forwarding": False, "max_hops": 12, "skip_unreachable": True},
+    "metering 800": partial(metering, 800),
     "metering 2,000": partial(metering, 2_000),
     "metering 20,000": partial(metering, 20_000),
     "metering 200,000": partial(metering, 200_000),

@@ -12,17 +12,18 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class Run:
-    relays: int
+    relays: int  # with new gateways, the cost; 0 where a method found no plan
     lower_bound: int | None
     seconds: float
     megabytes: float
 
     def __str__(self) -> str:
-        return f"{self.relays:,} ({self.seconds:.1f} s, {self.megabytes:,.0f} MB)"
+        count = "none" if not self.relays and self.lower_bound else f"{self.relays:,}"
+        return f"{count} ({self.seconds:.1f} s, {self.megabytes:,.0f} MB)"
 
 
 def measure(instance: str, method: str, k: int, connectivity: str = "vertex") -> Run:
-    """`method` is an effort of `best`, or paper, tree or networkx."""
+    """`method` is an effort of `best`, or paper, tree, networkx, greedy or program."""
     command = [sys.executable, "-m", "benchmarks.measure", instance, method, str(k), connectivity]
     start = time.perf_counter()
     done = subprocess.run(command, check=True, stdout=subprocess.PIPE, cwd=Path(__file__).parent.parent)
@@ -31,11 +32,15 @@ def measure(instance: str, method: str, k: int, connectivity: str = "vertex") ->
 
 def _run(name: str, method: str, k: str, connectivity: str) -> None:
     import georelay
-    from benchmarks import baselines
+    from benchmarks import baselines, covers
     from benchmarks.instances import INSTANCES
 
     instance, bound = INSTANCES[name](), None
-    if method == "tree":
+    if method == "greedy":
+        relays = covers.greedy_cover(instance, int(k))
+    elif method == "program":
+        relays, bound = covers.integer_program(instance, int(k))
+    elif method == "tree":
         relays = baselines.spanning_tree_chains(instance)
     elif method == "networkx":
         relays = baselines.networkx_chains(instance, int(k))
@@ -44,7 +49,7 @@ def _run(name: str, method: str, k: str, connectivity: str) -> None:
         plan = georelay.plan(**instance, k=int(k), connectivity=connectivity)
         with tempfile.TemporaryDirectory() as folder:
             plan.write(Path(folder) / "plan.gpkg")
-        relays, bound = plan.relay_count, plan.lower_bound
+        relays, bound = round(plan.cost), round(plan.cost_bound)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     print(json.dumps({"relays": relays, "lower_bound": bound, "megabytes": peak}))
 

@@ -1,5 +1,6 @@
 """The optimiser for routes and prices: a first plan, then the search by walls."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -15,12 +16,13 @@ from georelay.solve.walls.explaining import obstacles
 from georelay.solve.walls.first_plan import FirstPlan, first_plan
 from georelay.solve.walls.offering import relays_at
 from georelay.solve.walls.search import WallEffort, improved
+from georelay.solve.walls.spot_graph import SpotSet
 from georelay.support.progress import Watch
 
 _MANY_RELAYS = 40
 _LOOSE_LIMIT = 10  # hops
 EFFORTS = {
-    "quick": WallEffort(patience=4_000_000, most_work=500_000_000, work_per_node=1_500_000),
+    "quick": WallEffort(patience=4_000_000, most_work=500_000_000, work_per_node=1_500_000, fills_time=False),
     "normal": WallEffort(patience=30_000_000, most_work=3_000_000_000, work_per_node=8_000_000),
     "thorough": WallEffort(patience=400_000_000, most_work=40_000_000_000, work_per_node=80_000_000),
 }
@@ -28,12 +30,13 @@ EFFORTS = {
 
 def by_walls(problem: Problem, watch: Watch, effort: str, seed: int, *, skip: bool) -> Solution:
     """The layout has no links yet."""
-    first = first_plan(problem, watch, seed)
-    level = EFFORTS[effort]
-    if first.is_valid and _has_long_chains(problem):
-        first = _or_from_annealing(problem.excusing(first.unserved), first, watch, effort, seed)
-        if problem.requirement.max_hops is None and problem.requirement.sites_forward and problem.prices is None:
+    level, requirement = EFFORTS[effort], problem.requirement
+    if _has_long_chains(problem):
+        first = _first_by_annealing(problem, watch, effort, seed)
+        if requirement.max_hops is None and requirement.sites_forward and problem.prices is None:
             level = replace(level, work_per_node=0)  # the annealing has left little to save
+    else:
+        first = first_plan(problem, watch, seed)
     left_out = obstacles(problem, first)
     if left_out and (not skip or not problem.can_leave_out(first.unserved)):
         raise CutOff(left_out)
@@ -56,18 +59,28 @@ def _has_long_chains(problem: Problem) -> bool:
     return (requirement.max_hops or _LOOSE_LIMIT) >= _LOOSE_LIMIT and problem.tree_relays > _MANY_RELAYS
 
 
-def _or_from_annealing(problem: Problem, first: FirstPlan, watch: Watch, effort: str, seed: int) -> FirstPlan:
-    """Anneal as if there were no limit on hops, no price, and every site forwarded; then mend what that breaks."""
+def _first_by_annealing(problem: Problem, watch: Watch, effort: str, seed: int) -> FirstPlan:
+    """Mend what an annealed plan lacks. Under a limit on hops, a plan laid afresh may be cheaper."""
+    if problem.requirement.max_hops is None:
+        with suppress(CutOff):
+            return first_plan(problem, watch, seed, _annealed_relays(problem, watch, effort, seed))
+    afresh = first_plan(problem, watch, seed)
+    served = problem.excusing(afresh.unserved)
+    if afresh.is_valid and _has_long_chains(served):
+        with suppress(CutOff):
+            mended = first_plan(served, watch, seed, _annealed_relays(served, watch, effort, seed))
+            if mended.is_valid and not len(mended.unserved) and mended.cost < afresh.cost:
+                return replace(afresh, graph=mended.graph)
+    return afresh
+
+
+def _annealed_relays(problem: Problem, watch: Watch, effort: str, seed: int) -> SpotSet:
+    """As if there were no limit on hops and no price, and every site forwarded."""
     plain = _as_connectivity(problem)
-    try:
-        relays = annealed(on_usable_land(plain), watch.for_part(0.4), effort, seed, 0).xy[plain.fixed_count :]
-    except CutOff:
-        return first
-    prices = None if problem.prices is None else problem.prices[KDTree(problem.ground.rules.spots.xy).query(relays)[1]]
-    other = first_plan(problem, watch, seed, relays_at(relays, prices))
-    if other.is_valid and not len(other.unserved) and other.cost < first.cost:
-        return replace(first, graph=other.graph)
-    return first
+    xy = annealed(on_usable_land(plain), watch.for_part(0.4), effort, seed, 0).xy[plain.fixed_count :]
+    if problem.prices is None:
+        return relays_at(xy)
+    return relays_at(xy, problem.prices[KDTree(problem.ground.rules.spots.xy).query(xy)[1]])
 
 
 def _as_connectivity(problem: Problem) -> Problem:

@@ -64,6 +64,7 @@ def small_case(seed):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*far from all the others")
 @pytest.mark.parametrize("batch", range(4))
 def test_small_cases_reach_the_brute_force_optimum(batch):
     outcomes = set()
@@ -147,6 +148,20 @@ def test_of_two_candidates_in_one_place_the_cheaper_is_used():
     poles = points([(90, 0), (90, 0), (90, 30), (90, 0)], price=["7", "2", "3", "9"])
     plan = flat_plan([(0, 0), (180, 0)], k=1, candidates=poles, cost_column="price")
     assert (plan.cost, plan.optimal, list(plan.relays.price)) == (2, True, ["2"])
+
+
+def test_no_free_candidate_is_built_for_nothing():
+    options = {"candidates": points(scattered(3, 150, 400), price=[0] * 150), "cost_column": "price", "k": 1}
+    plan = flat_plan(scattered(4, 8, 400), **options)
+    assert (plan.cost, plan.optimal) == (0, True)
+    for spared in range(plan.relay_count):
+        assert not flat_check(scattered(4, 8, 400), np.delete(xy_of(plan.relays), spared, axis=0), k=1)
+
+
+@pytest.mark.slow
+def test_long_chains_to_a_gateway_take_no_more_than_chains_among_the_sites():
+    sites = scattered(5, 40, 2500)
+    assert flat_plan(sites, gateways=points(sites[:1] + 1)).relay_count <= 1.02 * flat_plan(sites).relay_count
 
 
 def test_a_limit_without_gateways_cuts_across_the_ring():

@@ -66,6 +66,12 @@ def test_a_detour_on_open_ground_is_not_called_a_proof():
     assert "not proved" in flat_plan([(390, 0), (50, 0)], skip_unreachable=True, **options).summary()
 
 
+def test_a_stranded_site_does_not_bar_the_relays_that_the_others_need():
+    options = {"k": 1, "full": True, "max_hops": 9, "skip_unreachable": True}
+    plan = flat_plan([(0, 0), (280, 0), (0, 400)], candidates=BEND, **options)
+    assert (plan.unserved, plan.relay_count) == (("S3",), 3)
+
+
 def test_too_few_gateways_to_lose_one():
     with pytest.raises(georelay.NoPlanError, match=r"(?s)No plan exists.*--gateways-fail.*--gateway-cost"):
         flat_plan([(50, 0)], gateways=ORIGIN, gateways_fail=True, skip_unreachable=True)

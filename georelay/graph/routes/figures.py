@@ -36,6 +36,7 @@ def router_over(links: Ints, roles: Roles, requirement: Requirement) -> Router:
 def count_hops(links: Ints, roles: Roles, requirement: Requirement) -> Hops:
     most_work = _MOST_WORK + (_WORK_PER_LIMITED_NODE * len(roles.required) if requirement.max_hops else 0)
     router, sources = router_over(links, roles, requirement), np.flatnonzero(roles.required)
+    router.state["patience"] = most_work
     if requirement.to_gateways:
         normal, worst = hops_to(router, NONE), None
         with suppress(TooHard):

@@ -91,6 +91,11 @@ class CoverSearch:
     def has_ended(self) -> bool:
         return bool(self._cover.state["has_ended"][0])
 
+    @property
+    def has_pruned(self) -> bool:
+        """Whether each spot of the first plan has been tried without."""
+        return self.best is not None and not self._cover.state["untried"][0]
+
     def run(self, work: int, *, enough: float = 0.0) -> None:
         """Search for `work` more steps, or until a plan costs no more than `enough`."""
         until, state = self.work + work, self._cover.state

@@ -51,13 +51,19 @@ def first_choice(graph: SpotGraph, watch: Watch, seed: int, most_built: int) -> 
             part = slice(start, start + _BREACHES_PER_CALL)
             mend(mender, finder, router, breaches[part], mended[part])
         stuck = breaches[~mended, 0]
-        # A relay that cannot have its own routes is of no use to any plan. Between two relays, one is a guess.
-        relays = stuck.max(axis=1)[(stuck >= first_spot).any(axis=1)]
-        is_certain &= not (stuck >= first_spot).all(axis=1).any()
-        mender.prices[relays] = np.inf
-        router.sets[ON] &= ~as_bits(np.isinf(mender.prices))
-        if len(stuck) and not len(relays):
-            required[_beyond_help(graph, required, np.isfinite(mender.prices), *stuck[0].tolist())] = False
+        has_spot = (stuck >= first_spot).any(axis=1)
+        if not has_spot.all():
+            source, target = stuck[~has_spot][0].tolist()
+            beyond_help = _beyond_help(graph, required, np.isfinite(mender.prices), source, target)
+            required[beyond_help if len(beyond_help) else source] = False
+            is_certain &= len(beyond_help) > 0
+            if target != NONE:  # relays that were barred for not reaching those may serve the rest
+                mender.prices[:] = np.where(np.isinf(mender.prices), graph.prices, mender.prices)
+        else:
+            # A relay that cannot have its own routes is of no use to any plan. Between two relays, one is a guess.
+            mender.prices[stuck.max(axis=1)] = np.inf
+            is_certain &= not (stuck >= first_spot).all(axis=1).any()
+            router.sets[ON] &= ~as_bits(np.isinf(mender.prices))
     short = np.unique(breaches[:, 0])
     unserved = np.flatnonzero(graph.roles.required & ~required)
     return Choice(

@@ -3,25 +3,18 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from georelay.ground.pairs import pair_lengths
 from georelay.solve.bounds.obstacles import proved_obstacles
-from georelay.solve.chains.among_zones import fewest_relay_chain
-from georelay.solve.chains.straight import straight_chains
 from georelay.solve.problem import Problem
 from georelay.solve.walls.covering import CoverSearch
 from georelay.solve.walls.first_choice import STAGE, first_choice
-from georelay.solve.walls.offering import all_candidates, cells_around, on_a_lattice, on_open_ground, sampled
+from georelay.solve.walls.first_spots import cells_to_sample, spots_everywhere, spots_round
+from georelay.solve.walls.offering import all_candidates, on_a_lattice
 from georelay.solve.walls.spot_graph import NO_SPOTS, SpotGraph, SpotSet, spot_graph
-from georelay.support.arrays import Floats, Ints
+from georelay.support.arrays import Ints
 from georelay.support.progress import Watch
 
-_MOST_CELLS = 60_000
-_PAIRS_PER_CELL, _LEAST_PAIRS, _MOST_PAIRS = 2_000, 1_000_000, 20_000_000
 _ROOMS = (2, 6, 24)  # cells round the fixed nodes, at each attempt
-_MOST_EXACT_CHAINS = 60
-_MOST_AIMED_CHAINS = 20_000
 _UNTANGLING = 100_000_000  # steps for each budget tried
 _BUDGETS = 4
 _LATTICES = 18
@@ -52,7 +45,9 @@ def first_plan(problem: Problem, watch: Watch, seed: int, start: SpotSet = NO_SP
     random, extra, hopeless = np.random.default_rng(seed), NO_SPOTS, np.empty(0, np.int64)
     for room in _ROOMS:
         hopeful = replace(problem, roles=problem.roles.excusing(hopeless))
-        plan = _on(hopeful, spot_graph(hopeful, start, _everywhere(hopeful, start, room, random) + extra), watch, seed)
+        plan = _on(
+            hopeful, spot_graph(hopeful, start, spots_everywhere(hopeful, start, room, random) + extra), watch, seed
+        )
         if problem.ground.rules.radio.separation and not problem.ground.rules.on_spots:
             plan = _or_on_a_lattice(hopeful, plan, room, watch, random)
         proved = [obstacle.node for obstacle in proved_obstacles(problem, plan.unserved)]
@@ -60,7 +55,7 @@ def first_plan(problem: Problem, watch: Watch, seed: int, start: SpotSet = NO_SP
         if plan.is_valid and not len(stuck):
             break
         start = plan.graph.spots[plan.graph.built] if plan.is_valid else NO_SPOTS
-        extra += _closer_look(problem, start, stuck, watch, random)
+        extra += spots_round(problem, start, stuck, watch, random)
     return replace(plan, unserved=np.union1d(hopeless, plan.unserved))
 
 
@@ -71,7 +66,7 @@ def _or_on_a_lattice(
     found = [plan] if plan.is_valid and not len(plan.unserved) else []
     if found and not problem.full:  # only relays that need routes of their own pile up
         return plan
-    cells = _cells(problem, min(room, 3))
+    cells = cells_to_sample(problem, min(room, 3))
     for attempt in range(_LATTICES):
         spots = on_a_lattice(problem, cells, attempt, random)
         other = _on(problem, spot_graph(problem, NO_SPOTS, spots), watch, attempt)
@@ -122,81 +117,3 @@ def _is_whole(problem: Problem) -> bool:
     if hops is not None and hops * (2 if problem.full else 1) <= room:
         return True
     return not ground.reaches_bounds(ground.rules.spots.xy)
-
-
-def _everywhere(problem: Problem, built: SpotSet, room: int, random: np.random.Generator) -> SpotSet:
-    cells, fixed, pairs = _cells(problem, room), problem.ground.fixed, _neighbours_in_reach(problem)
-    if not len(cells):
-        return NO_SPOTS
-    # A grid wastes part of each hop, and a coarse one may miss the only way.
-    if 4 * len(cells) > _MOST_CELLS:
-        exact = np.r_[fixed, straight_chains(problem, fixed, pairs)]
-    else:
-        exact = straight_chains(problem, fixed, pairs[pair_lengths(fixed, pairs) > 2])
-    pairs_wanted = int(np.clip(_PAIRS_PER_CELL * len(cells), _LEAST_PAIRS, _MOST_PAIRS))
-    return _with_copies(problem, exact) + sampled(problem, built, cells, pairs_wanted, random)
-
-
-def _neighbours_in_reach(problem: Problem) -> Ints:
-    fixed, hops = problem.ground.fixed, problem.requirement.max_hops or np.inf
-    return problem.neighbours[pair_lengths(fixed, problem.neighbours) <= hops * problem.ground.stretch(fixed)]
-
-
-def _cells(problem: Problem, room: int) -> Ints:
-    """The box round the fixed nodes or, where that is vast, the lines between neighbours."""
-    ground, fixed, hops = problem.ground, problem.ground.fixed, problem.requirement.max_hops
-    low, high = np.floor(fixed.min(axis=0)) - room, np.floor(fixed.max(axis=0)) + room + 1
-    if (high - low).prod() <= _MOST_CELLS:
-        cells = low.astype(np.int64) + np.indices((high - low).astype(int).tolist()).reshape(2, -1).T
-    elif ground.rules.on_spots:
-        cells = cells_around(np.r_[fixed, ground.rules.spots.xy], 0)
-    else:
-        lines = np.r_[fixed, straight_chains(problem, fixed, _neighbours_in_reach(problem) if hops else problem.tree)]
-        cells = cells_around(lines, 1)
-        if len(cells) * room < _MOST_CELLS:
-            cells = cells_around(lines, room)
-    gaps = KDTree(fixed[problem.roles.required]).query(cells + 0.5)[0]
-    return np.asarray(cells[gaps < (hops or np.inf) + 1])
-
-
-def _closer_look(problem: Problem, built: SpotSet, stuck: Ints, watch: Watch, random: np.random.Generator) -> SpotSet:
-    """Fine samples round the stuck nodes, and the shortest chains from them, which a grid is too coarse to hold."""
-    if not len(stuck):
-        return NO_SPOTS
-    fixed = problem.ground.fixed
-    spots = sampled(problem, built, cells_around(fixed[stuck], 1), _LEAST_PAIRS, random)
-    if problem.ground.rules.on_spots:
-        return spots
-    pairs = _aims(problem, stuck)
-    chains = [straight_chains(problem, problem.ground.fixed, pairs[:_MOST_AIMED_CHAINS])]
-    if len(problem.ground.land.closed):
-        for a, b in pairs[:_MOST_EXACT_CHAINS].tolist():
-            watch.report(STAGE)
-            chain = fewest_relay_chain(problem, fixed, a, b)
-            chains += [] if chain is None else [chain]
-    return spots + _with_copies(problem, np.concatenate(chains))
-
-
-def _aims(problem: Problem, stuck: Ints) -> Ints:
-    """Each stuck node with its nearest gateways, or the sites furthest from it; and with its nearest neighbour."""
-    fixed, roles, requirement = problem.ground.fixed, problem.roles, problem.requirement
-    pairs = [np.empty((0, 2), np.int64)]
-    for among, count in ((roles.gateways, problem.k), (roles.forwards | roles.required, 2)):
-        others = np.flatnonzero(among)
-        for rank in range(1, min(count, len(others)) + 1):
-            pairs.append(np.column_stack([stuck, others[KDTree(fixed[others]).query(fixed[stuck], [rank])[1][:, 0]]]))
-    if requirement.max_hops and not requirement.to_gateways:
-        sites = np.flatnonzero(roles.required)
-        for node in stuck[:_MOST_EXACT_CHAINS].tolist():
-            furthest = sites[np.argsort(-np.hypot(*(fixed[sites] - fixed[node]).T))[:8]]
-            pairs.append(np.column_stack([np.full(len(furthest), node), furthest]))
-    joined = np.concatenate(pairs)
-    joined = joined[joined[:, 0] != joined[:, 1]]
-    longest = (requirement.max_hops or np.inf) * problem.ground.stretch(fixed)
-    return np.asarray(joined[pair_lengths(fixed, joined) <= longest])
-
-
-def _with_copies(problem: Problem, xy: Floats) -> SpotSet:
-    """Where the ground leaves one way only, k relays on each of its spots make it safe."""
-    copies = 1 if problem.ground.rules.radio.separation else problem.k
-    return on_open_ground(problem, np.repeat(xy, copies, axis=0))

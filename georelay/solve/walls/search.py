@@ -33,6 +33,7 @@ class WallEffort:
     patience: int  # for each new node, without a saving
     most_work: int
     work_per_node: int  # the least, however large the plan
+    fills_time: bool = True  # a time limit is used up
 
 
 def improved(
@@ -44,8 +45,8 @@ def improved(
     if not len(plan):
         return plan, 0.0
     work = max(effort.most_work, effort.work_per_node * len(plan))
-    if watch.deadline is not None and effort.patience > 10_000_000:
-        work, effort = 1_000 * work, replace(effort, patience=1_000 * work)  # time that is offered is used
+    if watch.deadline is not None and effort.fills_time:
+        work, effort = 1_000 * work, replace(effort, patience=1_000 * work)
     schedule = Schedule(work, watch, reserve=1 + 3e-4 * graph.first_spot)
     with ThreadPoolExecutor(2) as threads:
         schedule.advance(0)
@@ -73,17 +74,20 @@ def _all_at_once(
         searches[0].run(step, enough=bound)
         beside.result()
         for search in searches:
-            if search.best is not None and graph.spots[search.best].cost < best.cost - 1e-9:
-                best, last_saving = graph.spots[search.best], schedule.done + step
+            found = best if search.best is None else graph.spots[search.best]
+            if (round(found.cost, 9), len(found)) < (round(best.cost, 9), len(best)):
+                best, last_saving = found, schedule.done + step
         bound = max(bound, prover.value)
         schedule.advance(step)
-        if best.cost <= bound + 1e-9 or schedule.share >= 1 or searches[0].has_ended:
+        is_proved = best.cost <= bound + 1e-9 and searches[0].has_pruned
+        if is_proved or schedule.share >= 1 or searches[0].has_ended:
             return best, min(bound, best.cost)
         proving = proving and not prover.has_ended
         if not (proving and prover.is_rising) and _has_stalled(schedule, last_saving, patience * len(best)):
             return best, bound
         if proving:
-            shared, pool = shared if searches[0].pool is pool else 0, searches[0].pool
+            if searches[0].pool is not pool:  # it was renewed
+                shared, pool = 0, searches[0].pool
             prover.program.add(*as_rows(pool, shared))
             shared = int(pool.state["walls"][0])
         step = min(2 * step, _STEP)
@@ -97,15 +101,15 @@ def _by_windows(
     while plan.cost > bound + 1e-9 and not _has_stalled(schedule, last_saving, patience * len(plan)):
         least, most = _WINDOW_ON_CANDIDATES if problem.ground.spots_are_complete else _WINDOW
         size = int(random.integers(least, most)) if turns.min() else most
-        reach = 2 * influence(problem, plan) + 6
-        windows = _two_windows(plan.xy, turns, size, reach, random)
-        work = min(_WORK_PER_FREED, max(schedule.work // len(plan), _WORK_PER_FREED // 3)) * len(windows[0])
+        reach = 2 * influence(problem, plan) + 1
+        windows = _two_windows(plan.xy, turns, size, reach + 6, random)
+        work = len(windows[0]) * int(np.clip(schedule.work // len(plan), _WORK_PER_FREED // 3, _WORK_PER_FREED))
         seeds = random.integers(2**62, size=2).tolist()
         changes = list(threads.map(improve_window, [problem] * 2, [plan] * 2, windows, [work] * 2, seeds))
         schedule.advance(max(change.work for change in changes))
         for freed in windows:
             turns[freed] += 1
-        if _gap(plan.xy[windows[0]], plan.xy[windows[1]]) <= reach:
+        if _gap(*((plan[change.freed] + change.built).xy for change in changes)) <= reach:
             changes = [max(changes, key=lambda change: change.saving)]
         if any(change.saving > 1e-9 for change in changes):
             last_saving = schedule.done
