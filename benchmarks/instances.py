@@ -66,12 +66,12 @@ def metering(count: int, reach: float = 2.8) -> Instance:
 
 
 def lamps(radio_range: float, **options: Any) -> Instance:
-    """Helsinki's buildings as sites that do not forward, and its lamps as candidates."""
+    """Helsinki's lamps as candidates, and each building in range of two as a site that does not forward."""
     buildings, posts = (
         gpd.read_file(SAMPLES / "helsinki" / f"{name}.geojson").to_crs(3067) for name in ("buildings", "lamps")
     )
     sites = buildings.set_geometry(buildings.representative_point())
-    sites = sites[sites.distance(posts.union_all()) < 0.6 * radio_range]
+    sites = sites[[(posts.distance(site) < 0.99 * radio_range).sum() > 1 for site in sites.geometry]]
     instance = {"sites": sites, "radio_range": radio_range, "no_forwarding": True, **options}
     if "gateway_cost" in options:
         return instance | {"gateway_candidates": posts}

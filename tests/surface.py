@@ -58,7 +58,9 @@ def of_results(lake, folder):
         "check": [plan_file, *rules, "-o", findings],
         "export": [plan_file, "-o", folder / "crew.gpx"],
     }
-    for command, words in runs.items():
+    routed = [*runs["plan"][:7], "--effort=quick", "--gateways", lake / "gateways.geojson", "--skip-unreachable"]
+    routed += [f"--output={folder / name}" for name in ("routed.gpkg", "routed.shp")]
+    for command, words in (*runs.items(), ("plan", routed)):
         done = CliRunner().invoke(main, [command, *map(str, words), "--json"], catch_exceptions=False)
         yield from (f"json {command} {key}" for key in json.loads(done.stdout))
     for path in sorted(file for file in folder.iterdir() if file.suffix in (".gpkg", ".shp", ".geojson")):
