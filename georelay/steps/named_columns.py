@@ -1,6 +1,7 @@
 """The columns that options name: which sites forward or are left out, and what each candidate costs."""
 
 import math
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -60,6 +61,9 @@ def _truths(sites: GeoDataFrame, name: str, flag: str, *, blank: bool) -> Bools:
 
 
 def _price(value: Any) -> float | None:
+    # A comma before exactly three digits could as well part thousands, so that stays unread.
+    if isinstance(value, str) and not re.search(r",\d{3}\s*$", value):
+        value = value.replace(",", ".")
     try:
         price = math.nan if isinstance(value, bool) or _is_null(value) else float(value)
     except (TypeError, ValueError):

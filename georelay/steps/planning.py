@@ -47,7 +47,7 @@ def make_plan(reader: Reader, settings: Settings, watch: Watch) -> Plan:
 
 def with_bounds(layers: PlanLayers, problem: Problem, cost_bound: float) -> PlanLayers:
     relays = lower_bound(problem) if layers.settings.is_priced else math.ceil(cost_bound - 1e-6)
-    return replace(layers, lower_bound=relays, cost_bound=round(min(cost_bound, layers.cost), 9))
+    return replace(layers, lower_bound=relays, cost_bound=round(cost_bound, 9))
 
 
 def _names(inputs: Inputs, new_gateways: int, new_relays: int) -> list[str]:

@@ -56,6 +56,7 @@ every_kind = pytest.mark.parametrize(
 
 @every_kind
 @pytest.mark.parametrize("to_gateways", [True, False])
+@pytest.mark.slow
 def test_a_breach_is_found_exactly_when_there_is_one(k, vertex, to_gateways):
     verdicts = set()
     for seed in range(30):

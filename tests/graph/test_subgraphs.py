@@ -41,6 +41,7 @@ def optimum(prices, k, vertex):
     ("k", "vertex", "count", "ratio"),
     [(1, True, 6, 1), (2, True, 6, 2 + 1 / 6), (3, True, 6, 4), (4, True, 6, 5), (2, False, 5, 2), (3, False, 4, 2)],
 )
+@pytest.mark.slow
 def test_approximations_keep_their_ratio_and_branching_is_exact(k, vertex, count, ratio):
     for seed in range(6):
         prices = random_offer(seed, count, 1 if vertex else k)

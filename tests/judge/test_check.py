@@ -14,6 +14,7 @@ ENDS = [(0, 0), (180, 0)]
 
 @pytest.mark.parametrize("connectivity", ["vertex", "edge"])
 @pytest.mark.parametrize("full", [False, True])
+@pytest.mark.slow
 def test_connectivity_and_weak_set_match_the_oracle(connectivity, full):
     seen = set()
     for seed in range(16):

@@ -8,6 +8,7 @@ from georelay.radio.links import all_links, enough_links
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_enough_links_keep_the_few_between_two_crowds(seed):
     sites = np.r_[scattered(seed, 60, 0.3), scattered(seed + 50, 60, 0.3) + np.array([1.23, 0])]
     ground, everyone = flat_ground(sites), np.ones(120, bool)

@@ -61,6 +61,7 @@ def test_a_large_plan_gives_a_lower_estimate(monkeypatch):
         ({"cost_column": "name", "candidates": ORIGIN}, "holds 'Hut' for candidate 1"),
         ({"cost_column": "p", "candidates": points([(0, 0), (1, 1)], p=[1, None])}, "is empty for candidate 2"),
         ({"cost_column": "p", "candidates": points([(0, 0)], p=[-1])}, "0 or more"),
+        ({"cost_column": "p", "candidates": points([(0, 0)], p=["1,500"])}, "holds '1,500'"),
         ({"forwarding_column": "solar"}, "They have no columns"),
         ({"gateways": ORIGIN, "method": "paper"}, "cannot plan with gateways"),
         ({"max_hops": 3, "method": "paper"}, "cannot plan with --max-hops"),

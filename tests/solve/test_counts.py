@@ -25,12 +25,14 @@ def test_scattered_sites(sites, side, options, ceiling):
 
 
 @pytest.mark.parametrize(("connectivity", "bound"), [("vertex", 12), ("edge", 11)])
+@pytest.mark.slow
 def test_candidates_raise_the_bound(connectivity, bound):
     lake = {name: SAMPLES / "lake" / f"{file}.geojson" for name, file in (("sites", "sites"), ("candidates", "poles"))}
     plan = georelay.plan(**lake, radio_range=250, connectivity=connectivity)
     assert bound <= plan.lower_bound <= plan.relay_count
 
 
+@pytest.mark.slow
 def test_helsinki():
     lamps, buildings = (SAMPLES / "helsinki" / name for name in ("lamps.geojson", "buildings.geojson"))
     assert georelay.plan(lamps, zones=buildings, radio_range=50, effort="quick").relay_count <= 53
@@ -38,6 +40,7 @@ def test_helsinki():
 
 @pytest.mark.parametrize("connectivity", ["vertex", "edge"])
 @pytest.mark.parametrize("k", [1, 2, 3, 5])
+@pytest.mark.slow
 def test_the_bound_never_exceeds_a_planted_plan(k, connectivity):
     """Plans made without the solver: k relays on each joint of a random tree, with sites at the very edge of range."""
     bounds = []

@@ -103,6 +103,7 @@ def test_separation(rules):
     assert np.sort(np.linalg.norm(xy_of(plan.relays)[:, None] - nodes, axis=2), axis=1)[:, 1].min() >= 30
 
 
+@pytest.mark.slow
 def test_a_failed_search_is_not_called_a_proof():
     sea = shapes(shapely.box(-500, -500, 500, 500) - disc(90, 0, 2))
     with pytest.raises(georelay.NoPlanError, match=r"No plan was found.*--separation") as caught:

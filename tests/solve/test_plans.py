@@ -121,6 +121,7 @@ def test_a_crowd_in_range_needs_no_relay_and_few_links():
     assert plan.links.length_m.max() < 6  # neighbours, not a star
 
 
+@pytest.mark.slow
 def test_a_plan_searched_in_windows_is_valid(monkeypatch):
     monkeypatch.setattr("georelay.solve.anneal.search._WINDOW", 60)
     for rules in ({"k": 2}, {"k": 3, "full": True}):

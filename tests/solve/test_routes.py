@@ -94,6 +94,7 @@ def test_small_cases_reach_the_brute_force_optimum(batch):
         ({"k": 1, "max_hops": 5, "tolerance": 5}, 4),
     ],
 )
+@pytest.mark.slow
 def test_a_site_just_within_the_limit(options, relays):
     plan = flat_plan([(282, 282)], gateways=ORIGIN, **options)
     oracle.assert_routes(plan, 100, **options)
@@ -145,9 +146,9 @@ def test_a_new_gateway_keeps_to_its_own_candidates_and_relays_do_not():
 
 
 def test_of_two_candidates_in_one_place_the_cheaper_is_used():
-    poles = points([(90, 0), (90, 0), (90, 30), (90, 0)], price=["7", "2", "3", "9"])
+    poles = points([(90, 0), (90, 0), (90, 30), (90, 0)], price=["7", "2,5", "3", "9"])
     plan = flat_plan([(0, 0), (180, 0)], k=1, candidates=poles, cost_column="price")
-    assert (plan.cost, plan.optimal, list(plan.relays.price)) == (2, True, ["2"])
+    assert (plan.cost, plan.optimal, list(plan.relays.price)) == (2.5, True, ["2,5"])
 
 
 def test_no_free_candidate_is_built_for_nothing():
@@ -253,6 +254,7 @@ def test_a_plan_searched_in_windows_is_valid_and_repeatable(on_poles, monkeypatc
     assert 0 < plan.cost_bound <= plan.cost
 
 
+@pytest.mark.slow
 def test_stopping_at_once_gives_a_valid_plan():
     options = {"gateways": points([(300, 300)]), "max_hops": 6, "no_forwarding": True}
     stopped = flat_plan(scattered(2, 14, 600), progress=lambda stage, share: True, **options)

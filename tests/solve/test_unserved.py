@@ -72,6 +72,12 @@ def test_a_stranded_site_does_not_bar_the_relays_that_the_others_need():
     assert (plan.unserved, plan.relay_count) == (("S3",), 3)
 
 
+@pytest.mark.parametrize("separation", [0, 10])
+def test_a_plan_for_no_site_is_no_plan(separation):
+    with pytest.raises(georelay.NoPlanError, match="S1 is 900 from G1"):
+        flat_plan([(900, 0)], gateways=ORIGIN, max_hops=3, full=True, separation=separation, skip_unreachable=True)
+
+
 def test_too_few_gateways_to_lose_one():
     with pytest.raises(georelay.NoPlanError, match=r"(?s)No plan exists.*--gateways-fail.*--gateway-cost"):
         flat_plan([(50, 0)], gateways=ORIGIN, gateways_fail=True, skip_unreachable=True)

@@ -65,6 +65,7 @@ def test_no_chain_over_a_fine_grid_is_shorter(method, seed):
     assert 6 <= planned(ends, lakes, k=1, method=method).relay_count <= hops[1] - 1
 
 
+@pytest.mark.slow
 def test_a_way_round_far_from_the_sites(method):
     river = shapely.box(10, -4000, 290, 9000)
     assert planned([(0, 0), (300, 0)], river, k=1, method=method).relay_count in range(79, 83)

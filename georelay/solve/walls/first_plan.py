@@ -67,7 +67,7 @@ def _or_on_a_lattice(
     if found and not problem.full:  # only relays that need routes of their own pile up
         return plan
     cells = cells_to_sample(problem, min(room, 3))
-    for attempt in range(_LATTICES):
+    for attempt in range(_LATTICES if len(cells) else 0):
         spots = on_a_lattice(problem, cells, attempt, random)
         other = _on(problem, spot_graph(problem, NO_SPOTS, spots), watch, attempt)
         if other.is_valid and not len(other.unserved):

@@ -81,7 +81,7 @@ def _all_at_once(
         schedule.advance(step)
         is_proved = best.cost <= bound + 1e-9 and searches[0].has_pruned
         if is_proved or schedule.share >= 1 or searches[0].has_ended:
-            return best, min(bound, best.cost)
+            return best, bound
         proving = proving and not prover.has_ended
         if not (proving and prover.is_rising) and _has_stalled(schedule, last_saving, patience * len(best)):
             return best, bound

@@ -282,6 +282,7 @@ for extension in ("gpkg", "shp", "geojson"):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a limit on file size")
+@pytest.mark.slow
 def test_a_disk_that_takes_no_more(tmp_path, engine):
     result = subprocess.run([sys.executable, "-c", FULL_DISK, tmp_path, engine], capture_output=True, text=True)
     assert (result.returncode, result.stderr) == (0, "")

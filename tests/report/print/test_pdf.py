@@ -71,6 +71,7 @@ def huddle():
 
 
 @pytest.mark.parametrize("make", [lambda: serpent(400), huddle])
+@pytest.mark.slow
 def test_every_relay_is_labelled_on_its_sheet_and_no_words_overlap(written, make):
     layers = make()
     path = written(layers, ".pdf")

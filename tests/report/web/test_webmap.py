@@ -14,6 +14,8 @@ from selenium.webdriver.support.wait import WebDriverWait
 
 from georelay.report.web import webmap
 
+pytestmark = pytest.mark.slow
+
 
 class Phone:
     def __init__(self, driver):
