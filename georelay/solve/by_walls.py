@@ -23,7 +23,7 @@ _MANY_RELAYS = 40
 _LOOSE_LIMIT = 10  # hops
 EFFORTS = {
     "quick": WallEffort(patience=4_000_000, most_work=500_000_000, work_per_node=1_500_000, fills_time=False),
-    "normal": WallEffort(patience=30_000_000, most_work=3_000_000_000, work_per_node=8_000_000),
+    "normal": WallEffort(patience=30_000_000, most_work=4_000_000_000, work_per_node=8_000_000),
     "thorough": WallEffort(patience=400_000_000, most_work=40_000_000_000, work_per_node=80_000_000),
 }
 

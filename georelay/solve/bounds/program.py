@@ -41,4 +41,4 @@ class WallProgram:
             before, self.shares = self.shares, np.clip(self.shares - spot_steps * left, 0, 1)
             short = self._needs - walls @ (2 * self.shares - before)
             self._weights = np.maximum(self._weights + wall_steps * short, 0)
-        self.work += _ITERATIONS * (walls.nnz // 2 + 3 * len(self.shares) + 15_000)
+        self.work += _ITERATIONS * (walls.nnz * 3 // 4 + 3 * len(self.shares) + 15_000)

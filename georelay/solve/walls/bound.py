@@ -30,7 +30,7 @@ class WallBound:
         self._is_fixed = np.arange(len(graph.roles.required)) < graph.first_spot
         self._sources, self._random = np.flatnonzero(graph.roles.required & self._is_fixed), np.random.default_rng(seed)
         self._unit = _common_unit(graph.spots.prices)
-        self._rounds, self._last_rise, self._risen_to = 0, 0, 0.0
+        self._allowed, self._rounds, self._last_rise, self._risen_to = 0, 0, 0, 0.0
 
     @property
     def value(self) -> float:
@@ -50,9 +50,10 @@ class WallBound:
         return self._rounds <= 1.2 * self._last_rise + 3
 
     def run(self, work: int) -> None:
-        until = self.work + work
-        while self.work < until and not self.has_ended:
-            self._add_unmet_walls(until)
+        """A round that overruns the work is paid for by the next call."""
+        self._allowed += work
+        while self.work < self._allowed and not self.has_ended:
+            self._add_unmet_walls(self._allowed + work)
             self.program.improve()
             self._rounds += 1
             if self.program.value > 1.003 * self._risen_to:
