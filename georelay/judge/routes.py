@@ -1,9 +1,11 @@
 """How well a network is joined, where gateways, hops or sites that do not forward come into it."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from georelay.errors import InputError
 from georelay.graph.bits import as_bits
 from georelay.graph.network import NONE
 from georelay.graph.routes.breaches import TooHard, some_breaches
@@ -22,9 +24,9 @@ def weakest_routes(
 ) -> tuple[Ints, Weakness]:
     """The links that were judged, and their weakness. `count_on` tries one failure more than is required."""
     roles = placement.roles
+    is_given = links is not None
     if links is None:
-        # With no limit, so that a node that is too far can be told from one that is cut off.
-        links = all_route_links(placement.ground, placement.xy, roles, _lenient(requirement))
+        links = all_route_links(placement.ground, placement.xy, roles, requirement)
     for k in range(1, requirement.k + (2 if count_on else 1)):
         try:
             breaches = some_breaches(
@@ -35,12 +37,12 @@ def weakest_routes(
                 raise
             return links, Weakness(requirement.k)
         if len(breaches):
+            if k <= requirement.k and not is_given:
+                # A low limit leaves links out, without which a node that is too far would seem cut off.
+                with suppress(InputError):
+                    links = all_route_links(placement.ground, placement.xy, roles, replace(requirement, max_hops=None))
             return links, _after(breaches[0], links, roles, requirement)
     return links, Weakness(k)
-
-
-def _lenient(requirement: Requirement) -> Requirement:
-    return replace(requirement, max_hops=None)
 
 
 def _after(breach: Ints, links: Ints, roles: Roles, requirement: Requirement) -> Weakness:

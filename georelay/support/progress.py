@@ -27,7 +27,12 @@ class Watch:
     def for_part(self, share: float) -> "Watch":
         """A watch whose time limit is that share of the time that is left."""
         left = None if self.deadline is None else share * max(0.0, self.deadline - time.monotonic())
-        return Watch(self._progress, left)
+
+        def pass_on(stage: str, done: float) -> bool:
+            self.report(stage, done)
+            return self.stop_asked
+
+        return Watch(pass_on, left)
 
     @property
     def in_a_hurry(self) -> bool:

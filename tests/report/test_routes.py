@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 
+import numpy as np
 import openpyxl
 import pytest
 import shapely
+from PIL import Image
 from report.handmade import GEOD, HELSINKI, corner, csv_rows, routed, star, valley
 
 from georelay.model.layers import MostHops
@@ -117,3 +119,10 @@ def test_a_hub_lists_its_next_node_however_far(written):
     layers = routed(sites, [(0, 0)], [(400, 0)], links, {"R1": (2, 2, "S20", 0)})
     relay = csv_rows(written(layers, ".csv"))[1]
     assert (relay["neighbour_6"], relay["more_sites"]) == ("S20", "14")
+
+
+@pytest.mark.parametrize("tolerance", [0.0, 1.5, 12.25])
+def test_a_long_heading_keeps_within_the_margin_of_a_picture(tolerance, written):
+    picture = np.asarray(Image.open(written(valley(tolerance=tolerance, gateway_cost=3.0), ".png")).convert("L"))
+    frame_edge = np.flatnonzero(picture[len(picture) // 2] < 128).max()
+    assert picture[:, frame_edge + 6 :].min() > 200

@@ -19,7 +19,9 @@ _TEXT, _LEADING = 8.5, 11.5
 def house_style() -> Iterator[None]:
     """Files look the same whatever the user's matplotlibrc says."""
     # Type 3, the default, is kept on purpose: Type 42 cannot embed the CJK font's outlines.
-    with matplotlib.style.context(["default", {"svg.hashsalt": "georelay", "agg.path.chunksize": 10_000}]):
+    # Hinting would draw a PNG's lines of text wider than they were measured.
+    style = {"svg.hashsalt": "georelay", "agg.path.chunksize": 10_000, "text.hinting": "no_hinting"}
+    with matplotlib.style.context(["default", style]):
         yield
 
 

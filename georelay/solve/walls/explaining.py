@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from georelay.errors import InputError
 from georelay.graph.network import NONE
 from georelay.graph.routes.breaches import TooHard
 from georelay.graph.routes.hops import passing, worst_hops
@@ -28,9 +29,9 @@ def obstacles(problem: Problem, first: FirstPlan) -> list[Obstacle]:
     vague = [node for node in first.unserved.tolist() if found[node].cause is Cause.NO_WAY][:_MOST_EXPLAINED]
     if vague and not problem.requirement.is_connectivity:
         unlimited = replace(problem, requirement=replace(problem.requirement, max_hops=None))
-        router = spot_graph(unlimited, NO_SPOTS, all_candidates(unlimited) or first.graph.spots).router()
         served = np.setdiff1d(np.flatnonzero(problem.roles.required), first.unserved)
-        with suppress(TooHard):
+        with suppress(TooHard, InputError):  # too many failures or links to try: the reason stays vague
+            router = spot_graph(unlimited, NO_SPOTS, all_candidates(unlimited) or first.graph.spots).router()
             for node in vague:
                 found[node] = _with_every_spot_built(problem, router, served, found[node])
     return [found[node] for node in sorted(found)]
