@@ -37,15 +37,15 @@ def bound_on_candidates(problem: Problem, work: int) -> int:
     a, b = pairs[can_link(ground, xy, pairs)].T
     linked = csr_array((np.ones(2 * len(a)), (np.r_[a, b], np.r_[b, a])), shape=(len(xy),) * 2)
     is_spot = np.arange(len(xy)) >= problem.fixed_count
-    program, random, idle = WallProgram(is_spot.astype(np.float64)), np.random.default_rng(0), 0
+    program, chance, idle = WallProgram(is_spot.astype(np.float64)), np.random.default_rng(0), 0
     while program.work < work and idle < _IDLE_ROUNDS:
         before, sets = program.value, []
         for _ in range(_DRAWS):
-            kept = 1 - random.uniform(0, _MOST_LOST) if problem.k > 1 else 1.0
-            chance = np.where(is_spot, program.shares * random.uniform(0.7, 3), kept)
-            sets += _groups(linked, np.flatnonzero(random.random(len(xy)) < chance))
+            kept = 1 - chance.uniform(0, _MOST_LOST) if problem.k > 1 else 1.0
+            odds = np.where(is_spot, program.shares * chance.uniform(0.7, 3), kept)
+            sets += _groups(linked, np.flatnonzero(chance.random(len(xy)) < odds))
         if problem.k > 1:
-            sets += _sides_of_cuts(problem, linked, np.flatnonzero(~is_spot | (program.shares > 1e-3)), random)
+            sets += _sides_of_cuts(problem, linked, np.flatnonzero(~is_spot | (program.shares > 1e-3)), chance)
         walls, needs = _walls_round(problem, linked, sets)
         program.add(walls, needs)
         program.improve()
@@ -60,9 +60,9 @@ def _groups(linked: csr_array, nodes: Ints) -> list[Ints]:
     return np.split(nodes[order], np.flatnonzero(np.diff(group[order])) + 1)
 
 
-def _sides_of_cuts(problem: Problem, linked: csr_array, nodes: Ints, random: np.random.Generator) -> list[Ints]:
+def _sides_of_cuts(problem: Problem, linked: csr_array, nodes: Ints, chance: np.random.Generator) -> list[Ints]:
     """Large sets that hang on a few nodes, which a draw would seldom leave whole."""
-    nodes = random.permutation(nodes)
+    nodes = chance.permutation(nodes)
     links, required = np.column_stack(linked[nodes][:, nodes].nonzero()), problem.required(linked.shape[0])[nodes]
     links, required, sides = links[links[:, 0] < links[:, 1]], required & (nodes < problem.fixed_count), []
     for _ in range(_CUTS):

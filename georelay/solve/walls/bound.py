@@ -28,7 +28,7 @@ class WallBound:
         self.program = WallProgram(np.append(np.zeros(graph.first_spot), graph.spots.prices))
         self._router, self._finder = graph.router(), make_finder(graph, seed)
         self._is_fixed = np.arange(len(graph.roles.required)) < graph.first_spot
-        self._sources, self._random = np.flatnonzero(graph.roles.required & self._is_fixed), np.random.default_rng(seed)
+        self._sources, self._chance = np.flatnonzero(graph.roles.required & self._is_fixed), np.random.default_rng(seed)
         self._unit = _common_unit(graph.spots.prices)
         self._allowed, self._rounds, self._last_rise, self._risen_to = 0, 0, 0, 0.0
 
@@ -61,18 +61,18 @@ class WallBound:
 
     def _add_unmet_walls(self, until: int) -> None:
         """Build spots by chance, as often as the program's shares say, and wall in the sources that then fail."""
-        shares, random = self.program.shares, self._random
+        shares, chance = self.program.shares, self._chance
         used, most = np.flatnonzero(shares > 1e-6), max(_LEAST_BREACHES, len(self._sources) // 30)
         walls: list[tuple[Ints, int]] = []
         for _ in range(_DRAWS):
-            built = random.random(len(shares)) < shares * random.uniform(0.7, 3)
+            built = chance.random(len(shares)) < shares * chance.uniform(0.7, 3)
             self._router.sets[ON] = as_bits(self._is_fixed | built)
             try:
-                breaches = some_breaches(self._router, random.permutation(self._sources), most)
+                breaches = some_breaches(self._router, chance.permutation(self._sources), most)
             except TooHard:
                 break
             self._router.sets[ON] = as_bits(self._is_fixed)
-            largest_first = used[np.argsort(-shares[used] * random.uniform(0.6, 1, len(used)), kind="stable")]
+            largest_first = used[np.argsort(-shares[used] * chance.uniform(0.6, 1, len(used)), kind="stable")]
             for breach in breaches:
                 size, need = _find(self._finder, self._router, breach, largest_first)
                 members = self._finder.members[:size].copy()

@@ -42,25 +42,25 @@ def first_plan(problem: Problem, watch: Watch, seed: int, start: SpotSet = NO_SP
         return replace(
             _on(problem, spot_graph(problem, start, candidates), watch, seed), has_every_spot=_is_whole(problem)
         )
-    random, extra, hopeless = np.random.default_rng(seed), NO_SPOTS, np.empty(0, np.int64)
+    chance, extra, hopeless = np.random.default_rng(seed), NO_SPOTS, np.empty(0, np.int64)
     for room in _ROOMS:
         hopeful = replace(problem, roles=problem.roles.excusing(hopeless))
         plan = _on(
-            hopeful, spot_graph(hopeful, start, spots_everywhere(hopeful, start, room, random) + extra), watch, seed
+            hopeful, spot_graph(hopeful, start, spots_everywhere(hopeful, start, room, chance) + extra), watch, seed
         )
         if problem.ground.rules.radio.separation and not problem.ground.rules.on_spots:
-            plan = _or_on_a_lattice(hopeful, plan, room, watch, random)
+            plan = _or_on_a_lattice(hopeful, plan, room, watch, chance)
         proved = [obstacle.node for obstacle in proved_obstacles(problem, plan.unserved)]
         hopeless, stuck = np.union1d(hopeless, proved).astype(np.int64), np.setdiff1d(plan.unserved, proved)
         if plan.is_valid and not len(stuck):
             break
         start = plan.graph.spots[plan.graph.built] if plan.is_valid else NO_SPOTS
-        extra += spots_round(problem, start, stuck, watch, random)
+        extra += spots_round(problem, start, stuck, watch, chance)
     return replace(plan, unserved=np.union1d(hopeless, plan.unserved))
 
 
 def _or_on_a_lattice(
-    problem: Problem, plan: FirstPlan, room: int, watch: Watch, random: np.random.Generator
+    problem: Problem, plan: FirstPlan, room: int, watch: Watch, chance: np.random.Generator
 ) -> FirstPlan:
     """Where routes leave each other no room, spots that are all far enough apart pack best."""
     found = [plan] if plan.is_valid and not len(plan.unserved) else []
@@ -68,7 +68,7 @@ def _or_on_a_lattice(
         return plan
     cells = cells_to_sample(problem, min(room, 3))
     for attempt in range(_LATTICES if len(cells) else 0):
-        spots = on_a_lattice(problem, cells, attempt, random)
+        spots = on_a_lattice(problem, cells, attempt, chance)
         other = _on(problem, spot_graph(problem, NO_SPOTS, spots), watch, attempt)
         if other.is_valid and not len(other.unserved):
             search = CoverSearch(other.graph, attempt)

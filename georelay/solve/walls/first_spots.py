@@ -19,7 +19,7 @@ _MOST_EXACT_CHAINS = 60
 _MOST_AIMED_CHAINS = 20_000
 
 
-def spots_everywhere(problem: Problem, built: SpotSet, room: int, random: np.random.Generator) -> SpotSet:
+def spots_everywhere(problem: Problem, built: SpotSet, room: int, chance: np.random.Generator) -> SpotSet:
     cells, fixed, pairs = cells_to_sample(problem, room), problem.ground.fixed, _neighbours_in_reach(problem)
     if not len(cells):
         return NO_SPOTS
@@ -29,7 +29,7 @@ def spots_everywhere(problem: Problem, built: SpotSet, room: int, random: np.ran
     else:
         exact = straight_chains(problem, fixed, pairs[pair_lengths(fixed, pairs) > 2])
     pairs_wanted = int(np.clip(_PAIRS_PER_CELL * len(cells), _LEAST_PAIRS, _MOST_PAIRS))
-    return _with_copies(problem, exact) + sampled(problem, built, cells, pairs_wanted, random)
+    return _with_copies(problem, exact) + sampled(problem, built, cells, pairs_wanted, chance)
 
 
 def _neighbours_in_reach(problem: Problem) -> Ints:
@@ -54,12 +54,12 @@ def cells_to_sample(problem: Problem, room: int) -> Ints:
     return np.asarray(cells[gaps < (hops or np.inf) + 1])
 
 
-def spots_round(problem: Problem, built: SpotSet, stuck: Ints, watch: Watch, random: np.random.Generator) -> SpotSet:
+def spots_round(problem: Problem, built: SpotSet, stuck: Ints, watch: Watch, chance: np.random.Generator) -> SpotSet:
     """Fine samples round the stuck nodes, and the shortest chains from them, which a grid is too coarse to hold."""
     if not len(stuck):
         return NO_SPOTS
     fixed = problem.ground.fixed
-    spots = sampled(problem, built, cells_around(fixed[stuck], 1), _LEAST_PAIRS, random)
+    spots = sampled(problem, built, cells_around(fixed[stuck], 1), _LEAST_PAIRS, chance)
     if problem.ground.rules.on_spots:
         return spots
     pairs = _aims(problem, stuck)

@@ -87,7 +87,7 @@ def cells_around(xy: Floats, room: int) -> Ints:
     return np.unique((own[:, None] + steps).reshape(-1, 2), axis=0)
 
 
-def sampled(problem: Problem, built: SpotSet, cells: Ints, pairs: int, random: np.random.Generator) -> SpotSet:
+def sampled(problem: Problem, built: SpotSet, cells: Ints, pairs: int, chance: np.random.Generator) -> SpotSet:
     """Spots in these cells, so many that about `pairs` pairs of them are in range of each other."""
     relays, gateways = _relay_candidates(problem), _gateway_candidates(problem)
     nodes = np.r_[problem.ground.fixed, built.xy]
@@ -98,27 +98,27 @@ def sampled(problem: Problem, built: SpotSet, cells: Ints, pairs: int, random: n
         if candidates is not None:
             candidates = candidates[_within(candidates.xy, cells)]
             if KDTree(candidates.xy).count_neighbors(KDTree(candidates.xy), 1.0) > max(pairs, _LEAST_CANDIDATE_PAIRS):
-                candidates = candidates[_best_in_squares(problem, nodes, anchors, candidates, 2 * squares, random)]
+                candidates = candidates[_best_in_squares(problem, nodes, anchors, candidates, 2 * squares, chance)]
             spots += candidates
     if relays is None or gateways is None:
-        points = _open_points(problem, nodes, anchors, cells, squares, random)
-        kept = _best_in_squares(problem, nodes, anchors, relays_at(points), squares, random)
+        points = _open_points(problem, nodes, anchors, cells, squares, chance)
+        kept = _best_in_squares(problem, nodes, anchors, relays_at(points), squares, chance)
         spots += on_open_ground(problem, points[kept])
-        spots += on_open_ground(problem, _tight_chains(problem, nodes, anchors, random))
+        spots += on_open_ground(problem, _tight_chains(problem, nodes, anchors, chance))
         near = np.repeat(built.xy[_within(built.xy, cells)], _NEAR_BUILT, axis=0)
         spots += on_open_ground(
-            problem, near + random.normal(size=near.shape) * random.uniform(0, 0.15, (len(near), 1))
+            problem, near + chance.normal(size=near.shape) * chance.uniform(0, 0.15, (len(near), 1))
         )
     return spots
 
 
-def on_a_lattice(problem: Problem, cells: Ints, attempt: int, random: np.random.Generator) -> SpotSet:
+def on_a_lattice(problem: Problem, cells: Ints, attempt: int, chance: np.random.Generator) -> SpotSet:
     """Spots in these cells that all keep their separation: in rectangles whose diagonals link, or in triangles."""
     radio, low, high = problem.ground.rules.radio, cells.min(axis=0), cells.max(axis=0) + 1
     gap = least_gap(radio, float(np.hypot(*np.maximum(-low, high))), 0.0, NEW) + _HAIR
     gap = max(gap, 0.25, float(np.sqrt((high - low).prod() / _MOST_LATTICE_SPOTS)))
     hop = link_reach(radio, NEW, NEW) - _HAIR
-    width = random.uniform(gap, np.sqrt(max(gap**2, hop**2 - gap**2)))
+    width = chance.uniform(gap, np.sqrt(max(gap**2, hop**2 - gap**2)))
     if attempt % 3 == 2:
         steps = gap * np.array([(1, 0), (0.5, 0.75**0.5)])
     elif attempt % 3 == 1:
@@ -128,7 +128,7 @@ def on_a_lattice(problem: Problem, cells: Ints, attempt: int, random: np.random.
     places = np.indices(((high - low) // np.diag(steps) + 2).astype(int).tolist()).reshape(2, -1).T
     xy = places @ steps
     xy[:, 0] -= steps[1, 0] * (places[:, 1] - places[:, 1] % 2)
-    xy += low - gap * random.random(2)
+    xy += low - gap * chance.random(2)
     return on_open_ground(problem, xy[_within(xy, cells)])
 
 
@@ -141,27 +141,27 @@ def _cell_keys(cells: Ints) -> Ints:
 
 
 def _open_points(
-    problem: Problem, nodes: Floats, anchors: Ints, cells: Ints, squares: int, random: np.random.Generator
+    problem: Problem, nodes: Floats, anchors: Ints, cells: Ints, squares: int, chance: np.random.Generator
 ) -> Floats:
     ground = problem.ground
     low, high = cells.min(axis=0).astype(np.float64), cells.max(axis=0) + 1.0
-    steps = (np.indices((squares, squares)).reshape(2, -1).T + random.random(2)) / squares
+    steps = (np.indices((squares, squares)).reshape(2, -1).T + chance.random(2)) / squares
     points = [(cells[:, None] + steps).reshape(-1, 2), shore_points(ground, low, high)]
-    points.append(_crossings(problem, nodes, anchors, random))
+    points.append(_crossings(problem, nodes, anchors, chance))
     if ground.rules.terrain.present:
         spacing = max(1 / (5 * squares), float(np.sqrt((high - low).prod() / 300_000)))
-        points.append(high_points(ground.rules.terrain, (*(low - spacing * random.random(2)), *high), spacing))
+        points.append(high_points(ground.rules.terrain, (*(low - spacing * chance.random(2)), *high), spacing))
     xy = np.concatenate(points)
     xy = xy[_within(xy, cells)]
     return np.asarray(xy[ground.can_stand(xy)])
 
 
-def _crossings(problem: Problem, nodes: Floats, anchors: Ints, random: np.random.Generator) -> Floats:
+def _crossings(problem: Problem, nodes: Floats, anchors: Ints, chance: np.random.Generator) -> Floats:
     """Where the range circles of two nodes cross. A spot can be slid to such a point without losing a link."""
     if len(anchors) > 2_000:
-        anchors = random.choice(anchors, 2_000, replace=False)
+        anchors = chance.choice(anchors, 2_000, replace=False)
     pairs = anchors[KDTree(nodes[anchors]).query_pairs(2.0, output_type="ndarray")]
-    pairs = pairs[random.permutation(len(pairs))[: _MOST_CROSSINGS // 2]]
+    pairs = pairs[chance.permutation(len(pairs))[: _MOST_CROSSINGS // 2]]
     radio = problem.ground.rules.radio
     reach = np.array([link_reach(radio, NEW, kind) - _HAIR for kind in range(NEW + 1)])
     a, b = nodes[pairs.T]
@@ -175,11 +175,11 @@ def _crossings(problem: Problem, nodes: Floats, anchors: Ints, random: np.random
     return np.asarray(np.r_[middle + aside, middle - aside])
 
 
-def _tight_chains(problem: Problem, nodes: Floats, anchors: Ints, random: np.random.Generator) -> Floats:
+def _tight_chains(problem: Problem, nodes: Floats, anchors: Ints, chance: np.random.Generator) -> Floats:
     """A few straight chains between anchors, of those whose hops are too near the range for a grid to hold."""
     if not len(anchors):
         return np.empty((0, 2))
-    pairs = random.choice(anchors, (_CHAINS_TRIED, 2))
+    pairs = chance.choice(anchors, (_CHAINS_TRIED, 2))
     lengths = pair_lengths(nodes, pairs)
     relays = problem.straight_relays(lengths)
     is_tight = (relays > 1) & (problem.straight_relays(lengths / 0.93) > relays)
@@ -189,20 +189,20 @@ def _tight_chains(problem: Problem, nodes: Floats, anchors: Ints, random: np.ran
 
 
 def _best_in_squares(
-    problem: Problem, nodes: Floats, anchors: Ints, spots: SpotSet, squares: int, random: np.random.Generator
+    problem: Problem, nodes: Floats, anchors: Ints, spots: SpotSet, squares: int, chance: np.random.Generator
 ) -> Ints:
     """In each square, those that link to most anchors for their price, no two to the same ones; and its summit."""
     if not len(spots):
         return np.empty(0, np.int64)
     ground, tree = problem.ground, KDTree(spots.xy)
     surplus = tree.count_neighbors(KDTree(nodes[anchors]), 1.0) / _MOST_ANCHOR_PAIRS
-    anchors = anchors[random.random(len(anchors)) * surplus < 1]
+    anchors = anchors[chance.random(len(anchors)) * surplus < 1]
     near = tree.sparse_distance_matrix(KDTree(nodes[anchors]), 1.0, output_type="ndarray")
     near = near[can_link(ground, np.r_[nodes, spots.xy], np.column_stack([anchors[near["j"]], len(nodes) + near["i"]]))]
     # Random weights tell sets of anchors apart, and vary the choice from one sample to the next.
-    reached = np.bincount(near["i"], random.uniform(0.5, 1.5, len(anchors))[near["j"]], len(spots))
-    square = _cell_keys(np.floor(spots.xy * squares + random.random(2)).astype(np.int64))
-    height = elevations(ground.rules.terrain, spots.xy) + 1e-3 * random.random(len(spots))
+    reached = np.bincount(near["i"], chance.uniform(0.5, 1.5, len(anchors))[near["j"]], len(spots))
+    square = _cell_keys(np.floor(spots.xy * squares + chance.random(2)).astype(np.int64))
+    height = elevations(ground.rules.terrain, spots.xy) + 1e-3 * chance.random(len(spots))
     merit = (1 + reached.round(9)) / (spots.prices + 1e-9)
     order = np.lexsort((-height, -merit, square))
     order = order[np.r_[True, (np.diff(square[order]) != 0) | (np.diff(merit[order]) != 0)]]

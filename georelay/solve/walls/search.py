@@ -96,15 +96,15 @@ def _all_at_once(
 def _by_windows(
     problem: Problem, plan: SpotSet, schedule: Schedule, patience: int, seed: int, bound: float, threads: Executor
 ) -> SpotSet:
-    random, last_saving = np.random.default_rng(seed), 0
+    chance, last_saving = np.random.default_rng(seed), 0
     turns = np.zeros(len(plan), np.int64)  # how often each new node's place has been in a window
     while plan.cost > bound + 1e-9 and not _has_stalled(schedule, last_saving, patience * len(plan)):
         least, most = _WINDOW_ON_CANDIDATES if problem.ground.spots_are_complete else _WINDOW
-        size = int(random.integers(least, most)) if turns.min() else most
+        size = int(chance.integers(least, most)) if turns.min() else most
         reach = 2 * influence(problem, plan) + 1
-        windows = _two_windows(plan.xy, turns, size, reach + 6, random)
+        windows = _two_windows(plan.xy, turns, size, reach + 6, chance)
         work = len(windows[0]) * int(np.clip(schedule.work // len(plan), _WORK_PER_FREED // 3, _WORK_PER_FREED))
-        seeds = random.integers(2**62, size=2).tolist()
+        seeds = chance.integers(2**62, size=2).tolist()
         changes = list(threads.map(improve_window, [problem] * 2, [plan] * 2, windows, [work] * 2, seeds))
         schedule.advance(max(change.work for change in changes))
         for freed in windows:
@@ -117,9 +117,9 @@ def _by_windows(
     return plan
 
 
-def _two_windows(xy: Floats, turns: Ints, size: int, reach: float, random: np.random.Generator) -> list[Ints]:
+def _two_windows(xy: Floats, turns: Ints, size: int, reach: float, chance: np.random.Generator) -> list[Ints]:
     """Round the nodes that have had the fewest turns; if possible, so far apart that no route can use both."""
-    tree, size, order = KDTree(xy), min(size, len(xy)), turns + random.random(len(xy))
+    tree, size, order = KDTree(xy), min(size, len(xy)), turns + chance.random(len(xy))
     first = np.sort(tree.query(xy[order.argmin()], range(1, size + 1))[1])
     width = float(np.hypot(*np.ptp(xy[first], axis=0)))
     is_near = KDTree(xy[first]).query(xy)[0] <= reach + width

@@ -30,14 +30,14 @@ class Change:
 
 
 def improve_window(problem: Problem, plan: SpotSet, freed: Ints, work: int, seed: int) -> Change:
-    random = np.random.default_rng(seed)
+    chance = np.random.default_rng(seed)
     free, held = plan[freed], plan[np.setdiff1d(np.arange(len(plan)), freed)]
     offered = sampled(
         problem,
         held + free,
-        cells_around(free.xy + random.uniform(-0.5, 0.5, 2), _ROOM),
+        cells_around(free.xy + chance.uniform(-0.5, 0.5, 2), _ROOM),
         _PAIRS,
-        random,
+        chance,
     )
     try:
         graph = _window_graph(problem, held, free, offered)
