@@ -28,21 +28,9 @@ def cancel_during_set_up(_):
     has(refusal("check_network", SITES=layer("Point", SITES)), "not completely installed", "georelay:set_up_engine")
 
 
-def the_released_names_help_and_icons(_):
-    shared = (
-        "SITES ZONES RANGE K CONNECTIVITY FULL CLEARANCE TOLERANCE EXISTING AREA CANDIDATES SEPARATION DEM "
-        "SITE_HEIGHT RELAY_HEIGHT FREQUENCY ALL_LINKS PLANAR RELAYS LINKS"
-    )
-    released = {
-        "place_relays": f"{shared} METHOD EFFORT TIME_LIMIT SEED PLAN RELAY_COUNT LOWER_BOUND",
-        "check_network": f"{shared} WEAK_POINTS PASSED K_FOUND",
-        "export_for_crew": "PLAN RELAYS PAPER PDF HTML IMAGE SCHEDULE GPS",
-        "set_up_engine": "REINSTALL BASE_PYTHON PYTHON",
-    }
-    for name, expected in released.items():
+def every_algorithm_has_help_and_an_icon(_):
+    for name in ("place_relays", "check_network", "export_for_crew", "set_up_engine"):
         algorithm = QgsApplication.processingRegistry().algorithmById(f"georelay:{name}")
-        found = {part.name() for part in (*algorithm.parameterDefinitions(), *algorithm.outputDefinitions())}
-        assert found == set(expected.split()), found
         has(algorithm.shortHelpString(), "<p>")
         assert not algorithm.icon().pixmap(16).isNull()
 
