@@ -97,7 +97,10 @@ def integer_program(instance: Instance, k: int) -> tuple[int, int]:
         costs, most, rows = _by_levels(_links(instance))
     options = {"time_limit": PROGRAM_SECONDS}
     found = milp(costs, constraints=rows, integrality=np.ones(len(costs)), bounds=Bounds(0, most), options=options)
-    return round(found.fun or 0), int(np.ceil((found.mip_dual_bound or 0) - 1e-6))
+    # Short of the optimum, one candidate may be switched on at several levels.
+    levels = 1 if "gateway_cost" in instance else instance["max_hops"] - 1
+    built = 0 if found.x is None else int(((found.x * costs).reshape(levels, -1) > 0.5).any(axis=0).sum())
+    return built, int(np.ceil((found.mip_dual_bound or 0) - 1e-6))
 
 
 def _by_levels(links: Links) -> tuple[Floats, Floats, LinearConstraint]:
