@@ -111,7 +111,6 @@ INSTANCES: dict[str, Callable[[], Instance]] = {
     "metering 800": partial(metering, 800),
     "metering 2,000": partial(metering, 2_000),
     "metering 20,000": partial(metering, 20_000),
-    "metering 200,000": partial(metering, 200_000),
     "20,000 all in range": partial(uniform, 20_000, 250),
     "2 sites 10,000 ranges apart": partial(far_apart, 10_000),
 }
