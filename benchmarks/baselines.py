@@ -14,12 +14,14 @@ from georelay.solve.neighbours import delaunay_pairs
 from georelay.support.arrays import Floats
 
 
-def _in_ranges(instance: Instance) -> Floats:
-    sites = instance["sites"]
-    sites = sites if isinstance(sites, gpd.GeoDataFrame) else gpd.read_file(sites)
-    crs = None if instance.get("planar") else sites.crs
-    world = transform(shapely.get_coordinates(sites.geometry.to_numpy()), crs, WGS84)
-    return Frame.about(world, crs, instance["radio_range"]).from_world(world)
+def in_ranges(instance: Instance, *roles: str) -> list[Floats]:
+    """The frame coordinates of these point layers, which share a CRS. The frame is about the first."""
+    given = [instance[role] for role in roles]
+    layers = [one if isinstance(one, gpd.GeoDataFrame) else gpd.read_file(one) for one in given]
+    crs = None if instance.get("planar") else layers[0].crs
+    worlds = [transform(shapely.get_coordinates(layer.geometry.to_numpy()), crs, WGS84) for layer in layers]
+    frame = Frame.about(worlds[0], crs, instance["radio_range"])
+    return [frame.from_world(world) for world in worlds]
 
 
 def _relays(lengths: Floats) -> Floats:
@@ -27,7 +29,7 @@ def _relays(lengths: Floats) -> Floats:
 
 
 def spanning_tree_chains(instance: Instance) -> int:
-    xy = _in_ranges(instance)
+    xy = in_ranges(instance, "sites")[0]
     pairs = delaunay_pairs(xy)
     lengths = pair_lengths(xy, pairs)
     return int(_relays(lengths[spanning_tree(len(xy), pairs, lengths)]).sum())
@@ -35,7 +37,7 @@ def spanning_tree_chains(instance: Instance) -> int:
 
 def networkx_chains(instance: Instance, k: int) -> int:
     """`k_edge_augmentation` of the links between sites, with every other pair on offer."""
-    relays = squareform(_relays(pdist(_in_ranges(instance))))
+    relays = squareform(_relays(pdist(in_ranges(instance, "sites")[0])))
     graph = nx.empty_graph(len(relays))
     graph.add_edges_from(np.argwhere(np.triu(relays == 0, 1)).tolist())
     offered = [(a, b, float(relays[a, b])) for a, b in np.argwhere(np.triu(relays)).tolist()]

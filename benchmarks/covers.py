@@ -7,13 +7,12 @@ sites that no choice can serve.
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.spatial.distance import cdist
 
+from benchmarks.baselines import in_ranges
 from benchmarks.instances import Instance
-from georelay.ground.frame import WGS84, Frame, transform
 from georelay.support.arrays import Bools, Floats
 
 PROGRAM_SECONDS = 30
@@ -42,20 +41,13 @@ class Links:
         return self.is_site & np.isfinite(self.hops(~self.is_site))
 
 
-def _in_ranges(instance: Instance, *roles: str) -> list[Floats]:
-    crs = instance["sites"].crs
-    worlds = [transform(shapely.get_coordinates(instance[role].geometry.to_numpy()), crs, WGS84) for role in roles]
-    frame = Frame.about(worlds[0], crs, instance["radio_range"])
-    return [frame.from_world(world) for world in worlds]
-
-
 def _heard(instance: Instance) -> Bools:
     """By site and gateway candidate."""
-    return np.asarray(cdist(*_in_ranges(instance, "sites", "gateway_candidates")) <= 1)
+    return np.asarray(cdist(*in_ranges(instance, "sites", "gateway_candidates")) <= 1)
 
 
 def _links(instance: Instance) -> Links:
-    sites, candidates, gateways = _in_ranges(instance, "sites", "candidates", "gateways")
+    sites, candidates, gateways = in_ranges(instance, "sites", "candidates", "gateways")
     xy = np.r_[sites, candidates]
     is_site = np.arange(len(xy)) < len(sites)
     forwards = ~is_site | (not instance["no_forwarding"])

@@ -48,6 +48,11 @@ def distinct_names(names: Iterable[object]) -> list[str]:
     return [free_name(str(name) or f"column_{place}", taken) for place, name in enumerate(names, 1)]
 
 
+def is_null(value: Any) -> bool:
+    """For one cell, which may hold a list."""
+    return bool(pd.api.types.is_scalar(value) and pd.isna(value))
+
+
 def typed(values: Sequence[Any]) -> Any:
     """A column of Python values, in which None does not turn whole numbers into floats."""
     column = as_array(values)

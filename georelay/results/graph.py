@@ -3,10 +3,9 @@
 from typing import Any
 
 import networkx as nx
-import pandas as pd
 from geopandas import GeoDataFrame
 
-from georelay.io.columns import with_own_columns
+from georelay.io.columns import is_null, with_own_columns
 from georelay.model.layers import PlanLayers
 
 
@@ -24,7 +23,4 @@ def as_graph(layers: PlanLayers) -> nx.Graph:
 def _rows(layer: GeoDataFrame) -> list[dict[str, Any]]:
     """Nulls are left out, as networkx's file formats cannot hold them."""
     rows = layer.drop(columns=layer.geometry.name).to_dict("records")
-    return [
-        {name: value for name, value in row.items() if not (pd.api.types.is_scalar(value) and pd.isna(value))}
-        for row in rows
-    ]
+    return [{name: value for name, value in row.items() if not is_null(value)} for row in rows]

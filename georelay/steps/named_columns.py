@@ -10,6 +10,7 @@ import pandas as pd
 from geopandas import GeoDataFrame
 
 from georelay.errors import InputError, name_some
+from georelay.io.columns import is_null
 from georelay.model.inputs import Inputs
 from georelay.model.nodes import Roles
 from georelay.model.settings import Settings
@@ -50,7 +51,7 @@ def candidate_prices(inputs: Inputs, settings: Settings) -> Floats | None:
 
 def _truths(sites: GeoDataFrame, name: str, flag: str, *, blank: bool) -> Bools:
     def truth(value: Any) -> bool | None:
-        text = "" if _is_null(value) else str(value).strip().lower()
+        text = "" if is_null(value) else str(value).strip().lower()
         return _TRUTHS.get(text) if text else blank
 
     # A plan keeps the user's column under another name where it has one of its own.
@@ -65,14 +66,10 @@ def _price(value: Any) -> float | None:
     if isinstance(value, str) and not re.search(r",\d{3}\s*$", value):
         value = value.replace(",", ".")
     try:
-        price = math.nan if isinstance(value, bool) or _is_null(value) else float(value)
+        price = math.nan if isinstance(value, bool) or is_null(value) else float(value)
     except (TypeError, ValueError):
         return None
     return price if 0 <= price <= _MOST_PRICE else None
-
-
-def _is_null(value: Any) -> bool:
-    return bool(pd.api.types.is_scalar(value) and pd.isna(value))
 
 
 def _column(layer: GeoDataFrame, name: str, flag: str, role: str) -> pd.Series:
@@ -89,6 +86,6 @@ def _parsed(values: pd.Series, parse: Callable[[Any], Any], flag: str, noun: str
     parsed = [parse(value) for value in given]
     if None in parsed:
         row = parsed.index(None)
-        found = "is empty" if _is_null(given[row]) else f"holds {str(given[row])[:40]!r}"
+        found = "is empty" if is_null(given[row]) else f"holds {str(given[row])[:40]!r}"
         raise InputError(f"The column {values.name!r} of {flag} {found} for {noun} {row + 1:,}. {remedy}")
     return parsed

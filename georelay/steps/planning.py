@@ -80,8 +80,10 @@ def _solved(inputs: Inputs, settings: Settings, watch: Watch) -> tuple[Survey, P
     skip = settings.skip_unreachable and not _may_widen(problem, settings, rooms)
     while True:
         try:
-            options = {"method": settings.method, "effort": settings.effort}
-            return surveyed, problem, solve(problem, watch, **options, seed=settings.seed, skip=skip)
+            solution = solve(
+                problem, watch, method=settings.method, effort=settings.effort, seed=settings.seed, skip=skip
+            )
+            return surveyed, problem, solution
         except CutOff as failure:
             is_final = all(one.proved for one in failure.obstacles) if settings.skip_unreachable else failure.proved
             if not is_final and _may_widen(problem, settings, rooms):
