@@ -2,11 +2,13 @@
 
 Left to itself, numba optimises each function together with all that it calls and turns that into machine code, so a
 function six calls deep is worked on seven times. Here only kernels are, once.
+
+A new numba may break any of this. `compiled.py` then does without it.
 """
 
 import gc
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from typing import Any
 
 import numba
@@ -66,7 +68,8 @@ def _compiler_into(library: type[_Library]) -> type[Any]:
     return Compiler
 
 
-_INTO_A_PART, _INTO_A_WHOLE = _compiler_into(_Part), _compiler_into(_Whole)
+_INTO_A_PART = _compiler_into(_Part)
+_INTO_A_WHOLE = _compiler_into(_Whole)
 
 
 class Inner(CPUDispatcher):  # type: ignore[misc]
@@ -78,9 +81,6 @@ class Inner(CPUDispatcher):  # type: ignore[misc]
     def get_call_template(self, args: Any, kws: Any) -> Any:
         return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)
 
-    def __call__(self, *args: Any) -> Any:
-        return self.py_func(*args)
-
 
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
     def load_overload(self, signature: Any, context: Any) -> Any:
@@ -91,11 +91,13 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
 
 
 class Kernel(CPUDispatcher):  # type: ignore[misc]
-    """`before_compiling` is called when a call finds no machine code in memory."""
+    """Whenever a call finds no machine code in memory, it is loaded or compiled within `while_compiling`."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(
+        self, function: Callable[..., Any], while_compiling: Callable[[], AbstractContextManager[None]]
+    ) -> None:
         super().__init__(function, targetoptions=_OPTIONS | {"nogil": True}, pipeline_class=_INTO_A_WHOLE)
-        self.before_compiling: Callable[[], object] | None = None
+        self._while_compiling = while_compiling
         with suppress(RuntimeError):  # no folder is writable, as in a locked-down container
             self._cache = _Cache(function)
 
@@ -108,14 +110,13 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
             return False
         return self._cache._index_key(signature, self.targetctx.codegen()) not in self._cache._cache_file._load_index()
 
-    def compile(self, signature: Any) -> Any:
-        if self.before_compiling is not None:
-            self.before_compiling()
+    def compile(self, *args: Any, **options: Any) -> Any:
         # The compiler makes millions of objects and frees few, so looking for garbage takes a fifth of its time.
         was_collecting = gc.isenabled()
         gc.disable()
         try:
-            return super().compile(signature)
+            with self._while_compiling():
+                return super().compile(*args, **options)
         finally:
             if was_collecting:
                 gc.enable()
