@@ -10,6 +10,7 @@ import tempfile
 import time
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import dropwhile
 from pathlib import Path
 from typing import Callable, Mapping, Sequence
 
@@ -17,6 +18,8 @@ from ..progress import Meter
 
 _POLL = 0.05  # seconds
 _GRACE = 0.7  # seconds for tidying up after SIGTERM, which a compiled loop may not see at all
+_KEPT_LETTERS = 400  # at each end of a cause
+_WINDOWS_CRASHES = 0xC0000000  # the least status that stands for one
 # These would make the child load QGIS's libraries and data, or make pip install outside the environment.
 _FOREIGN = ("PYTHON", "PROJ_", "GDAL_", "GEOTIFF_", "__PYVENV_", "MPLBACKEND", "PIP_TARGET", "PIP_PREFIX", "PIP_USER")
 
@@ -29,8 +32,41 @@ class Outcome:
 
     def last_words(self) -> str:
         """The end of what a failed child said."""
-        lines = [line for line in self.messages or self.output.splitlines() if line.strip()]
-        return "\n".join(lines[-12:]) or f"It ended with status {self.status}, and gave no reason."
+        return "\n".join(self._said()[-12:]) or self.cause()
+
+    def cause(self) -> str:
+        """Why it failed, on one line that is never empty."""
+        words = _abridged(" ".join(" ".join(_last_error(self._said())).split())).rstrip(".")
+        if crash := _crash(self.status):
+            return f"{crash}, after: {words}" if words else crash
+        return words or f"it ended with status {self.status}, and gave no reason"
+
+    def _said(self) -> list[str]:
+        messages = [line for line in self.messages if line.strip()]
+        return messages or [line for line in self.output.splitlines() if line.strip()]
+
+
+def _last_error(lines: list[str]) -> list[str]:
+    """All of the exception that ends a traceback, which may run over many lines; or else the last few."""
+    frames = [place for place, line in enumerate(lines) if line.startswith('  File "')]
+    exception = list(dropwhile(lambda line: line.startswith(" "), lines[frames[-1] :])) if frames else []
+    return exception or lines[-3:]
+
+
+def _abridged(text: str) -> str:
+    """A long ImportError names the library at its start, and the true cause at its end."""
+    if len(text) <= 2 * _KEPT_LETTERS:
+        return text
+    return f"{text[:_KEPT_LETTERS]} … {text[-_KEPT_LETTERS:]}"
+
+
+def _crash(status: int) -> str | None:
+    if status >= _WINDOWS_CRASHES:
+        return f"it crashed with code 0x{status:X}"
+    if status >= 0:
+        return None
+    name = next((known.name for known in signal.Signals if known == -status), f"signal {-status}")
+    return f"it was killed by {name}" + (", as when memory runs out" if name == "SIGKILL" else "")
 
 
 def environment(scratch: Path, *, isolated: bool) -> dict[str, str]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Callable, Mapping, Sequence
 
@@ -12,7 +13,7 @@ from qgis.core import QgsProcessingException
 
 from ..progress import Meter
 from . import child
-from .location import Engine, own_python_folders
+from .location import Engine, needs_isolation
 from .wording import reword
 
 # Of what is left of the bar.
@@ -47,9 +48,8 @@ def run_command(
             meter.reach(int(match[1]) / 100)
 
     command = [str(engine.python), "-m", "georelay", *words, "--json", "--progress=lines"]
-    isolated = engine.python.parent not in own_python_folders()  # QGIS's own Python needs QGIS's variables
     try:
-        outcome = child.run(command, scratch, meter, on_message=on_message, isolated=isolated)
+        outcome = child.run(command, scratch, meter, on_message=on_message, isolated=needs_isolation(engine.python))
     except OSError as error:
         raise QgsProcessingException(f"The georelay engine cannot start ({error}): {engine.remedy}.") from None
     for place, line in enumerate(outcome.messages):
@@ -65,5 +65,5 @@ def run_command(
             return result
     said = [line for line in outcome.messages if not line.startswith(("progress: ", "warning: ", "note: "))]
     meter.feedback.pushConsoleInfo("\n".join(said))
-    cause = said[-1].strip().rstrip(".") if said else f"status {outcome.status}"
+    cause = replace(outcome, messages=said).cause()
     raise QgsProcessingException(f"The georelay engine failed ({cause}). If that happens again, {engine.remedy}.")

@@ -9,13 +9,13 @@ import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Mapping, Sequence
+from typing import Callable, Mapping, Sequence
 
 from qgis.core import QgsProcessingException
 
 from ..progress import Meter
 from . import child, pythons
-from .location import PrivateEnvironment, find_program, own_python_folders
+from .location import PrivateEnvironment, own_python_folders
 
 _DESCRIBE = "import json, sys; print(json.dumps([sys.version_info[:2], sys.maxsize > 2**32, sys.base_prefix]))"
 _SITE_PACKAGES = "import json, sysconfig; print(json.dumps(sysconfig.get_path('purelib')))"
@@ -29,30 +29,34 @@ class _Base:
     variables: Mapping[str, str]  # that it needs in order to start
 
 
-class _Unfit(Exception):
+class Unfit(Exception):
     """Why a Python cannot serve."""
 
 
-def make_environment(private: PrivateEnvironment, chosen: str, scratch: Path, meter: Meter) -> None:
-    """What is there is replaced only once a likely Python has been found."""
-    if chosen and find_program(chosen) is None:
-        raise QgsProcessingException(f"{chosen} is not a program. Correct or clear “Python to build on”.")
+def make_environment(
+    private: PrivateEnvironment, chosen: Path | None, scratch: Path, meter: Meter, fill: Callable[[], object]
+) -> None:
+    """Build on each Python in turn, until `fill` does not find it unfit.
+
+    What is there is replaced only once a likely Python has been found.
+    """
     bases, faults = [], []
-    for python in filter(None, [find_program(chosen)] if chosen else pythons.found_pythons()):
+    for python in [chosen] if chosen else pythons.found_pythons():
         try:
             bases.append(_described(python, scratch, meter))
-        except _Unfit as fault:
+        except Unfit as fault:
             faults.append(f"{python}: {fault}")
     for base in sorted(bases, key=lambda one: one.rank):
         meter.feedback.pushInfo(f"Building on {base.python}")
         try:
             _build(private, base, scratch, meter)
-        except _Unfit as fault:
+            fill()
+        except Unfit as fault:
             faults.append(f"{base.python}: {fault}")
             meter.feedback.pushInfo(f"That did not work: {fault}")
         else:
             return
-    then = "Then clear “Python to build on”, and run this again." if chosen else "Then run this again."
+    then = "Then run this again, with that Python or with none named." if chosen else "Then run this again."
     tried = "".join(f"\n  {fault}" for fault in faults)
     raise QgsProcessingException(
         f"The engine needs a 64-bit Python 3.10 or newer, and found none that works. {pythons.advice()}. {then}{tried}"
@@ -62,14 +66,14 @@ def make_environment(private: PrivateEnvironment, chosen: str, scratch: Path, me
 def _described(python: Path, scratch: Path, meter: Meter) -> _Base:
     # The Python in a macOS bundle finds its library only when told where it is.
     variables = {"PYTHONHOME": sys.prefix} if python.parent in own_python_folders() else {}
-    printed = _output([python, "-c", _DESCRIBE], scratch, meter, variables)
+    printed = last_line_of([python, "-c", _DESCRIBE], scratch, meter, variables)
     try:
         (major, minor), is_64_bit, prefix = json.loads(printed)
     except (TypeError, ValueError):
-        raise _Unfit("it is not a Python") from None
+        raise Unfit("it is not a Python") from None
     rank = pythons.rank(minor) if major == 3 else None
     if rank is None or not is_64_bit:
-        raise _Unfit(f"the engine's libraries are not built for {'' if is_64_bit else '32-bit '}{major}.{minor} here")
+        raise Unfit(f"the engine's libraries are not built for {'' if is_64_bit else '32-bit '}{major}.{minor} here")
     return _Base(python, rank, Path(prefix), variables)
 
 
@@ -78,16 +82,16 @@ def _build(private: PrivateEnvironment, base: _Base, scratch: Path, meter: Meter
     private.stamp.unlink(missing_ok=True)
     if private.folder.exists():
         shutil.rmtree(private.folder)
-    _output([base.python, "-m", "venv", "--without-pip", private.folder], scratch, meter, base.variables)
+    last_line_of([base.python, "-m", "venv", "--without-pip", private.folder], scratch, meter, base.variables)
     ask_for_packages: list[str | Path] = [private.python, "-c", _SITE_PACKAGES]
     try:
-        packages = _output(ask_for_packages, scratch, meter)
-    except _Unfit:
+        packages = last_line_of(ask_for_packages, scratch, meter)
+    except Unfit:
         _point_at_library(private.folder / "pyvenv.cfg", base.prefix)
-        packages = _output(ask_for_packages, scratch, meter)
+        packages = last_line_of(ask_for_packages, scratch, meter)
     _add_osgeo4w_libraries(Path(json.loads(packages)), base.prefix)
-    _output([private.python, "-c", "import ctypes, sqlite3, ssl"], scratch, meter)
-    _output([private.python, "-m", "ensurepip"], scratch, meter)
+    last_line_of([private.python, "-c", "import ctypes, sqlite3, ssl"], scratch, meter)
+    last_line_of([private.python, "-m", "ensurepip"], scratch, meter)
 
 
 def _point_at_library(configuration: Path, prefix: Path) -> None:
@@ -107,14 +111,14 @@ def _add_osgeo4w_libraries(packages: Path, prefix: Path) -> None:
         (packages / "osgeo4w.pth").write_text(line, encoding="ascii")
 
 
-def _output(
+def last_line_of(
     command: Sequence[str | Path], scratch: Path, meter: Meter, variables: Mapping[str, str] | None = None
 ) -> str:
-    """The last line that it prints."""
+    """What it prints last. Raise Unfit if it fails."""
     try:
         outcome = child.run(command, scratch, meter, variables=variables, has_children=True)
     except OSError as error:
-        raise _Unfit(f"it cannot start ({error})") from None
+        raise Unfit(f"it cannot start ({error})") from None
     if outcome.status:
-        raise _Unfit(outcome.last_words().splitlines()[-1])
+        raise Unfit(outcome.cause())
     return outcome.output.rpartition("\n")[2]

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
 import sys
 from dataclasses import dataclass
 from pathlib import Path
 
+from processing.core.ProcessingConfig import ProcessingConfig
 from qgis.core import QgsApplication, QgsProcessingException, QgsSettings
 
 from .. import resources
@@ -40,8 +42,16 @@ class PrivateEnvironment:
 
 
 def bundled_fingerprint() -> bytes:
+    return _bundled("fingerprint.txt")
+
+
+def bundled_version() -> str:
+    return str(re.findall(r'__version__ = "(.+)"', _bundled("georelay/__init__.py").decode())[0])
+
+
+def _bundled(name: str) -> bytes:
     try:
-        return (resources.BUNDLE / "fingerprint.txt").read_bytes()
+        return (resources.BUNDLE / name).read_bytes()
     except OSError:
         raise QgsProcessingException(
             "This copy of the plugin holds no engine. Install the zip that qgis_plugin/package.py builds."
@@ -57,6 +67,11 @@ def named_python() -> tuple[str, str] | None:
     return None
 
 
+def name_python(python: Path) -> None:
+    """As the user would in Processing's options."""
+    ProcessingConfig.setSettingValue(SETTING, str(python))
+
+
 def find_program(name: str) -> Path | None:
     """Links are not followed: a virtual environment's python is one."""
     found = shutil.which(os.path.expanduser(name))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
@@ -67,6 +82,11 @@ def own_python_folders() -> list[Path]:
     """Where QGIS's own interpreter is. On Windows and macOS, sys.executable is QGIS itself."""
     beside_qgis = [Path(sys.executable).parent] if Path(sys.executable).parent.name == "MacOS" else []
     return [Path(sys.prefix), Path(sys.prefix) / "bin", *beside_qgis]
+
+
+def needs_isolation(python: Path) -> bool:
+    """QGIS's variables mislead any Python but its own, which needs them."""
+    return python.parent not in own_python_folders()
 
 
 def set_up_fault() -> str | None:

@@ -4,11 +4,13 @@ import os
 import sys
 from pathlib import Path
 
+from georelay_qgis.engine.location import find_engine
 from georelay_qgis.engine.wording import reword
 from processing.core.ProcessingConfig import ProcessingConfig
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QLockFile
 from tools import Log, has, layer, processes_naming, refusal, run
+from wheelhouse import WORKING_ENGINE, go_offline, serve
 
 PRIVATE = Path(QgsApplication.qgisSettingsDirPath()) / "georelay"
 SITES = [(0, 0), (400, 0)]
@@ -68,9 +70,58 @@ def set_up_says_why_it_cannot(folder):
     has(refusal("set_up_engine"), "being set up already")
     lock.unlock()
 
-    os.environ["PIP_NO_INDEX"] = "1"  # as if offline
-    has(refusal("set_up_engine"), "pip could not install the engine", "ERROR")
+    go_offline()
+    message = refusal("set_up_engine")
+    has(message, "pip could not install the engine", "Check the connection", "ERROR")
+    assert "found none that works" not in message
     has(refusal("place_relays", SITES=layer("Point", SITES)), "not completely installed")
+
+
+def a_python_without_builds_is_not_taken_for_a_lost_connection(folder):
+    serve(folder, compiled_tag="cp27-cp27m-win32")
+    has(refusal("set_up_engine", BASE_PYTHON=sys.executable), "found none that works", "no build", "kiwisolver")
+    serve(folder, engine_needs="llvmlite")
+    has(refusal("set_up_engine", BASE_PYTHON=sys.executable), "found none that works", "no build", "llvmlite")
+
+
+def an_own_python_is_used_if_it_has_this_georelay_and_else_built_on(folder):
+    serve(folder)
+    body = f"""
+if sys.argv[1:3] != ['-m', 'georelay']: os.execv(sys.executable, [sys.executable, *sys.argv[1:]])
+elif '--version' in sys.argv: print('georelay, version', os.path.basename(sys.argv[0]))
+else: {WORKING_ENGINE}"""
+    log = Log()
+    private = run("set_up_engine", log, OWN_PYTHON=_program(folder / "0.9", body))["PYTHON"]
+    has("\n".join(log.lines), "has georelay 0.9, and the plugin needs 1", f"Building on {folder / '0.9'}")
+    assert find_engine().python == Path(private) == PRIVATE / "engine" / "bin" / "python"
+
+    own = _program(folder / "1", body)
+    try:
+        assert run("set_up_engine", OWN_PYTHON=own) == {"PYTHON": own}
+        assert find_engine().python == Path(own)
+    finally:
+        ProcessingConfig.setSettingValue("GEORELAY_PYTHON", "")
+    has(refusal("set_up_engine", OWN_PYTHON=own, BASE_PYTHON=own), "both given")
+    has(refusal("set_up_engine", OWN_PYTHON=__file__), "is not a program", "“My own Python”")
+
+
+def a_failed_engine_shows_its_cause(folder):
+    long_error = "\nnumpy failed\n" + "Read this advice.\n" * 200 + "It was: dlopen\n"
+    sites = layer("Point", SITES)
+    for body, parts in (
+        ("sys.exit('no library\\n\\n  ')", ["(no library)"]),
+        (
+            f"raise ImportError({long_error!r})",
+            ["(ImportError: numpy failed", "dlopen)"],
+        ),
+        ("os.kill(os.getpid(), signal.SIGKILL)", ["killed by SIGKILL, as when memory runs out"]),
+        ("print('progress: 5% Reading', file=sys.stderr); sys.exit(7)", ["(it ended with status 7"]),
+        ("print('Python was not found')", ["(Python was not found)"]),
+    ):
+        os.environ["GEORELAY_PYTHON"] = _program(folder / "python", body)
+        message = refusal("place_relays", SITES=sites)
+        has(message, *parts)
+        assert len(message) < 1500
 
 
 def flags_are_reworded_and_names_are_not(_):

@@ -14,7 +14,8 @@ from georelay_qgis.engine import pythons
 from georelay_qgis.engine.environment import make_environment
 from georelay_qgis.engine.location import PrivateEnvironment
 from georelay_qgis.progress import Meter
-from tools import Log, has, refusal
+from tools import Log, has, refusal, run
+from wheelhouse import WORKING_ENGINE, serve
 
 REAL, LIBRARY = Path(sys.executable).resolve(), Path(sysconfig.get_path("stdlib"))
 
@@ -83,7 +84,7 @@ def _registry(values):
 def _built_on(folder):
     """Make the environment, see that it works by itself, and return the Python that it was built on."""
     private, log = PrivateEnvironment(), Log()
-    make_environment(private, "", folder, Meter(log))
+    make_environment(private, None, folder, Meter(log), fill=lambda: None)
     subprocess.run([private.python, "-c", "import pip, sqlite3, ssl"], check=True, env={})
     return Path(re.findall(r"Building on (.+)", "\n".join(log.lines))[-1])
 
@@ -144,6 +145,37 @@ def an_old_mac_bundle_needs_another_python(folder):
     for minor in (13, 12):
         newest = _posing_as(folder / "Versions" / f"3.{minor}" / "bin" / f"python3.{minor}", minor)
         assert _built_on(folder) == newest
+
+
+def _on_the_bundle(code):
+    """Code that runs only in an environment built on QGIS's own Python."""
+    return f"import os, sys\nif 'QGIS.app' in sys.base_prefix: {code}\n"
+
+
+def _set_up_on_a_mac_with_two_pythons(folder):
+    """Return the log for QGIS's own, once the second has served."""
+    prefix = folder / "QGIS.app" / "Contents" / "Frameworks"
+    _copy_of_python(prefix / "bin" / "python3", prefix)
+    second = _posing_as(folder / "Versions" / "3.12" / "bin" / "python3", 12)
+    _run_as("Darwin", folder, prefix, prefix.parent / "MacOS" / "QGIS")
+    log = Log()
+    run("set_up_engine", log)
+    assert PrivateEnvironment().fault() is None
+    first, found, _ = "\n".join(log.lines).partition(f"Building on {second}")
+    assert found
+    return first
+
+
+def a_mac_bundle_that_refuses_wheels_is_left_before_the_large_download(folder):
+    serve(folder, compiled=_on_the_bundle("raise ImportError('dlopen(_cext.so):\\n different Team IDs\\n')"))
+    log = _set_up_on_a_mac_with_two_pythons(folder)
+    has(log, "cannot load compiled libraries (ImportError: dlopen(_cext.so): different Team IDs)")
+    assert "Installing the engine" not in log
+
+
+def a_python_on_which_the_engine_crashes_gives_way_to_the_next(folder):
+    serve(folder, engine=_on_the_bundle("os.kill(os.getpid(), 9)") + WORKING_ENGINE)
+    has(_set_up_on_a_mac_with_two_pythons(folder), "Trying the engine", "killed by SIGKILL")
 
 
 def windows_with_no_python_is_told_what_to_install(folder):
