@@ -52,6 +52,17 @@ CAN_SORT_RESULTS = hasattr(core.QgsProcessingContext.LayerDetails(), "layerSortK
 _BOOL_TEXT_AND_BYTES = (1, 10, 12)  # the numbers that QVariant and QMetaType share
 
 
+def algorithm_dialog() -> Any:
+    """The class of Processing's dialog, which 4.2 renamed. It needs the desktop program."""
+    try:
+        from processing.gui.algorithm_widget import AlgorithmWidget
+    except ImportError:
+        from processing.gui.AlgorithmDialog import AlgorithmDialog
+
+        return AlgorithmDialog
+    return AlgorithmWidget
+
+
 def text_field(name: str) -> QgsField:
     kind = QtCore.QMetaType.Type.QString if Qgis.QGIS_VERSION_INT >= 33800 else QtCore.QVariant.Type.String
     return QgsField(name, kind)

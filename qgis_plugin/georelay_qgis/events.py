@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from typing import Callable
 
 from qgis.PyQt.QtCore import QCoreApplication, QObject, QThread, pyqtSignal
@@ -22,6 +23,8 @@ class _Events(QObject):  # type: ignore[misc]
 
 
 events = _Events()
+# An algorithm holds it while it reads the project's layers, and the window while it removes some.
+layers_in_use = threading.RLock()
 
 
 def is_main_thread() -> bool:

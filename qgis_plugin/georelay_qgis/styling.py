@@ -16,10 +16,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtXml import QDomDocument
 
-from . import compat, resources
+from . import compat, ownership, resources
 from .plans.saved import connect_to_read
-
-_waiting: list[_Styler] = []  # QGIS holds no Python reference to a post-processor
 
 
 @dataclass(frozen=True)
@@ -36,9 +34,8 @@ def style_when_loaded(context: QgsProcessingContext, results: Sequence[Result]) 
     for height, result in enumerate(results):
         if context.willLoadLayerOnCompletion(result.destination):
             details = context.layerToLoadOnCompletionDetails(result.destination)
-            _waiting.append(_Styler(result, height, details.project, loaded))
             details.name = result.name or details.name
-            details.setPostProcessor(_waiting[-1])
+            details.setPostProcessor(ownership.keep(_Styler(result, height, details.project, loaded)))
             if compat.CAN_SORT_RESULTS:
                 details.layerSortKey = height
 
@@ -71,8 +68,6 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):  # type: ignore[misc]
             from_top = [self._loaded[height] for height in sorted(self._loaded, reverse=True)]
             for place in range(1, len(from_top)):
                 self._put_beneath(from_top[place], from_top[place - 1])
-        if self in _waiting:
-            _waiting.remove(self)
 
     def _put_beneath(self, lower_id: str, upper_id: str) -> None:
         lower, upper = map(self._project.layerTreeRoot().findLayer, (lower_id, upper_id))

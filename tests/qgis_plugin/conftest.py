@@ -70,7 +70,8 @@ class Qgis:
         settings.write_text("[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n")
         options = ["--profiles-path", self.home, "--globalsettingsfile", settings, "--code", script]
         variables = {"CASE_FOLDER": folder, "CASE_ENGINE": self.engine, "PYTHONPATH": script.parent}
-        self.call(*screen, *program, *options, QT_QPA_PLATFORM="xcb", **variables)
+        done = self.call(*screen, *program, *options, QT_QPA_PLATFORM="xcb", **variables)
+        assert done.returncode == 0, done.stderr[-3000:]
 
 
 @pytest.fixture(scope="session")

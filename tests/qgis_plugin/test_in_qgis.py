@@ -162,7 +162,7 @@ def test_through_processing_run(qgis, case, tmp_path):
     qgis.case(case, tmp_path)
 
 
-@pytest.mark.parametrize("script", ["desktop_flow", "desktop_dialogs"])
+@pytest.mark.parametrize("script", ["desktop_flow", "desktop_dialogs", "desktop_runs"])
 def test_in_the_desktop_program(qgis, plugin_zip, tmp_path, script):
     shutil.copy(plugin_zip, tmp_path)
     qgis.desktop(HERE / "inside" / f"{script}.py", tmp_path)

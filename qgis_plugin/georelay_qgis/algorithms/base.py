@@ -21,7 +21,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from .. import resources
 from ..engine.location import Engine, find_engine, set_up_fault
-from ..events import events, is_main_thread
+from ..events import events, is_main_thread, layers_in_use
 from ..progress import Canceled, Meter
 from .job import Job
 from .option_types import MoreLayers, Option
@@ -32,6 +32,7 @@ class Algorithm(QgsProcessingAlgorithm):  # type: ignore[misc]
     NAME: str
     TITLE: str
     OPTIONS: Sequence[Option] = ()
+    ASK_BEFORE_REPLACING: Sequence[str] = ()  # names of file outputs. Only a dialog asks
 
     def work(self, job: Job) -> dict[str, Any]:
         raise NotImplementedError
@@ -56,6 +57,11 @@ class Algorithm(QgsProcessingAlgorithm):  # type: ignore[misc]
 
     def createInstance(self) -> Algorithm:
         return type(self)()
+
+    def createCustomParametersWidget(self, parent: object = None) -> Any:
+        from ..window.dialog import Dialog  # qgis_process has no window
+
+        return Dialog(self)
 
     def initAlgorithm(self, _configuration: object = None) -> None:
         for option in self.OPTIONS:
@@ -93,7 +99,8 @@ class Algorithm(QgsProcessingAlgorithm):  # type: ignore[misc]
             job.names[flag] = _name_of_flag(
                 job, [one for one in known if one.flag == flag and not isinstance(one, MoreLayers)]
             )
-        return [word for option in self.OPTIONS for word in option.words(job)]
+        with layers_in_use:
+            return [word for option in self.OPTIONS for word in option.words(job)]
 
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None

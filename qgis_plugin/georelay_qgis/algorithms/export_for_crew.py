@@ -29,6 +29,7 @@ _EDITED = {
 
 class ExportForCrew(OnAPlan):
     NAME, TITLE = "export_for_crew", "Export for crew"
+    ASK_BEFORE_REPLACING = tuple(_FILES)
     OPTIONS = (
         Choice("PAPER", "Paper size", "Of the PDF.", advanced=False, choices=("A4", "Letter")),
         CONTEXT,

@@ -80,7 +80,11 @@ class Job:
         return columns
 
     def layers(self, name: str) -> list[QgsMapLayer]:
-        return list(self.algorithm.parameterAsLayerList(self.parameters, name, self.context))
+        layers = list(self.algorithm.parameterAsLayerList(self.parameters, name, self.context))
+        given = self.parameters.get(name)
+        if isinstance(given, list) and len(layers) < len([one for one in given if one != ""]):  # QGIS skips it
+            raise QgsProcessingException(f"A layer of “{self.label(name)}” has been removed. Choose its layers again.")
+        return layers
 
     def crs_of(self, name: str) -> QgsCoordinateReferenceSystem:
         return self._systems[name]

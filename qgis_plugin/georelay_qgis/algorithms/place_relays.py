@@ -33,6 +33,7 @@ _COPY_TITLES = {"links": "Links", "sites": "Planned sites", "relays": "Relays", 
 
 class PlaceRelays(Algorithm):
     NAME, TITLE = "place_relays", "Place relays"
+    ASK_BEFORE_REPLACING = ("PLAN",)
     OPTIONS = (
         SITES,
         *REQUIREMENT,

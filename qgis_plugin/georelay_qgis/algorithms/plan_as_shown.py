@@ -11,6 +11,7 @@ from typing import Mapping
 
 from qgis.core import QgsProcessingException, QgsProject, QgsVectorLayer
 
+from ..events import layers_in_use
 from ..plans import copies, originals
 from ..plans.project import layers_of
 from ..plans.saved import SavedPlan, copy_database, read_plan
@@ -102,7 +103,8 @@ def _stand_in(job: Job, plan: SavedPlan, copy: Path, role: str, option: Layer) -
         )
     table, heights = plan.tables(role)[0], plan.settings.get("height_column")
     had_heights = _has_column(copy, table, heights)
-    job.copy_layer(option.name, copy, table)
+    with layers_in_use:
+        job.copy_layer(option.name, copy, table)
     if had_heights and not _has_column(copy, table, heights):
         job.meter.feedback.pushWarning(
             f"“{option.label}” lacks the field “{heights}”, in which the plan's {role} have their antenna heights. "

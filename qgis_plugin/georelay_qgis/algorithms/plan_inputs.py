@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+from ..events import layers_in_use
 from ..plans.project import origin_of
 from .job import Job
 
 
 def warn_of_relays_as_sites(job: Job) -> None:
-    layer = job.vector_layer("SITES")
-    origin = origin_of(layer)
-    if layer is not None and origin and origin[1] == "relays":
-        job.meter.feedback.pushWarning(f"“Sites” is “{layer.name()}”, which holds a plan's relays, not its sites.")
+    with layers_in_use:
+        layer = job.vector_layer("SITES")
+        origin = origin_of(layer)
+        if layer is not None and origin and origin[1] == "relays":
+            job.meter.feedback.pushWarning(f"“Sites” is “{layer.name()}”, which holds a plan's relays, not its sites.")
 
 
 def recorded_zone_words(job: Job) -> list[str]:
     """With a plan's relays and no zones, the plan's: a relay in the lake must not pass for a field left empty."""
-    origin = origin_of(job.vector_layer("RELAYS")) if job.is_given("RELAYS") else None
+    with layers_in_use:
+        origin = origin_of(job.vector_layer("RELAYS")) if job.is_given("RELAYS") else None
     if origin is None:
         return []
     plan, feedback = origin[0], job.meter.feedback

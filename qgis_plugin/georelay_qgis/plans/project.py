@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
+from typing import Collection
 
 from qgis import utils
 from qgis.core import QgsMapLayer, QgsProject, QgsProviderRegistry, QgsVectorLayer
@@ -93,9 +94,10 @@ def new_plan_path() -> Path:
     return free_path(folder / f"{stem}.gpkg")
 
 
-def free_path(path: Path) -> Path:
+def free_path(path: Path, taken: Collection[Path] = ()) -> Path:
+    """`path`, numbered if it exists or is `taken`."""
     free, number = path, 1
-    while free.exists():
+    while free.exists() or free in taken:
         number += 1
-        free = path.with_name(f"{path.stem} {number}{path.suffix}")
+        free = path.with_name(f"{path.name} {number}" if path.is_dir() else f"{path.stem} {number}{path.suffix}")
     return free

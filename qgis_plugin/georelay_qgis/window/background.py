@@ -12,6 +12,8 @@ from qgis.core import (
     QgsProject,
 )
 
+from .. import ownership
+
 
 class Log(QgsProcessingFeedback):  # type: ignore[misc]
     def __init__(self) -> None:
@@ -40,24 +42,28 @@ class Log(QgsProcessingFeedback):  # type: ignore[misc]
 
 
 class Run:
-    """Keep it until it has ended: QGIS holds no Python reference to its parts. No results means that it failed."""
+    """`then` gets no results if it failed."""
 
     def __init__(self, name: str, parameters: dict[str, Any], then: Callable[[dict[str, Any], Log], object]) -> None:
-        self.is_over, self._then = False, then
-        self._log, self._context = Log(), QgsProcessingContext()
+        self._then = then
+        self._log = Log()
+        self._context = QgsProcessingContext()
         self._context.setProject(QgsProject.instance())
         self._algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"georelay:{name}")
         self._task = QgsProcessingAlgRunnerTask(self._algorithm, parameters, self._context, self._log)
+        if self._task.isCanceled():  # it could not be prepared, and would never report
+            then({}, self._log)
+            return
+        ownership.keep_task(self._task, self)
         self._task.executed.connect(self._end)
         QgsApplication.taskManager().addTask(self._task)
+
+    @property
+    def is_over(self) -> bool:
+        return not ownership.is_unfinished(self._task)
 
     def cancel(self) -> None:
         self._log.cancel()
 
-    def wait(self) -> None:
-        if not self.is_over:
-            self._task.waitForFinished()
-
     def _end(self, succeeded: bool, results: dict[str, Any]) -> None:
-        self.is_over = True
         self._then(results if succeeded else {}, self._log)

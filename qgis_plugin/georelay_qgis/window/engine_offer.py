@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any, Callable
 
 import processing
 from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtWidgets import QMessageBox
+from qgis.PyQt.QtWidgets import QFileDialog
 
 from ..engine.location import set_up_fault
+from .questions import ask
 
 
 def with_engine(iface: Any, work: Callable[[], object]) -> None:
@@ -18,18 +20,37 @@ def with_engine(iface: Any, work: Callable[[], object]) -> None:
         return
     question = (
         f"The georelay engine {fault}. Setting it up downloads its libraries into your QGIS profile, "
-        "and takes a few minutes and about 1 GB of disk.\n\nSet it up now?"
+        "and takes a few minutes and about 1 GB of disk.\n\n"
+        "A Python of your own is used as it is if it has georelay. Otherwise the engine is built on it."
     )
-    if QMessageBox.question(iface.mainWindow(), "georelay", question) == QMessageBox.StandardButton.Yes:
-        set_up(work)
+    offered = ways_to_set_up(iface, work)
+    if choice := ask(iface.mainWindow(), question, list(offered)):
+        offered[choice]()
 
 
-def set_up(then: Callable[[], object]) -> None:
+def ways_to_set_up(iface: Any, then: Callable[[], object]) -> dict[str, Callable[[], object]]:
+    """By the labels of their buttons."""
+    return {
+        "Set up engine": partial(_set_up, {}, then),
+        "Use my own Python…": partial(_set_up_with_own_python, iface, then),
+    }
+
+
+def _set_up_with_own_python(iface: Any, then: Callable[[], object]) -> None:
+    # A virtual environment's python is a link, and its target lacks the environment's packages.
+    python, _ = QFileDialog.getOpenFileName(
+        iface.mainWindow(), "Choose a Python interpreter", options=QFileDialog.Option.DontResolveSymlinks
+    )
+    if python:
+        _set_up({"OWN_PYTHON": python}, then)
+
+
+def _set_up(parameters: dict[str, str], then: Callable[[], object]) -> None:
     """In its own dialog, which stays open on a failure, with the reason and the parameters to try again."""
-    dialog = processing.createAlgorithmDialog("georelay:set_up_engine")
+    dialog = processing.createAlgorithmDialog("georelay:set_up_engine", parameters)
 
-    def on_finished(_succeeded: bool, results: dict[str, Any]) -> None:
-        if "PYTHON" in results:
+    def on_finished(succeeded: bool, results: dict[str, Any]) -> None:
+        if succeeded and "PYTHON" in results:
             QTimer.singleShot(0, dialog.close)
             QTimer.singleShot(0, then)
 

@@ -17,6 +17,7 @@ from ..plans.saved import SavedPlan, read_plan
 from . import engine_offer
 from .background import Log, Run
 from .messages import BAD, BUSY, DOUBTFUL, GOOD, Messages, open_file
+from .questions import Answer, ask_before_replacing
 
 _CREW_FILES = {"PDF": ".pdf", "HTML": ".html", "SCHEDULE": ".xlsx", "GPS": ".gpx"}
 _FROM_THE_CREW = "Positions (*.csv *.xlsx *.gpx *.kml *.kmz);;All files (*)"
@@ -26,8 +27,9 @@ _LETTER_COUNTRIES = ("US", "CA", "MX")
 class Flow:
     def __init__(self, iface: Any) -> None:
         self._iface, self._messages = iface, Messages(iface)
-        self._runs: list[Run] = []
+        self._run: Run | None = None
         self._last_inputs: dict[str, Any] = {}
+        self._exported: dict[Path, int] = {}  # when each of the crew's files was written
 
     def place_relays(self) -> None:
         engine_offer.with_engine(self._iface, self._open_dialog)
@@ -64,12 +66,13 @@ class Flow:
             self._messages.say(GOOD, plan.name, headline)
 
     def on_exported(self, files: list[Path]) -> None:
+        self._exported.update({file: file.stat().st_mtime_ns for file in files if file.exists()})
         if not self._is_busy():  # then it came from the Processing Toolbox
             self._messages.say(GOOD, "georelay", f"Exported to {files[0].parent}", _links_to(files[0]))
 
     def on_engine_missing(self) -> None:
         ready = partial(self._messages.say, GOOD, "georelay", "The engine is ready. Run the algorithm again.")
-        offer = {"Set up engine": partial(engine_offer.set_up, ready)}
+        offer = engine_offer.ways_to_set_up(self._iface, ready)
         self._messages.say(DOUBTFUL, "georelay", "The engine must be set up first.", offer)
 
     def on_project_changed(self, *_: object) -> None:
@@ -79,26 +82,19 @@ class Flow:
         findings.clear(QgsProject.instance())
 
     def stop(self) -> None:
-        for run in self._runs:
-            run.cancel()
+        if self._run is not None:
+            self._run.cancel()
         self._messages.clear()
-
-    def close(self) -> None:
-        """A run must not outlive its context."""
-        self.stop()
-        for run in self._runs:
-            run.wait()
 
     def _open_dialog(self) -> None:
         """With the inputs of the last run, and a new name for the plan."""
         dialog = processing.createAlgorithmDialog("georelay:place_relays", self._last_inputs)
         outputs = [output.name() for output in dialog.algorithm().destinationParameterDefinitions()]
 
-        def remember(*_: object) -> None:
-            given = dialog.createProcessingParameters()
+        def remember(given: dict[str, Any]) -> None:
             self._last_inputs = {name: value for name, value in given.items() if name not in outputs}
 
-        dialog.algorithmFinished.connect(remember)
+        dialog.started.connect(remember)
         dialog.show()
 
     def _on_current_plan(self, work: Callable[[SavedPlan], None]) -> None:
@@ -158,10 +154,11 @@ class Flow:
         self._messages.say(DOUBTFUL if log.warnings else GOOD, plan.name, text, log=log.text)
 
     def _write_crew_files(self, plan: SavedPlan, *_: object, as_built: list[str] | None = None) -> None:
-        folder = plan.path.with_name(f"{plan.name} for the crew")
-        files = {name: folder / (plan.name + ending) for name, ending in _CREW_FILES.items()}
-        if plan.settings.get("planar"):  # a flat drawing has no latitudes
-            del files["GPS"]
+        folder = self._folder_for_the_crew(plan)
+        if folder is None:
+            self._messages.clear()
+            return
+        files = _crew_files(plan, folder)
         try:
             folder.mkdir(exist_ok=True)
         except OSError as error:
@@ -178,6 +175,16 @@ class Flow:
         paper = 1 if QLocale.system().name().endswith(_LETTER_COUNTRIES) else 0
         parameters = {"PAPER": paper, "AS_BUILT": as_built, **{name: str(path) for name, path in files.items()}}
         self._start(plan, "Writing the crew's files…", "export_for_crew", parameters, then)
+
+    def _folder_for_the_crew(self, plan: SavedPlan) -> Path | None:
+        """None if the user cancels. A schedule may have been filled in, so only an untouched file goes unasked."""
+        folder = plan.path.with_name(f"{plan.name} for the crew")
+        existing = [file for file in _crew_files(plan, folder).values() if file.exists()]
+        in_doubt = [file for file in existing if file.stat().st_mtime_ns != self._exported.get(file)]
+        answer = ask_before_replacing(self._iface.mainWindow(), in_doubt) if in_doubt else Answer.REPLACE
+        if answer is Answer.CANCEL:
+            return None
+        return free_path(folder) if answer is Answer.KEEP_BOTH else folder
 
     def _start(
         self,
@@ -196,11 +203,10 @@ class Flow:
                 self._messages.say(BAD, plan.name, "\n".join(log.errors), log=log.text)
 
         self._messages.say(BUSY, plan.name, doing, {"Cancel": self.stop})
-        # The run before may be the one whose end has led here.
-        self._runs = [*self._runs[-1:], Run(algorithm, {"PLAN": str(plan.path), **parameters}, ended)]
+        self._run = Run(algorithm, {"PLAN": str(plan.path), **parameters}, ended)
 
     def _is_busy(self) -> bool:
-        return not all(run.is_over for run in self._runs)
+        return self._run is not None and not self._run.is_over
 
     def _has_edits(self, plan: SavedPlan) -> bool:
         return any(part.layer.isModified() for part in layers_of(QgsProject.instance(), plan))
@@ -209,6 +215,13 @@ class Flow:
         for part in layers_of(QgsProject.instance(), plan):
             if part.role == role:
                 self._iface.setActiveLayer(part.layer)
+
+
+def _crew_files(plan: SavedPlan, folder: Path) -> dict[str, Path]:
+    files = {name: folder / (plan.name + ending) for name, ending in _CREW_FILES.items()}
+    if plan.settings.get("planar"):  # a flat drawing has no latitudes
+        del files["GPS"]
+    return files
 
 
 def _links_to(file: Path) -> dict[str, Callable[[], object]]:

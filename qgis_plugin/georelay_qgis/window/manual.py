@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QImage
 from qgis.PyQt.QtWidgets import QTextBrowser, QWidget
 
-from .. import resources
+from .. import ownership, resources
 
 _WIDTH, _PICTURE_WIDTH = 920, 840
 
@@ -16,6 +16,7 @@ _WIDTH, _PICTURE_WIDTH = 920, 840
 class Manual(QTextBrowser):  # type: ignore[misc]
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
+        ownership.keep(self)
         self.setWindowFlags(Qt.WindowType.Window)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle("georelay")

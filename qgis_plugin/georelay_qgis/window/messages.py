@@ -14,6 +14,8 @@ from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QPushButton
 
+from .. import ownership
+
 BUSY, GOOD = Qgis.MessageLevel.Info, Qgis.MessageLevel.Success
 DOUBTFUL, BAD = Qgis.MessageLevel.Warning, Qgis.MessageLevel.Critical
 _MOST_LETTERS = 90  # the bar is one line high
@@ -23,7 +25,6 @@ class Messages:
     def __init__(self, iface: Any) -> None:
         self._iface = iface
         self._shown: Any = None
-        self._viewer: QgsMessageViewer | None = None  # QGIS holds no Python reference to it
 
     def say(
         self,
@@ -52,7 +53,7 @@ class Messages:
         self._shown = None
 
     def _details(self, title: str, text: str) -> None:
-        viewer = self._viewer = QgsMessageViewer(self._iface.mainWindow())
+        viewer = ownership.keep(QgsMessageViewer(self._iface.mainWindow()))
         viewer.setTitle(title)
         viewer.setMessageAsPlainText(text)
         viewer.show()

@@ -6,10 +6,10 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QMenu
+from qgis.PyQt.QtWidgets import QMenu, QWidget
 
-from .. import resources
-from ..events import events
+from .. import ownership, resources
+from ..events import events, layers_in_use
 from .flow import Flow
 from .manual import Manual
 
@@ -49,6 +49,8 @@ class Toolbar:
             (events.engine_missing, flow.on_engine_missing),
             (project.cleared, flow.on_project_changed),
             (iface.projectRead, flow.on_project_changed),
+            (project.layersWillBeRemoved, _wait_for_layers),
+            (project.layersRemoved, _release_layers),
         ]
         for signal, slot in self._connections:
             signal.connect(slot)
@@ -56,8 +58,21 @@ class Toolbar:
     def remove(self) -> None:
         for signal, slot in self._connections:
             signal.disconnect(slot)
-        self._flow.close()
+        # A run or a dialog that outlived the plugin would use its deleted provider.
+        ownership.end_tasks()
+        self._flow.stop()
+        for window in ownership.kept(QWidget):
+            window.close()
         self._iface.pluginMenu().removeAction(self._menu.menuAction())
         self._iface.mainWindow().removeToolBar(self._bar)
         self._bar.deleteLater()
         self._menu.deleteLater()
+
+
+def _wait_for_layers(_ids: object) -> None:
+    """QGIS would delete a layer while a run is copying it."""
+    layers_in_use.acquire()
+
+
+def _release_layers(_ids: object) -> None:
+    layers_in_use.release()

@@ -1,11 +1,11 @@
 """From layers to an open PDF in the desktop program, by mouse and keyboard as a planner would."""
 
-import gc
 import os
 import re
 import subprocess
 from pathlib import Path
 
+from mouse import answer, button, click, clicks, dialog_of, message, press, window_of
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
@@ -14,26 +14,22 @@ from qgis.core import (
     QgsProject,
     QgsRasterLayer,
 )
-from qgis.gui import QgsMessageViewer, QgsProcessingAlgorithmDialogBase
-from qgis.PyQt.QtCore import QObject, QPoint, Qt, QTimer, QUrl, pyqtSlot
+from qgis.gui import QgsMessageViewer
+from qgis.PyQt.QtCore import QObject, QPoint, Qt, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import (
-    QAbstractButton,
     QAction,
-    QApplication,
     QComboBox,
     QDoubleSpinBox,
     QFileDialog,
-    QMessageBox,
     QTextBrowser,
-    QToolBar,
 )
-from qgis.utils import iface, unloadPlugin
+from qgis.utils import iface
 from screen import FOLDER, add, photograph, run_steps, show_all, tidy_window, until, wait
-from tools import LAKE, has, processes_naming, titles
+from tools import LAKE, has, titles
 
-clicks, opened = [], []
+opened = []
 
 
 class Viewer(QObject):
@@ -46,31 +42,6 @@ class Viewer(QObject):
 
 VIEWER = Viewer()
 QDesktopServices.setUrlHandler("file", VIEWER, "open")
-
-
-def click(widget, at=None):
-    assert widget.isVisible()
-    assert widget.isEnabled()
-    clicks.append(widget)
-    QTest.mouseClick(widget, Qt.LeftButton, pos=at or widget.rect().center())
-
-
-def button(owner, text):
-    found = (one for one in owner.findChildren(QAbstractButton) if one.isVisible())
-    return next((one for one in found if one.text().replace("&", "") == text), None)
-
-
-def press(text):
-    click(button(iface.mainWindow().findChild(QToolBar, "georelay"), text))
-
-
-def window_of(kind):
-    return next((one for one in QApplication.topLevelWidgets() if isinstance(one, kind) and one.isVisible()), None)
-
-
-def dialog_of(algorithm):
-    dialog = window_of(QgsProcessingAlgorithmDialogBase)
-    return dialog if dialog and dialog.algorithm().name() == algorithm else None
 
 
 def field(dialog, name, kind):
@@ -100,17 +71,6 @@ def run_and_close(dialog):
     click(dialog.runButton())
     wait(dialog.algorithmFinished)
     click(button(dialog, "Close"))
-
-
-def message(*endings):
-    """The bar's text, once it says one of these."""
-
-    def text():
-        item = iface.messageBar().currentItem()
-        said = item.findChild(QTextBrowser).toPlainText() if item else ""
-        return said if any(ending in said for ending in endings) else ""
-
-    return until(text)
 
 
 def planned(title):
@@ -154,15 +114,18 @@ def with_no_engine_it_is_set_up_first():
         private.folder.mkdir()
         private.stamp.write_bytes(location.bundled_fingerprint())
 
-    def agree():
-        question = window_of(QMessageBox)
-        photograph(question, "offer")
-        click(question.button(QMessageBox.Yes))
-
     os.environ.pop("GEORELAY_PYTHON", None)
     location.PrivateEnvironment = set_up_engine.PrivateEnvironment = Elsewhere
     set_up_engine.install = install
-    QTimer.singleShot(500, agree)
+    answer("Use my own Python…", "offer")
+    QFileDialog.getOpenFileName = lambda *_, **__: (os.environ["CASE_ENGINE"], "")
+    press("Place relays")
+    click(button(until(lambda: dialog_of("place_relays")), "Close"))
+    assert location.named_python()[0] == os.environ["CASE_ENGINE"]
+    assert not (FOLDER / "engine").exists()
+
+    location.name_python("")
+    answer("Set up engine")
     press("Place relays")
     click(button(until(lambda: dialog_of("place_relays")), "Close"))
     assert (FOLDER / "engine" / "stamp").exists()
@@ -224,6 +187,17 @@ def a_dragged_relay_is_checked_and_exported_where_it_is():
     assert relays.commitChanges()
 
 
+def a_schedule_that_was_filled_in_is_not_replaced_unasked():
+    schedule = opened[0].with_suffix(".xlsx")
+    schedule.write_text("filled in")
+    asked = answer("Keep both")
+    press("Export for crew")
+    has(message("Exported"), "for the crew 2")
+    has(asked[0], str(schedule))
+    assert ".pdf" not in asked[0]
+    assert schedule.read_text() == "filled in"
+
+
 def a_second_plan_over_hills_takes_the_place_of_the_first():
     hills = QgsProject.instance().addMapLayer(QgsRasterLayer(str(LAKE / "dem.tif"), "dem"), False)
     QgsProject.instance().layerTreeRoot().addLayer(hills)
@@ -234,16 +208,27 @@ def a_second_plan_over_hills_takes_the_place_of_the_first():
     dialog.resize(1000, 940)
     choose(dialog, "DEM", "dem")
     dialog.setParameters({"EFFORT": 0})
-    counts = []
-    for reach in ("400", "250"):  # into the same file, which the second run finds on the map
-        dialog.showParameters()
-        type_in(dialog, "RANGE", reach)
-        click(dialog.runButton())
-        wait(dialog.algorithmFinished)
-        counts.append(dialog.results()["RELAY_COUNT"])
-        assert iface.activeLayer().featureCount() == len(list(iface.activeLayer().getFeatures())) == counts[-1]
+    second = FOLDER / "Lake relay plan 2.gpkg"
+    type_in(dialog, "RANGE", "400")
+    click(dialog.runButton())
+    wait(dialog.algorithmFinished)
+    fewer = dialog.results()["RELAY_COUNT"]
+
+    dialog.showParameters()
+    type_in(dialog, "RANGE", "250")
+    asked = answer("Cancel", "replace")
+    click(dialog.runButton())
+    has(asked[0], str(second))
+    assert not QgsApplication.taskManager().countActiveTasks()
+    assert iface.activeLayer().featureCount() == fewer
+
+    answer("Replace")
+    click(dialog.runButton())
+    wait(dialog.algorithmFinished)
+    assert dialog.results()["PLAN"] == str(second)
+    more = dialog.results()["RELAY_COUNT"]
+    assert iface.activeLayer().featureCount() == len(list(iface.activeLayer().getFeatures())) == more > fewer
     dialog.close()
-    assert counts[0] < counts[1]
     groups = QgsProject.instance().layerTreeRoot().findGroups()
     assert [(one.name(), one.isVisible()) for one in groups] == [
         ("Lake relay plan 2", True),
@@ -303,19 +288,13 @@ def the_manual_opens():
     photograph(manual, "help")
 
 
-def a_check_is_canceled_and_another_ends_with_the_plugin():
+def a_check_is_canceled():
     iface.messageBar().clearWidgets()
     press("Check")
     click(button(iface.messageBar(), "Cancel"))
     until(lambda: not QgsApplication.taskManager().countActiveTasks())
     wait()
     assert iface.messageBar().currentItem() is None
-    press("Check")
-    wait(milliseconds=300)
-    assert unloadPlugin("georelay_qgis")
-    gc.collect()
-    until(lambda: not QgsApplication.taskManager().countActiveTasks())
-    assert processes_naming(FOLDER / "Lake relay plan") == []
 
 
 run_steps(
@@ -323,10 +302,11 @@ run_steps(
     with_no_engine_it_is_set_up_first,
     from_layers_to_an_open_pdf,
     a_dragged_relay_is_checked_and_exported_where_it_is,
+    a_schedule_that_was_filled_in_is_not_replaced_unasked,
     a_second_plan_over_hills_takes_the_place_of_the_first,
     the_project_is_opened_again,
     a_plan_is_opened_from_its_file,
     what_the_crew_built_is_checked_and_repaired,
     the_manual_opens,
-    a_check_is_canceled_and_another_ends_with_the_plugin,
+    a_check_is_canceled,
 )

@@ -4,6 +4,9 @@ from pathlib import Path
 
 import processing
 from qgis.core import (
+    QgsApplication,
+    QgsProcessingContext,
+    QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
@@ -48,6 +51,22 @@ def errors_name_parameters_and_layers(_):
     has(refusal("place_relays", SITES=sites, DEM=dem), "“hills” has a no-data value in QGIS", "GeoTIFF")
     dem.setCrs(type(dem.crs())("EPSG:32634"))
     has(refusal("place_relays", SITES=sites, DEM=dem), "“hills” has a CRS in QGIS")
+
+
+def a_layer_that_is_gone_from_a_list_is_not_passed_over(_):
+    zones = layer("Polygon", [f"POLYGON(({pairs((100, -50), (300, -50), (300, 50), (100, -50))}))"])
+    parameters = {"SITES": layer("Point", PAIR), "RANGE": 250, "MORE_ZONES": [zones.id()]}
+    context = QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById("georelay:place_relays")
+    assert algorithm.prepare(parameters, context, Log())
+    QgsProject.instance().removeMapLayer(zones.id())
+    try:
+        algorithm.runPrepared(parameters, context, Log())
+    except QgsProcessingException as error:
+        has(str(error), "A layer of “More zones” has been removed")
+    else:
+        raise AssertionError("it planned without the zones")
 
 
 def no_output_replaces_an_input_or_another(folder):

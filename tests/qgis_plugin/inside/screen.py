@@ -1,5 +1,6 @@
 """What the scripts for the desktop program share. QGIS runs those with --code."""
 
+import gc
 import os
 import sys
 import time
@@ -67,6 +68,7 @@ def run_steps(*steps):
     def main():
         try:
             for step in steps:
+                print(step.__name__, file=sys.__stderr__, flush=True)  # a crash leaves no traceback
                 step()
             verdict = "passed"
         except Exception:
@@ -77,4 +79,6 @@ def run_steps(*steps):
 
     slips = []  # errors in the plugin's slots, for which QGIS would open a window and wait
     sys.excepthook = lambda *error: slips.extend(traceback.format_exception(*error))
+    # Whatever the plugin leaves to the collector goes while its run is under way.
+    QgsApplication.taskManager().statusChanged.connect(lambda *_: gc.collect())
     QTimer.singleShot(0, main)
