@@ -4,6 +4,7 @@ import math
 
 import processing
 import pyplugin_installer
+from mouse import answer
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from qgis.core import QgsApplication, QgsFeatureRequest, QgsField, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QEvent, QTimer, QVariant
@@ -50,7 +51,12 @@ def use_the_dialogs():
     (relays,) = QgsProject.instance().mapLayersByName("Relays")
     assert relays.featureCount() == results["RELAY_COUNT"] > 0
 
-    assert run_dialog("export_for_crew")["PDF"].endswith("/Relay plan.pdf")
+    (FOLDER / "crew.csv").write_text("filled in")
+    answer("Keep both")
+    exported = run_dialog("export_for_crew", SCHEDULE=str(FOLDER / "crew.csv"))
+    assert exported["PDF"].endswith("/Relay plan.pdf")
+    assert exported["SCHEDULE"] == str(FOLDER / "crew 2.csv")
+    assert (FOLDER / "crew.csv").read_text() == "filled in"
     assert "Open PDF" in [button.text() for button in iface.messageBar().findChildren(QPushButton)]
     relays.startEditing()
     relays.deleteFeature(1)

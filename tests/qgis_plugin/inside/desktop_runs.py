@@ -19,7 +19,9 @@ from qgis.PyQt.QtWidgets import QTextBrowser
 from screen import FOLDER, run_steps, tidy_window, until, wait
 from tools import has, layer, processes_naming, titles
 
-ENGINE, HOLD, HELD = FOLDER / "held-engine", FOLDER / "hold", FOLDER / "held"
+ENGINE = FOLDER / "held-engine"
+HOLD = FOLDER / "hold"
+HELD = FOLDER / "held"  # the engine makes it once it waits
 PAIR = [(0, 0), (400, 0)]
 
 
@@ -133,7 +135,8 @@ def a_layer_is_removed_while_it_is_copied():
     start_afresh()
     from georelay_qgis import sources
 
-    write_source, copying = sources.write_source, threading.Event()
+    write_source = sources.write_source
+    copying = threading.Event()
 
     def slowly(*arguments):
         copying.set()

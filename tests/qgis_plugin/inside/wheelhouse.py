@@ -35,7 +35,8 @@ def go_offline():
 
 def serve(folder, *, compiled="", compiled_tag="py3-none-any", engine=WORKING_ENGINE, engine_needs=""):
     """`compiled` runs when the compiled module is imported, and `engine` for every command."""
-    wheels, bundle = folder / "wheels", folder / "small bundle"
+    wheels = folder / "wheels"
+    bundle = folder / "small bundle"
     for made in (wheels, bundle):
         shutil.rmtree(made, ignore_errors=True)
         made.mkdir()
