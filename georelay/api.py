@@ -8,17 +8,8 @@ from pandas import DataFrame
 
 from georelay.io.read.radio import preset_text
 from georelay.model.inputs import Source, Sources
-from georelay.model.settings import (
-    NO_DISTANCE,
-    USUAL_CONNECTIVITY,
-    USUAL_EFFORT,
-    USUAL_HEIGHT,
-    USUAL_K,
-    USUAL_METHOD,
-    USUAL_METRIC,
-    USUAL_SEED,
-    Length,
-)
+from georelay.model.option_types import default
+from georelay.model.settings import Length
 from georelay.results.check import Check
 from georelay.results.comparison import Comparison
 from georelay.results.plan import Plan
@@ -37,24 +28,24 @@ def plan(
     radio_range: Length | None = None,
     radio: str | os.PathLike[str] | Mapping[str, Any] | None = None,
     zones: Sources | None = None,
-    k: int = USUAL_K,
-    connectivity: str = USUAL_CONNECTIVITY,
-    full: bool = False,
+    k: int = default(2),
+    connectivity: str = default("vertex"),
+    full: bool = default(False),
     gateways: Sources | None = None,
-    gateways_fail: bool = False,
+    gateways_fail: bool = default(False),
     max_hops: int | None = None,
-    no_forwarding: bool = False,
+    no_forwarding: bool = default(False),
     forwarding_column: str | None = None,
     gateway_cost: float | None = None,
     gateway_candidates: Sources | None = None,
     cost_column: str | None = None,
-    skip_unreachable: bool = False,
-    clearance: Length = NO_DISTANCE,
-    tolerance: Length = NO_DISTANCE,
+    skip_unreachable: bool = default(False),
+    clearance: Length = default(0),
+    tolerance: Length = default(0),
     existing: Sources | None = None,
     area: Sources | None = None,
     candidates: Sources | None = None,
-    separation: Length = NO_DISTANCE,
+    separation: Length = default(0),
     dem: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None = None,
     nodata_height: Length | None = None,
     clutter: Sources | None = None,
@@ -62,20 +53,20 @@ def plan(
     link_budget: float | None = None,
     frequency: float | None = None,
     relay_range: Length | None = None,
-    site_height: Length = USUAL_HEIGHT,
-    relay_height: Length = USUAL_HEIGHT,
+    site_height: Length = default(2),
+    relay_height: Length = default(2),
     gateway_height: Length | None = None,
     height_column: str | None = None,
     measured: Sources | None = None,
     context: Sources | None = None,
     as_built: Sources | None = None,
-    metric: str = USUAL_METRIC,
-    method: str = USUAL_METHOD,
-    effort: str = USUAL_EFFORT,
+    metric: str = default("2d"),
+    method: str = default("best"),
+    effort: str = default("normal"),
     time_limit: float | None = None,
-    seed: int = USUAL_SEED,
-    all_links: bool = False,
-    planar: bool = False,
+    seed: int = default(0),
+    all_links: bool = default(False),
+    planar: bool = default(False),
     progress: Progress | None = None,
     **reading: Any,
 ) -> Plan:
@@ -101,7 +92,7 @@ def plan(
     if has_as_built(given):
         from georelay.steps.repairing import repair_plan  # only a repair waits for networkx
 
-        return repair_plan(given, reading, Watch(progress, time_limit))
+        return repair_plan(given, reading, progress)
     settings = read_settings(given)
     return make_plan(Reader(settings, given, reading), settings, Watch(progress, settings.time_limit))
 
@@ -113,24 +104,24 @@ def check(
     radio: str | os.PathLike[str] | Mapping[str, Any] | None = None,
     relays: Sources | None = None,
     zones: Sources | None = None,
-    k: int = USUAL_K,
-    connectivity: str = USUAL_CONNECTIVITY,
-    full: bool = False,
+    k: int = default(2),
+    connectivity: str = default("vertex"),
+    full: bool = default(False),
     gateways: Sources | None = None,
-    gateways_fail: bool = False,
+    gateways_fail: bool = default(False),
     max_hops: int | None = None,
-    no_forwarding: bool = False,
+    no_forwarding: bool = default(False),
     forwarding_column: str | None = None,
     gateway_cost: float | None = None,
     gateway_candidates: Sources | None = None,
     cost_column: str | None = None,
-    skip_unreachable: bool = False,
-    clearance: Length = NO_DISTANCE,
-    tolerance: Length = NO_DISTANCE,
+    skip_unreachable: bool = default(False),
+    clearance: Length = default(0),
+    tolerance: Length = default(0),
     existing: Sources | None = None,
     area: Sources | None = None,
     candidates: Sources | None = None,
-    separation: Length = NO_DISTANCE,
+    separation: Length = default(0),
     dem: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None = None,
     nodata_height: Length | None = None,
     clutter: Sources | None = None,
@@ -138,15 +129,15 @@ def check(
     link_budget: float | None = None,
     frequency: float | None = None,
     relay_range: Length | None = None,
-    site_height: Length = USUAL_HEIGHT,
-    relay_height: Length = USUAL_HEIGHT,
+    site_height: Length = default(2),
+    relay_height: Length = default(2),
     gateway_height: Length | None = None,
     height_column: str | None = None,
     measured: Sources | None = None,
     as_built: Sources | None = None,
-    metric: str = USUAL_METRIC,
-    all_links: bool = False,
-    planar: bool = False,
+    metric: str = default("2d"),
+    all_links: bool = default(False),
+    planar: bool = default(False),
     progress: Progress | None = None,
     **reading: Any,
 ) -> Check:
@@ -201,8 +192,8 @@ def compare(
 
 def radios(
     *radios: str | os.PathLike[str] | Mapping[str, Any],
-    site_height: Length = USUAL_HEIGHT,
-    relay_height: Length = USUAL_HEIGHT,
+    site_height: Length = default(2),
+    relay_height: Length = default(2),
     gateway_height: Length | None = None,
 ) -> DataFrame:
     """A row for each preset, or for each radio given: its link budgets, and their reach on level ground."""

@@ -12,6 +12,10 @@ class InputError(GeorelayError, ValueError):
     """An input or option cannot be used, or is past a stated limit."""
 
 
+class TooLargeError(InputError):
+    """The ground that was asked for is more than can be held. A smaller piece may do."""
+
+
 class OutputError(GeorelayError, OSError):
     """An output cannot be written. Existing files are as they were."""
 

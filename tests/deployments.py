@@ -57,11 +57,11 @@ def xy_of(layer):
     return shapely.get_coordinates(layer.geometry.values)
 
 
-def surveyed(sites, **options):
+def surveyed(sites, most_far=0, **options):
     """The ground that a plan of these inputs is made on."""
     given = {option.name: None for option in INPUTS} | options | {"sites": sites}
     settings = read_settings(given)
-    return survey(Reader(settings, given, {}).inputs(), settings).ground
+    return survey(Reader(settings, given, {}).inputs(), settings, most_far=most_far).ground
 
 
 def flat_ground(sites, zones=()):

@@ -12,7 +12,7 @@ from georelay.cli.console import NO_PLAN, SHORTFALL, WRITING_STAGE, ComparingCon
 from georelay.cli.flags import DeclaredCommand
 from georelay.cli.radio_list import radio_list
 from georelay.errors import InputError, NoPlanError
-from georelay.model.option_types import Fallback
+from georelay.model.option_types import is_given
 from georelay.model.options import input_paths
 from georelay.model.varying import split_vary
 
@@ -41,7 +41,9 @@ def plan(outputs: Sequence[str], overwrite: bool, paper: str, as_json: bool, pro
 
         gateways = options["gateways"] is not None or options["gateway_cost"] is not None
         inputs = input_paths(options)
-        check_outputs(outputs, overwrite=overwrite, inputs=inputs, planar=options["planar"], gateways=gateways)
+        check_outputs(
+            outputs, overwrite=overwrite, inputs=inputs, planar=is_given(options["planar"]), gateways=gateways
+        )
         try:
             made = georelay.plan(progress=console, **options)
         except NoPlanError as error:
@@ -101,7 +103,7 @@ def radios(radio: str | None, as_json: bool, **heights: Any) -> None:
 
         preset = find_preset(radio)
         if preset and not as_json:
-            if not all(isinstance(height, Fallback | None) for height in heights.values()):
+            if any(map(is_given, heights.values())):
                 raise InputError("A preset's file sets no heights. Drop them, or drop its name to list each reach.")
             click.echo(georelay.radio_toml(preset), nl=False)
             return

@@ -7,8 +7,9 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from georelay.model.option_types import Choice, Distance, File, Option, Positive, Switch, Whole, is_fallback
+from georelay.model.option_types import Choice, Default, Distance, File, Option, Positive, Switch, Whole
 from georelay.model.options import options_of
+from georelay.model.settings import Settings
 
 
 class DeclaredCommand(click.Command):
@@ -21,10 +22,10 @@ class DeclaredCommand(click.Command):
         super().__init__(name, callback=callback, params=params, help=callback.__doc__)
 
     def invoke(self, ctx: click.Context) -> Any:
-        # Only the declared default itself can be told from the same number typed in.
-        for option in options_of(str(self.name)):
-            if is_fallback(option.default) and ctx.get_parameter_source(option.name) is ParameterSource.DEFAULT:
-                ctx.params[option.name] = option.default
+        # A setting that is typed in overrules a saved plan's, even where it equals the default.
+        for option in Settings.options():
+            if option.default is not None and ctx.get_parameter_source(option.name) is ParameterSource.DEFAULT:
+                ctx.params[option.name] = Default(option.default)
         return super().invoke(ctx)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

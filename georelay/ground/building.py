@@ -1,6 +1,7 @@
 """Assemble the ground from shapes that are already in the frame."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import shapely
@@ -10,7 +11,7 @@ from georelay.ground.borders import index_borders
 from georelay.ground.clutter import Clutter
 from georelay.ground.frame import Frame
 from georelay.ground.ground import Ground
-from georelay.ground.land import Land, widen
+from georelay.ground.land import Land, widen, widen_within
 from georelay.ground.rules import Rules
 from georelay.ground.shapes import Bounds, single_parts
 from georelay.ground.spots import index_spots, spots_on
@@ -20,7 +21,7 @@ from georelay.model.link_rules import LinkRules
 from georelay.model.nodes import RELAY, SITE
 from georelay.model.radio import RANGE_TOLERANCE, Radio
 from georelay.model.settings import Settings
-from georelay.support.arrays import Floats, Geometries
+from georelay.support.arrays import Bools, Floats, Geometries
 
 _MOST_SUMMITS = 500_000
 
@@ -53,10 +54,12 @@ def build_ground(
 ) -> Ground:
     """`level_ranges` are those of `links` over level ground, for the usual masts."""
     margin, fixed = border_margin(frame), frame.from_world(fixed_world)
-    closed = _widened(frame, zones, settings.clearance + settings.tolerance)
+    kept_from = [(zones, settings.clearance + settings.tolerance)]
     if area is not None:
         beyond = single_parts(shapely.difference(shapely.box(*bounds), sealed(area, frame)))
-        closed = np.r_[closed, _widened(frame, beyond, settings.tolerance)]
+        kept_from.append((beyond, settings.tolerance))
+    closed = np.concatenate([_widened(frame, shapes, metres) for shapes, metres in kept_from])
+    is_widened = any(len(shapes) and metres for shapes, metres in kept_from)
     hop = float(level_ranges[RELAY, RELAY])
     radio = Radio(
         hop=hop,
@@ -71,7 +74,7 @@ def build_ground(
         has_heights=frame.metric.has_heights,
     )
     rules = Rules(radio, bounds, False, index_borders(closed, margin), index_spots(np.empty((0, 2))), terrain)
-    land = Land(closed, bounds, margin, frame.metric)
+    land = Land(closed, bounds, margin, frame.metric, partial(_surely_closed, frame, kept_from) if is_widened else None)
     ground = Ground(frame, rules, links, land, fixed, fixed_world, site_count, clutter)
     if candidates is not None:
         spots = spots_on(candidates)
@@ -92,9 +95,13 @@ def build_ground(
 
 def _free(ground: Ground, spots: Floats) -> Floats:
     """Those on open ground that have no existing relay or gateway."""
+    return np.asarray(spots[ground.can_stand(spots) & ~is_taken(ground, spots)])
+
+
+def is_taken(ground: Ground, points: Floats) -> Bools:
+    """By an existing relay or gateway."""
     existing = KDTree(ground.fixed[ground.site_count :, :2])
-    taken = np.isfinite(existing.query(spots, distance_upper_bound=ground.land.margin)[0])
-    return np.asarray(spots[ground.can_stand(spots) & ~taken])
+    return np.asarray(np.isfinite(existing.query(points, distance_upper_bound=ground.land.margin)[0]))
 
 
 def _are_points(candidates: Geometries | None) -> bool:
@@ -107,3 +114,12 @@ def _widened(frame: Frame, shapes: Geometries, metres: float) -> Geometries:
         return np.asarray(shapes[shapely.get_dimensions(shapes) == 2])
     farthest = np.hypot(*np.abs(shapely.bounds(shapes)).reshape(-1, 2, 2).max(axis=1).T)
     return widen(shapes, metres / frame.radio_range * frame.stretch(farthest + metres / frame.radio_range))
+
+
+def _surely_closed(frame: Frame, kept_from: list[tuple[Geometries, float]]) -> Geometries:
+    """Polygons that hold only ground within each distance, in metres, of its shapes."""
+    parts = [
+        widen_within(shapes, metres / frame.radio_range) if metres else _widened(frame, shapes, 0.0)
+        for shapes, metres in kept_from
+    ]
+    return np.concatenate(parts)

@@ -13,8 +13,8 @@ from georelay.ground.pairs import pair_lengths, radii
 from georelay.ground.rules import Rules, may_stand
 from georelay.ground.surface import FLAT
 from georelay.model.link_rules import LinkRules
-from georelay.model.metric import Metric
-from georelay.model.nodes import EXISTING, NEW, RELAY, SITE
+from georelay.model.metric import PLANE, Metric
+from georelay.model.nodes import EXISTING, GATEWAY, NEW, RELAY, SITE
 from georelay.model.radio import RANGE_TOLERANCE
 from georelay.support.arrays import Bools, Floats, Geometries, Ints
 from georelay.support.compiled import kernel
@@ -35,7 +35,7 @@ class Ground:
     known_world: Floats  # world coordinates of the first nodes: the fixed ones, or all of a network being checked
     site_count: int
     clutter: Clutter | None = None
-    has_all_candidates: bool = False  # none lies beyond the bounds
+    has_all_candidates: bool = False  # none that a plan could use lies beyond the bounds
     spots_are_complete: bool = False  # the spots are all the candidates, not samples along lines
     gateway_spots: Floats | None = None  # where new gateways have candidates of their own
     gateway_spots_are_complete: bool = False
@@ -73,16 +73,30 @@ class Ground:
 
     @property
     def is_clipped(self) -> bool:
-        """Whether closed ground or candidates reach the bounds, so that a way round may lie beyond them."""
-        corners = np.r_[shapely.bounds(self.land.closed).reshape(-1, 2), self.rules.spots.xy]
-        has_raster = self.rules.terrain.present or (self.clutter is not None and self.clutter.canopy.present)
-        return not has_raster and self.reaches_bounds(corners)
-
-    def reaches_bounds(self, xy: Floats) -> bool:
-        """Whether any of these points could link to ground that was not surveyed."""
+        """Whether closed ground or candidate lines reach the bounds, so that a way round may lie beyond them."""
+        if self.rules.terrain.present or (self.clutter is not None and self.clutter.canopy.present):
+            return False
+        xy = np.r_[shapely.bounds(self.land.closed).reshape(-1, 2), self.rules.spots.xy]
         low, high = np.reshape(self.rules.bounds, (2, 2))
         reach = self.stretch(xy) * self.links.ranges.max()
         return bool(((xy <= low + reach) | (xy >= high - reach)).any())
+
+    def with_gateways(self, xy: Floats) -> "Ground":
+        """As if gateways stood at these points already. Their links are shorter by the tolerance, as they may stray."""
+        links = self.links
+        count = len(self.fixed)
+        devices = np.r_[links.devices, np.full(len(xy), GATEWAY)]
+        masts = links.masts_of(np.r_[self.fixed, xy], devices)[count:]
+        ranges = links.ranges.copy()
+        ranges[GATEWAY, :] -= self.rules.radio.tolerance
+        ranges[:, GATEWAY] = ranges[GATEWAY, :]
+        return replace(
+            self,
+            links=replace(links.knowing(np.ones(len(xy), np.bool_), masts), ranges=ranges),
+            fixed=np.r_[self.fixed, xy],
+            known_world=np.r_[self.known_world, self.frame.to_world(xy)],
+            gateway_spots=None,
+        )
 
     def simplified(self, nodes: Ints, site_count: int) -> "Ground":
         """Only these fixed nodes, as sites and relays, and only the rules that the annealing knows."""
@@ -114,7 +128,7 @@ class Ground:
             self,
             frame=self.frame.in_the_plane(),
             rules=self.rules._replace(radio=radio),
-            land=Land(self.land.closed, self.land.bounds, self.land.margin),
+            land=replace(self.land, metric=PLANE),
             fixed=self.fixed[:, :2].copy(),
             known_world=self.known_world[:, :2],
         )
@@ -123,7 +137,7 @@ class Ground:
         """The same ground with more of it closed."""
         closed, margin = np.r_[self.land.closed, polygons], self.land.margin
         rules = self.rules._replace(borders=index_borders(closed, margin))
-        return replace(self, rules=rules, land=Land(closed, self.land.bounds, margin, self.metric))
+        return replace(self, rules=rules, land=replace(self.land, closed=closed))
 
     def knowing(self, added: Floats, gateways: int, masts: Floats) -> "Ground":
         """The same with new nodes at these coordinates of the plan's CRS, of which the first are gateways."""
@@ -155,6 +169,15 @@ class Ground:
         nodes, ends = np.unique(pairs, return_inverse=True)
         a, b = self.world(xy, nodes)[ends.reshape(-1, 2).T]
         return self.frame.lengths(a, b) / self.frame.radio_range
+
+    def too_close(self, xy: Floats, pairs: Ints) -> Bools:
+        """Which pairs break the separation, as the judge measures it."""
+        radio = self.rules.radio
+        least = radio.separation + radio.tolerance * (pairs >= len(self.fixed)).sum(axis=1)
+        lengths = self.lengths(xy, pairs)
+        doubtful = lengths >= least * (1 - RANGE_TOLERANCE) - self.frame.noise
+        lengths[doubtful] = self.true_lengths(xy, pairs[doubtful])
+        return np.asarray(lengths < least * (1 - RANGE_TOLERANCE / 2))
 
     def world(self, xy: Floats, nodes: Ints) -> Floats:
         """Where a reader of the written plan will find these nodes."""

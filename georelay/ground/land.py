@@ -1,6 +1,7 @@
 """Open ground as polygons, for work that must be exact: chains among zones, and proofs that none exists."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +24,12 @@ def widen(shapes: Geometries, distance: Floats) -> Geometries:
     return single_parts(wide)
 
 
+def widen_within(shapes: Geometries, distance: float) -> Geometries:
+    """Buffer so that the result holds no point beyond `distance`."""
+    # GEOS first smooths dents of up to a hundredth of the distance, which can push its result out by as much.
+    return single_parts(shapely.buffer(shapes, 0.99 * distance, quad_segs=_QUARTER_SEGMENTS))
+
+
 @dataclass(frozen=True)
 class Masses:
     """Pieces of open ground, each with the number of its land mass."""
@@ -43,14 +50,35 @@ class Masses:
         return np.unique(np.column_stack([point[near], self.mass[piece[near]]]), axis=0)
 
 
+@dataclass(frozen=True, eq=False)
 class Land:
-    """The ground within `bounds` that `closed` polygons leave open."""
+    """The ground within `bounds` that `closed` polygons leave open.
 
-    def __init__(self, closed: Geometries, bounds: Bounds, margin: float, metric: Metric = PLANE) -> None:
-        self.closed, self.bounds, self.margin, self._metric = closed, bounds, margin, metric
-        self._tree = shapely.STRtree(closed)
-        self._solid = np.full(len(closed), None, dtype=object)
-        self._masses: dict[tuple[float, bool], Masses] = {}
+    A distance kept from a shape is drawn a little too wide in `closed`. `draw_within` draws it a little too narrow.
+    """
+
+    closed: Geometries
+    bounds: Bounds
+    margin: float
+    metric: Metric = PLANE
+    draw_within: Callable[[], Geometries] | None = None
+
+    @cached_property
+    def for_proofs(self) -> "Land":
+        """With only that closed which surely is."""
+        return self if self.draw_within is None else replace(self, closed=self.draw_within(), draw_within=None)
+
+    @cached_property
+    def _tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self.closed)
+
+    @cached_property
+    def _solid(self) -> Geometries:
+        return np.full(len(self.closed), None, dtype=object)
+
+    @cached_property
+    def _masses(self) -> dict[tuple[float, bool], Masses]:
+        return {}
 
     def open_part(self, shape: shapely.Geometry) -> shapely.Geometry:
         """What is left of `shape` for a relay to stand on."""
@@ -74,9 +102,9 @@ class Land:
             pairs = shapely.STRtree(pieces).query(around).T
             pairs = pairs[pairs[:, 0] < pairs[:, 1]]
             pairs = pairs[shapely.dwithin(*pieces[pairs.T], hop)]
-            if self._metric.is_rectilinear:
+            if self.metric.is_rectilinear:
                 pairs = pairs[np.array([diamonds.are_within(a, b, hop) for a, b in pieces[pairs]], dtype=np.bool_)]
-            self._masses[hop, beyond] = Masses(pieces, components(len(pieces), pairs), self._metric)
+            self._masses[hop, beyond] = Masses(pieces, components(len(pieces), pairs), self.metric)
         return self._masses[hop, beyond]
 
     @cached_property

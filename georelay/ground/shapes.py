@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-from georelay.errors import InputError
+from georelay.errors import InputError, TooLargeError
 from georelay.ground.frame import WGS84, Frame, transform
 from georelay.support.arrays import Bools, Floats, Geometries, Ints, grid_points
 
@@ -37,7 +37,7 @@ def project_parts(
     ]
     parts, owners = map(np.concatenate, zip(*near, strict=True))
     if shapely.get_num_coordinates(parts).sum() > MAX_VERTICES:
-        raise InputError(
+        raise TooLargeError(
             f"The shapes around the sites have over {MAX_VERTICES:,} vertices. Simplify them, or plan a smaller region."
         )
     project, dimension = projection(crs, frame), shapely.get_dimensions(parts)

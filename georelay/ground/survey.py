@@ -9,6 +9,15 @@ from georelay.support.arrays import Geometries
 
 
 @dataclass(frozen=True)
+class Unsurveyed:
+    """Candidates that a plan might use, and that lie beyond the ground that was taken in."""
+
+    count: int
+    gap: float  # metres, at least, from the fixed nodes
+    is_too_large: bool  # their ground could not be held; otherwise they were only too many
+
+
+@dataclass(frozen=True)
 class Survey:
     """Shapes are in frame coordinates."""
 
@@ -19,3 +28,4 @@ class Survey:
     gateway_candidates: Geometries | None
     raster_paths: tuple[Path, ...]
     calibration: Calibration | None = None
+    unsurveyed: Unsurveyed | None = None

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from georelay.errors import InputError
+from georelay.errors import TooLargeError
 from georelay.ground.surface import Terrain, elevation, highest_centre
 from georelay.support.arrays import Floats, grid_points
 from georelay.support.compiled import kernel
@@ -15,6 +15,7 @@ LIGHT_SPEED = 299.792458  # metres per microsecond: divided by MHz, it gives the
 AIMED_ERROR = 0.001  # of the control grid, in cells
 ALLOWED_ERROR = 0.01  # once the control grid has its largest size
 MAX_CONTROL_STEPS = 512
+_MOST_CONTROL_SQUARES = 1_000_000  # of a grid that is carried on beyond its core
 
 
 def build_terrain(
@@ -22,6 +23,7 @@ def build_terrain(
     to_pixel: Callable[[Floats], Floats],
     bounds: Sequence[float],
     *,
+    core: Sequence[float] | None = None,
     metres_per_unit: float,
     frequency: float | None,
     name: str = "elevation model",
@@ -29,24 +31,31 @@ def build_terrain(
     """Lay `heights` (metres, NaN for nodata) under the frame box `bounds` (left, bottom, right, top).
 
     `to_pixel` maps frame coordinates to (column, row) as GDAL counts them: the first cell's centre is (0.5, 0.5).
-    `frequency` is in MHz.
+    `frequency` is in MHz. The control grid is fitted to the box `core`, and carried on from there. So every window
+    round one core has the same ground, and a link that grazes it in a plan still holds in a check.
     """
-    left, bottom, right, top = (float(edge) for edge in bounds)
-    margin = 1e-9 * max(1.0, abs(left), abs(bottom), abs(right), abs(top))  # the box's own edge counts as inside
-    left, bottom, right, top = left - margin, bottom - margin, right + margin, top + margin
+    low, high = _with_own_edge(bounds if core is None else core)
     steps = 1
     while True:
-        step = max(right - left, top - bottom) / steps
-        xs = left + step / 2 * np.arange(2 * math.ceil((right - left) / step) + 1)
-        ys = bottom + step / 2 * np.arange(2 * math.ceil((top - bottom) / step) + 1)
-        halved = to_pixel(grid_points(xs, ys)).reshape(len(ys), len(xs), 2)
-        halved = np.where(np.isfinite(halved), halved - 0.5, np.nan)
+        step = float((high - low).max()) / steps
+        squares = np.ceil((high - low) / step)
+        halved = _half_steps(to_pixel, low, step, squares)
         error = _control_error(halved)
         if steps == MAX_CONTROL_STEPS or (error <= AIMED_ERROR and not np.isnan(halved).any()):
             break
         steps *= 2
+    if core is not None and tuple(core) != tuple(bounds):
+        outer_low, outer_high = _with_own_edge(bounds)
+        low = low - step * np.ceil((low - outer_low) / step)
+        squares = np.ceil((outer_high - low) / step)
+        if squares.prod() > _MOST_CONTROL_SQUARES:
+            return build_terrain(
+                heights, to_pixel, bounds, metres_per_unit=metres_per_unit, frequency=frequency, name=name
+            )
+        halved = _half_steps(to_pixel, low, step, squares)
+        error = _control_error(halved)
     if error > ALLOWED_ERROR:
-        raise InputError(
+        raise TooLargeError(
             f"The {name}'s grid bends too sharply under the sites to follow sight lines across it, as a grid "
             "in degrees does near a pole. Reproject it to a local CRS, for example with gdalwarp -t_srs."
         )
@@ -54,12 +63,27 @@ def build_terrain(
         present=True,
         heights=np.require(heights, np.float32, ["C", "W", "A", "E"]),
         control=halved[::2, ::2].astype(np.float64, order="C"),
-        left=left,
-        bottom=bottom,
+        left=float(low[0]),
+        bottom=float(low[1]),
         step=step,
         metres_per_unit=float(metres_per_unit),
         wavelength=LIGHT_SPEED / float(frequency) if frequency else 0.0,
     )
+
+
+def _with_own_edge(bounds: Sequence[float]) -> tuple[Floats, Floats]:
+    """The corners of a box, so far out that its edge counts as inside."""
+    edges = np.array(bounds, dtype=np.float64)
+    margin = 1e-9 * max(1.0, float(np.abs(edges).max()))
+    return edges[:2] - margin, edges[2:] + margin
+
+
+def _half_steps(to_pixel: Callable[[Floats], Floats], low: Floats, step: float, squares: Floats) -> Floats:
+    """The cell under each corner, side and middle of the control squares, by row and column."""
+    xs = low[0] + step / 2 * np.arange(2 * int(squares[0]) + 1)
+    ys = low[1] + step / 2 * np.arange(2 * int(squares[1]) + 1)
+    pixels = to_pixel(grid_points(xs, ys)).reshape(len(ys), len(xs), 2)
+    return np.where(np.isfinite(pixels), pixels - 0.5, np.nan)
 
 
 def _control_error(halved: Floats) -> float:

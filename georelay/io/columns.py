@@ -13,10 +13,6 @@ from numpy.typing import ArrayLike
 
 from georelay.io.shapes import as_array
 
-TRUTHS = {
-    **dict.fromkeys(("true", "t", "yes", "y", "1", "1.0"), True),
-    **dict.fromkeys(("false", "f", "no", "n", "0", "0.0"), False),
-}
 MOST_KEYS = 200
 _NULLABLE = {"integer": "Int64", "boolean": "boolean", "floating": "float64", "mixed-integer-float": "float64"}
 

@@ -11,7 +11,7 @@ import shapely
 from geopandas import GeoDataFrame
 from scipy.spatial import KDTree
 
-from georelay.ground.building import border_margin, sealed
+from georelay.ground.building import border_margin, is_taken, sealed
 from georelay.ground.frame import transform
 from georelay.ground.ground import Ground
 from georelay.ground.survey import Survey
@@ -68,10 +68,8 @@ class Placement:
 
     def faults(self) -> dict[str, Ints]:
         """The nodes at fault, by the kind of fault."""
-        least = self.settings.tolerance * (1 - 1e-9)
         found = {
-            "in_zone": self._covered_by(self.inputs.zones) | (self._zone_room < least),
-            "outside_area": self._outside_area() | (self._area_room < least),
+            **self.on_closed_ground(),
             "off_candidates": self._off_candidates(),
             "too_close": self._too_close(),
         }
@@ -79,6 +77,14 @@ class Placement:
         if self.built:
             faults |= {kind: np.r_[nodes, faults[kind]] for kind, nodes in self._faults_of_the_built().items()}
         return faults | {"off_terrain": np.flatnonzero(np.isnan(elevations(self.ground.rules.terrain, self.xy[:, :2])))}
+
+    def on_closed_ground(self) -> dict[str, Bools]:
+        """For each new node, by the kind of fault."""
+        least = self.settings.tolerance * (1 - 1e-9)
+        return {
+            "in_zone": self._covered_by(self.inputs.zones) | (self._zone_room < least),
+            "outside_area": self._outside_area() | (self._area_room < least),
+        }
 
     def _faults_of_the_built(self) -> dict[str, Ints]:
         """They stray no further, so no tolerance applies. Nor does a candidate, which no GPS position would hit."""
@@ -158,23 +164,31 @@ class Placement:
         return np.asarray(found * frame.radio_range)
 
     def _off_candidates(self) -> Bools:
-        xy, survey = self.xy[self.first_new :], self.survey
-        if survey.gateway_candidates is None:
-            return self._off(survey.candidates, xy)
-        gateways, relays = np.split(xy, [self.new_gateways])
-        return np.append(self._off(survey.gateway_candidates, gateways), self._off(survey.candidates, relays))
-
-    def _off(self, candidates: Geometries | None, xy: Floats) -> Bools:
-        """Away from every candidate, or on a point that an earlier node has."""
-        if candidates is None or not len(xy):
-            return np.zeros(len(xy), np.bool_)
-        frame, off = self.ground.frame, np.ones(len(xy), np.bool_)
-        near = (self.settings.tolerance + _ON_CANDIDATE) / frame.radio_range + border_margin(frame)
-        relay, shape = shapely.STRtree(candidates).query_nearest(shapely.points(xy), near, all_matches=False)
-        on_point = shapely.get_dimensions(candidates[shape]) == 0
-        off[relay[~on_point]] = False
-        off[relay[on_point][np.unique(shape[on_point], return_index=True)[1]]] = False
+        """Away from every candidate, or on a point that an existing node or an earlier new one has."""
+        survey = self.survey
+        gateways, relays = np.split(self.xy[self.first_new :], [self.new_gateways])
+        for_gateways = survey.candidates if survey.gateway_candidates is None else survey.gateway_candidates
+        off_gateways, gateway_points = self._candidates_under(for_gateways, gateways)
+        off_relays, relay_points = self._candidates_under(survey.candidates, relays)
+        off = np.append(off_gateways, off_relays)
+        points = np.r_[gateway_points, relay_points]
+        on_point = np.flatnonzero(np.isfinite(points[:, 0]))
+        _, firsts = np.unique(points[on_point], axis=0, return_index=True)
+        off[np.delete(on_point, firsts)] = True
+        off[on_point[is_taken(survey.ground, points[on_point])]] = True
         return off
+
+    def _candidates_under(self, candidates: Geometries | None, xy: Floats) -> tuple[Bools, Floats]:
+        """Which nodes have none; and the point under each, which is NaN for a line."""
+        points = np.full((len(xy), 2), np.nan)
+        if candidates is None or not len(xy):
+            return np.zeros(len(xy), np.bool_), points
+        frame = self.ground.frame
+        near = (self.settings.tolerance + _ON_CANDIDATE) / frame.radio_range + border_margin(frame)
+        node, shape = shapely.STRtree(candidates).query_nearest(shapely.points(xy), near, all_matches=False)
+        on_point = shapely.get_dimensions(candidates[shape]) == 0
+        points[node[on_point]] = shapely.get_coordinates(candidates[shape[on_point]])
+        return ~np.isin(np.arange(len(xy)), node), points
 
     def _too_close(self) -> Bools:
         close = np.zeros(len(self.xy), np.bool_)

@@ -42,6 +42,10 @@ class Inputs:
         return self.clutter is not None or self.clutter_raster is not None
 
     @property
+    def has_raster(self) -> bool:
+        return self.dem is not None or self.clutter_raster is not None
+
+    @property
     def fixed_layers(self) -> tuple[GeoDataFrame, GeoDataFrame, GeoDataFrame]:
         """By device, which is also the order of the nodes."""
         return self.sites, self.existing, self.existing.iloc[:0] if self.gateways is None else self.gateways

@@ -12,6 +12,10 @@ from georelay.errors import InputError
 METRES_PER_UNIT = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "yd": 0.9144, "mi": 1609.344, "nmi": 1852.0}
 LOWEST_LAND, HIGHEST_LAND = -500.0, 9000.0  # metres, a little beyond the Dead Sea's shore and Everest
 PLAN, CHECK, EXPORT, COMPARE, RADIOS = "plan", "check", "export", "compare", "radios"
+TRUTHS = {
+    **dict.fromkeys(("true", "t", "yes", "y", "1", "1.0"), True),
+    **dict.fromkeys(("false", "f", "no", "n", "0", "0.0"), False),
+}
 
 
 class Group(Enum):
@@ -30,16 +34,35 @@ class Group(Enum):
     TERMINAL = "The terminal"
 
 
-class Fallback(int):
-    """A default that gives way to a --radio's figure or a saved plan's, as the same number given outright does not."""
+@dataclass(frozen=True)
+class Default:
+    """Stands for an option that was not given. It gives way to a --radio's figure or a saved plan's."""
+
+    value: Any
+
+    def __repr__(self) -> str:
+        return repr(self.value)
 
 
-class FallbackText(str):
-    """The same for a word."""
+def default(value: Any) -> Any:
+    """For a function's signature, whose annotation is that of a given value."""
+    return Default(value)
 
 
-def is_fallback(value: object) -> bool:
-    return isinstance(value, Fallback | FallbackText)
+def is_given(value: object) -> bool:
+    return value is not None and not isinstance(value, Default)
+
+
+def truth(value: Any, flag: str) -> bool:
+    """Text is read by its meaning, since Python takes "no" for true."""
+    if isinstance(value, Default):
+        value = value.value
+    word = str(value).strip().lower()  # also serves numpy's booleans, which are no numbers
+    if word in TRUTHS:
+        return TRUTHS[word]
+    if value is None or not word or is_number(value):
+        return bool(value and word)
+    raise InputError(f"{flag} is {value!r}. Give True or False.")
 
 
 class Type:
@@ -52,7 +75,7 @@ class Type:
 
 class Switch(Type):
     def parse(self, value: Any, flag: str, planar: bool) -> bool:
-        return bool(value)
+        return truth(value, flag)
 
 
 @dataclass(frozen=True)
@@ -177,15 +200,17 @@ class Option:
         return self.flags[-1]
 
     def parse(self, value: Any, *, planar: bool) -> Any:
+        if isinstance(value, Default):
+            value = value.value
         if value is None and self.default is None and not self.required:
             return None
         return self.type.parse(value, self.flag, planar)
 
 
-def setting(kind: Type, group: Group, text: str, default: Any = None, **more: Any) -> Any:
+def setting(kind: Type, group: Group, text: str, usual: Any = None, **more: Any) -> Any:
     """Declare an option as a field of a dataclass, which gives it its name."""
-    option = Option("", kind, group, text, default, **more)
-    return field(default=MISSING if option.required else default, metadata={"option": option})
+    option = Option("", kind, group, text, usual, **more)
+    return field(default=MISSING if option.required else usual, metadata={"option": option})
 
 
 def is_number(value: object) -> bool:

@@ -5,21 +5,21 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from georelay.errors import InputError
-from georelay.model.metric import METRICS, PLANE, Metric
+from georelay.model.metric import METRICS, Metric
 from georelay.model.option_types import (
     PLAN,
     Choice,
     Distance,
     Elevation,
-    Fallback,
-    FallbackText,
     Group,
     Option,
     Positive,
     Switch,
     Text,
     Whole,
+    is_given,
     setting,
+    truth,
 )
 from georelay.model.radio_spec import DEVICES, HIGHEST_MHZ, LOWEST_MHZ, RadioSpec, RadioType
 from georelay.model.requirement import Requirement
@@ -27,10 +27,6 @@ from georelay.model.requirement import Requirement
 MAX_K = 8
 MAX_HOPS = 255
 MAX_PAPER_SITES = 1_000
-USUAL_HEIGHT, USUAL_K, NO_DISTANCE = Fallback(2), Fallback(2), Fallback(0)
-USUAL_CONNECTIVITY = FallbackText("vertex")
-USUAL_METHOD, USUAL_EFFORT, USUAL_SEED = FallbackText("best"), FallbackText("normal"), Fallback(0)
-USUAL_METRIC = FallbackText(PLANE.name)
 
 Length = float | str
 
@@ -46,11 +42,9 @@ class Settings:
         "A preset (see `georelay radios`) or a TOML file. It sets the link budget.",
         once=True,
     )
-    k: int = setting(
-        Whole(1, MAX_K), Group.EVERYDAY, f"Survive any k - 1 failures; 1 to {MAX_K}.", USUAL_K, spelled=("-k",)
-    )
+    k: int = setting(Whole(1, MAX_K), Group.EVERYDAY, f"Survive any k - 1 failures; 1 to {MAX_K}.", 2, spelled=("-k",))
     connectivity: str = setting(
-        Choice(("vertex", "edge")), Group.FAILURES, "Survive failed nodes (vertex) or links (edge).", USUAL_CONNECTIVITY
+        Choice(("vertex", "edge")), Group.FAILURES, "Survive failed nodes (vertex) or links (edge).", "vertex"
     )
     full: bool = setting(Switch(), Group.FAILURES, "Keep relays connected too, not only sites.", False)
     max_hops: int | None = setting(
@@ -68,13 +62,9 @@ class Settings:
     cost_column: str | None = setting(
         Text(), Group.GROUND, "The column of --candidates with each one's price in relays."
     )
-    clearance: float = setting(Distance(), Group.GROUND, "Keep relays this far from zones.", NO_DISTANCE)
-    tolerance: float = setting(
-        Distance(), Group.EVERYDAY, "Stay valid with each relay this far from its mark.", NO_DISTANCE
-    )
-    separation: float = setting(
-        Distance(), Group.GROUND, "Keep new relays this far from every other node.", NO_DISTANCE
-    )
+    clearance: float = setting(Distance(), Group.GROUND, "Keep relays this far from zones.", 0)
+    tolerance: float = setting(Distance(), Group.EVERYDAY, "Stay valid with each relay this far from its mark.", 0)
+    separation: float = setting(Distance(), Group.GROUND, "Keep new relays this far from every other node.", 0)
     link_budget: float | None = setting(
         Positive("dB"), Group.RADIO, "The most loss that a link may have, margin already taken off."
     )
@@ -86,10 +76,10 @@ class Settings:
         Choice(tuple(METRICS), any_case=True),
         Group.RADIO,
         "A link's length: on the map, in space, or |dx| + |dy|.",
-        USUAL_METRIC,
+        "2d",
     )
-    site_height: float = setting(Distance(), Group.RADIO, "Antenna height at sites.", USUAL_HEIGHT)
-    relay_height: float = setting(Distance(), Group.RADIO, "Antenna height at relays.", USUAL_HEIGHT)
+    site_height: float = setting(Distance(), Group.RADIO, "Antenna height at sites.", 2)
+    relay_height: float = setting(Distance(), Group.RADIO, "Antenna height at relays.", 2)
     gateway_height: float | None = setting(Distance(), Group.RADIO, "Antenna height at gateways, if not as at relays.")
     height_column: str | None = setting(Text(), Group.RADIO, "The column with each node's or candidate's own height.")
     clutter_column: str | None = setting(Text(), Group.TERRAIN, "The column of --clutter with each polygon's height.")
@@ -100,18 +90,16 @@ class Settings:
         Choice(("best", "paper")),
         Group.SEARCH,
         "The optimiser, or the published algorithm.",
-        USUAL_METHOD,
+        "best",
         commands=(PLAN,),
     )
     effort: str = setting(
-        Choice(("quick", "normal", "thorough")), Group.SEARCH, "How long to search.", USUAL_EFFORT, commands=(PLAN,)
+        Choice(("quick", "normal", "thorough")), Group.SEARCH, "How long to search.", "normal", commands=(PLAN,)
     )
     time_limit: float | None = setting(
         Positive("seconds"), Group.SEARCH, "Search for this long, then keep the best plan.", commands=(PLAN,)
     )
-    seed: int = setting(
-        Whole(0, 2**63 - 1), Group.SEARCH, "Another seed gives another plan.", USUAL_SEED, commands=(PLAN,)
-    )
+    seed: int = setting(Whole(0, 2**63 - 1), Group.SEARCH, "Another seed gives another plan.", 0, commands=(PLAN,))
     planar: bool = setting(
         Switch(), Group.READING, "Ignore any CRS: coordinates are a flat drawing in the range's unit.", False
     )
@@ -124,13 +112,13 @@ class Settings:
     @classmethod
     def parse(cls, **given: Any) -> "Settings":
         """Check and convert the settings among what a user gave. A radio fills in the frequency and heights."""
-        planar = bool(given.get("planar"))
+        planar = truth(given.get("planar"), "--planar")
         options = [option for option in cls.options() if option.name in given]
         parsed = {option.name: option.parse(given[option.name], planar=planar) for option in options}
         if radio := parsed.get("radio"):
             own = {f"{name}_height": device.height_m for name, device in zip(DEVICES, radio.devices, strict=True)}
             for name, value in (own | {"frequency": radio.frequency_mhz}).items():
-                if value is not None and isinstance(given.get(name), Fallback | None):
+                if value is not None and not is_given(given.get(name)):
                     parsed[name] = value
         settings = cls(**parsed)
         settings._check_radio()
@@ -162,18 +150,22 @@ class Settings:
         for flag, length in (("--range", self.radio_range), ("--relay-range", self.relay_range)):
             if length == 0:
                 raise InputError(f"{flag} is 0, so nothing could link. Give the radio's range, such as 250 or 1.5km.")
-        self.check_room(min(map(min, self.ranges)), "--range")
+        to_site = self.radio_range or math.inf
+        self.check_room(to_site, self.relay_range or to_site, "--range")
 
-    def check_room(self, reach: float, remedy: str) -> None:
-        """Refuse a tolerance or separation that leaves links of this reach no room. `remedy` is what would help."""
-        if self.metric_used.is_rectilinear and 2 * self.tolerance * self.metric_used.stray >= reach:
+    def check_room(self, to_site: float, to_relay: float, remedy: str) -> None:
+        """Refuse a tolerance or separation that leaves a relay's links no room. `remedy` is what would help."""
+        stray = self.tolerance * self.metric_used.stray
+        if self.metric_used.is_rectilinear and 2 * stray >= to_relay:
             raise InputError(
                 "--tolerance is over 35% of the range, so two relays that stray along a diagonal could never link "
                 "with --metric rectilinear. Lower it."
             )
-        if 2 * self.tolerance >= reach:
+        if 2 * stray >= to_relay:
             raise InputError("--tolerance is half the range or more, so two relays could never link. Lower it.")
-        if self.separation + 4 * self.tolerance >= reach:
+        if stray >= to_site:
+            raise InputError("--tolerance takes up all of a site's range, so no relay could link to one. Lower it.")
+        if self.separation and self.separation >= min(to_relay - 4 * stray, to_site - 2 * stray):
             raise InputError(
                 f"--separation (with --tolerance) keeps relays out of each other's range. Lower it, or raise {remedy}."
             )

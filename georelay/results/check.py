@@ -12,6 +12,7 @@ from georelay.io.write.outputs import write_findings
 from georelay.model.as_built import AsBuilt
 from georelay.model.calibration import Calibration
 from georelay.model.layers import MostHops, least_margin
+from georelay.model.option_types import truth
 from georelay.model.requirement import Requirement
 from georelay.model.settings import Settings
 
@@ -169,4 +170,6 @@ class Check:
             layers["broken_links"] = self.broken_links
         if self._as_built is not None:
             layers["as_built"] = self._as_built.built
-        return write_findings(path, layers, inputs=self._inputs, overwrite=overwrite, engine=engine)
+        return write_findings(
+            path, layers, inputs=self._inputs, overwrite=truth(overwrite, "--overwrite"), engine=engine
+        )

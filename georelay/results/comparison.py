@@ -10,6 +10,7 @@ from pandas import DataFrame
 from georelay.errors import counted
 from georelay.io.write.comparison import write_comparison
 from georelay.model.comparison import CostTable
+from georelay.model.option_types import truth
 from georelay.report.comparison.text import summary
 from georelay.results.plan import Plan
 
@@ -34,7 +35,7 @@ class Comparison:
 
     def write(self, *paths: str | os.PathLike[str], overwrite: bool = False) -> list[Path]:
         """Write the table (.csv, .xlsx) or the plot (.png, .svg, .pdf) to each path, all of them or none."""
-        return write_comparison(self._costs, paths, overwrite=overwrite, inputs=self._input_paths)
+        return write_comparison(self._costs, paths, overwrite=truth(overwrite, "--overwrite"), inputs=self._input_paths)
 
     def plot(self, figure: "Figure | None" = None) -> "Figure":
         """Draw the costs on an empty figure, or on a new one of pyplot's."""

@@ -15,6 +15,7 @@ from georelay.errors import InputError, counted, name_some
 from georelay.io.write.outputs import write_outputs
 from georelay.model.as_built import AsBuilt
 from georelay.model.layers import PlanLayers, least_margin
+from georelay.model.option_types import truth
 
 if TYPE_CHECKING:
     import networkx
@@ -179,7 +180,7 @@ class Plan:
                 return "This is optimal: no plan has fewer."
             gap = f"At most {self.relay_count - self.lower_bound:,} of these {self.relay_count:,} could be saved."
             return f"Lower bound: no plan has fewer than {self.lower_bound:,}. {gap}"
-        cost = f"The cost is that of {self.cost:,.10g} relays."
+        cost = f"The cost is that of {self.cost:,.10g} {'relay' if self.cost == 1 else 'relays'}."
         if self.optimal:
             return f"{cost} This is optimal: no plan costs less."
         gap = f"At most {math.ceil((self.cost - self.cost_bound) * 1000 - 1e-6) / 1000:,.10g} could be saved."
@@ -201,7 +202,9 @@ class Plan:
         """Write each path in the format of its extension, all of them or none. Return the files written."""
         if paper not in report.PAPERS:
             raise InputError(f"--paper is {paper!r}. Choose one of: {', '.join(report.PAPERS)}.")
-        return write_outputs(replace(self._layers, paper=paper), paths, overwrite=overwrite, engine=engine)
+        return write_outputs(
+            replace(self._layers, paper=paper), paths, overwrite=truth(overwrite, "--overwrite"), engine=engine
+        )
 
     def to_networkx(self) -> "networkx.Graph":
         """The network by node name. Nodes and links have their layers' columns, and nodes `kind`, `x` and `y`."""

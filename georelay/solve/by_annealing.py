@@ -59,6 +59,12 @@ def annealed(problem: Problem, watch: Watch, effort: str, seed: int, bound: int)
     return annealed_from(problem, layout, watch, effort, seed, bound)
 
 
+def first_relay_count(problem: Problem, watch: Watch, seed: int) -> int:
+    """Before any annealing: a cheap way to tell which of two like problems takes fewer. For k above 1."""
+    chosen = chosen_chains(problem, watch, seed, EFFORTS["quick"].rounds)
+    return problem.relay_count(first_layout(problem, chosen, watch, seed))
+
+
 def annealed_from(problem: Problem, layout: Layout, watch: Watch, effort: str, seed: int, bound: int) -> Layout:
     level = EFFORTS[effort]
     relays = problem.relay_count(layout)

@@ -4,7 +4,6 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from georelay.model.nodes import Roles
 from georelay.model.requirement import Requirement
@@ -26,10 +25,14 @@ _MANY_RELAYS = 40
 _LOOSE_LIMIT = 10  # hops
 
 
-def by_walls(problem: Problem, watch: Watch, effort: str, seed: int, *, skip: bool) -> Solution:
-    """The layout has no links yet."""
+def by_walls(
+    problem: Problem, watch: Watch, effort: str, seed: int, *, skip: bool, start: SpotSet | None = None
+) -> Solution:
+    """The layout has no links yet. `start` are new nodes to build on."""
     level, requirement = EFFORTS[effort], problem.requirement
-    if _has_long_chains(problem):
+    if start is not None:
+        first = first_plan(problem, watch, seed, start)
+    elif has_long_chains(problem):
         first = _first_by_annealing(problem, watch, effort, seed)
         if requirement.max_hops is None and requirement.sites_forward and problem.prices is None:
             level = replace(level, work_per_node=0)  # the annealing has left little to save
@@ -50,14 +53,15 @@ def by_walls(problem: Problem, watch: Watch, effort: str, seed: int, *, skip: bo
     return Solution(Layout(xy, np.empty((0, 2), np.int64), int(plan.gateways.sum())), bound, left_out, spots_bound)
 
 
-def _has_long_chains(problem: Problem) -> bool:
+def has_long_chains(problem: Problem) -> bool:
     """The search by walls is slow to move those, and the annealing is not."""
     requirement = problem.requirement
     ground = problem.ground
     is_plain = requirement.is_connectivity and problem.prices is None and ground.links_by_range
     if problem.gateway_cost is not None or is_plain or has_long_links(problem):
         return False
-    many = _MANY_RELAYS // 4 if requirement.is_connectivity and problem.prices is None else _MANY_RELAYS
+    needs_no_mending = requirement.max_hops is None and requirement.sites_forward and problem.prices is None
+    many = _MANY_RELAYS // 4 if needs_no_mending else _MANY_RELAYS
     return (requirement.max_hops or _LOOSE_LIMIT) >= _LOOSE_LIMIT and problem.tree_relays > many
 
 
@@ -65,27 +69,25 @@ def _first_by_annealing(problem: Problem, watch: Watch, effort: str, seed: int) 
     """Mend what an annealed plan lacks. Where that is much, as under a limit on hops, a fresh plan may be cheaper."""
     if problem.requirement.max_hops is None and problem.ground.suits_annealing:
         with suppress(CutOff):
-            return first_plan(problem, watch, seed, _annealed_relays(problem, watch, effort, seed))
+            return first_plan(problem, watch, seed, annealed_relays(problem, watch, effort, seed))
     afresh = first_plan(problem, watch, seed)
     served = problem.excusing(afresh.unserved)
-    if afresh.is_valid and _has_long_chains(served):
+    if afresh.is_valid and has_long_chains(served):
         with suppress(CutOff):
-            mended = first_plan(served, watch, seed, _annealed_relays(served, watch, effort, seed))
+            mended = first_plan(served, watch, seed, annealed_relays(served, watch, effort, seed))
             if mended.is_valid and not len(mended.unserved) and mended.cost < afresh.cost:
                 return replace(afresh, graph=mended.graph)
     return afresh
 
 
-def _annealed_relays(problem: Problem, watch: Watch, effort: str, seed: int) -> SpotSet:
+def annealed_relays(problem: Problem, watch: Watch, effort: str, seed: int) -> SpotSet:
     """As if there were no limit on hops and no price, and every site forwarded."""
-    plain = _as_connectivity(problem)
+    plain = as_connectivity(problem)
     xy = annealed(on_usable_land(plain), watch.for_part(0.4), effort, seed, 0).xy[plain.fixed_count :]
-    if problem.prices is None:
-        return relays_at(xy)
-    return relays_at(xy, problem.prices[KDTree(problem.ground.rules.spots.xy).query(xy)[1]])
+    return relays_at(xy, problem.relay_prices(xy))
 
 
-def _as_connectivity(problem: Problem) -> Problem:
+def as_connectivity(problem: Problem) -> Problem:
     """Gateways become sites that are linked to each other. One that cannot fail becomes k of them."""
     roles, is_site = problem.roles, np.arange(problem.fixed_count) < problem.ground.site_count
     copies = 1 if problem.requirement.gateways_fail else problem.k

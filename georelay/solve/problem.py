@@ -1,18 +1,20 @@
 """What the solver is asked, and the two ways it can answer."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from georelay.graph.cuts import Cut, find_cut
 from georelay.graph.network import NONE, as_links
 from georelay.graph.thinning import thin_links
 from georelay.ground.ground import Ground
 from georelay.model.bounds import SpotsBound
-from georelay.model.nodes import Roles
+from georelay.model.nodes import GATEWAY, RELAY, SITE, Roles
 from georelay.model.requirement import Requirement
 from georelay.radio.links import all_links, enough_links
 from georelay.solve.neighbours import neighbour_pairs, steiner_tree
@@ -81,6 +83,11 @@ class Solution:
     left_out: Sequence[Obstacle] = ()
     spots_bound: SpotsBound | None = None
 
+    def cost(self, problem: "Problem") -> float:
+        relays = self.layout.xy[problem.fixed_count + self.layout.new_gateways :]
+        for_gateways = self.layout.new_gateways * (problem.gateway_cost or 0.0)
+        return round(for_gateways + float(problem.relay_prices(relays).sum()), 9)
+
     @property
     def nodes_left_out(self) -> Ints:
         return np.array([obstacle.node for obstacle in self.left_out], dtype=np.int64)
@@ -93,6 +100,7 @@ class Problem:
     roles: Roles  # of the fixed nodes
     prices: Floats | None = None  # of a relay on each of the ground's spots; otherwise 1
     gateway_cost: float | None = None  # where new gateways may be placed
+    least_price_beyond: float = math.inf  # of the candidates that the ground does not hold
 
     @property
     def k(self) -> int:
@@ -121,6 +129,17 @@ class Problem:
 
     def relay_count(self, layout: Layout) -> int:
         return len(layout.xy) - self.fixed_count
+
+    def relay_prices(self, xy: Floats) -> Floats:
+        if self.prices is None or not len(xy):
+            return np.ones(len(xy))
+        return np.asarray(self.prices[KDTree(self.ground.rules.spots.xy).query(xy)[1]])
+
+    @property
+    def longest_chain(self) -> float:
+        """In hops. Where gateways may be placed, one can stand half way along."""
+        hops = self.requirement.max_hops or math.inf
+        return hops if self.gateway_cost is None else 2 * hops
 
     def roles_in(self, layout: Layout) -> Roles:
         return self.roles.with_new(np.arange(self.relay_count(layout)) < layout.new_gateways, full=self.full)
@@ -185,10 +204,12 @@ class Problem:
 
     def shortfalls(self, nodes: Ints) -> Floats:
         """How much shorter a relay's link to each of these nodes must be than one to an existing relay."""
-        radio = self.ground.rules.radio
-        return np.where(
-            nodes < self.ground.site_count, radio.site_shortfall, radio.tolerance * (nodes >= self.fixed_count)
-        )
+        radio, links = self.ground.rules.radio, self.ground.links
+        of_fixed = np.zeros(3)  # by device
+        of_fixed[SITE] = radio.site_shortfall
+        of_fixed[GATEWAY] = max(0.0, links.ranges[RELAY, RELAY] - links.ranges[RELAY, GATEWAY])
+        devices = links.devices[np.minimum(nodes, self.fixed_count - 1)]
+        return np.where(nodes < self.fixed_count, of_fixed[devices], radio.tolerance)
 
     def straight_relays(self, lengths: Floats, pairs: Ints) -> Ints:
         """The relays that a chain between each pair, so far apart, needs on open ground."""
@@ -196,3 +217,11 @@ class Problem:
         hop = radio.hop * (1 + 5e-10)
         counts = np.ceil((lengths + self.shortfalls(pairs).sum(axis=1) - hop) / (hop - 2 * radio.tolerance))
         return np.asarray(np.maximum(counts, 0), dtype=np.int64)
+
+
+def cheaper(problem: Problem, one: Solution, other: Solution) -> Solution:
+    """The one that serves more sites, or else costs less. A bound holds only for the sites that its plan serves."""
+    better = min(one, other, key=lambda solution: (len(solution.left_out), solution.cost(problem)))
+    if set(one.nodes_left_out) != set(other.nodes_left_out):
+        return better
+    return replace(better, cost_bound=max(one.cost_bound, other.cost_bound))

@@ -7,20 +7,23 @@ from scipy.sparse.csgraph import depth_first_order
 
 from georelay.graph.cuts import link_matrix
 from georelay.graph.network import as_links
+from georelay.graph.routes.breaches import some_breaches
 from georelay.model.metric import PLANE
 from georelay.radio.links import sparse_links
-from georelay.solve.bounds.distances import lower_bound
+from georelay.solve.bounds.distances import cost_bound, lower_bound
 from georelay.solve.bounds.feasibility import on_usable_land
-from georelay.solve.bounds.obstacles import off_terrain
+from georelay.solve.bounds.obstacles import off_terrain, proved_obstacles
 from georelay.solve.bounds.on_candidates import bound_on_candidates
 from georelay.solve.bounds.rings import bound_by_rings
 from georelay.solve.by_annealing import annealed, annealed_from, bound_work
+from georelay.solve.by_sinks import by_walls_and_sinks
 from georelay.solve.by_walls import by_walls
 from georelay.solve.centring import STAGE, centred
 from georelay.solve.paper.method import paper_layout
 from georelay.solve.paper.rival import papers_if_fewer
-from georelay.solve.problem import CutOff, Layout, Problem, Solution
+from georelay.solve.problem import CutOff, Layout, Problem, Solution, cheaper
 from georelay.solve.settling import settled
+from georelay.solve.walls.spot_graph import NO_SPOTS, spot_graph
 from georelay.solve.warming import compile_side_by_side
 from georelay.support.progress import Watch
 
@@ -30,10 +33,51 @@ _ONE_TURN = 50_000  # nodes, over which relays are centred once
 
 def solve(problem: Problem, watch: Watch, *, method: str, effort: str, seed: int, skip: bool = False) -> Solution:
     """A valid layout with few spare links. Raise CutOff if a site cannot be served; with `skip`, if none can."""
+    without = _without_new_gateways(problem, skip)
+    if without is None:
+        return _solved(problem, watch, method, effort, seed, skip)
+    # Allowing gateways must never cost more than forbidding them, and a search among more spots can end worse.
+    try:
+        solution = _solved(problem, watch.for_part(0.7), method, effort, seed, skip)
+    except CutOff as failure:
+        rival = None if failure.proved else _rival(without, problem, watch, effort, seed, skip)
+        if rival is None:
+            raise
+        return rival
+    is_unbeatable = solution.cost(problem) <= max(solution.cost_bound, cost_bound(without))
+    if watch.is_over or (is_unbeatable and not solution.left_out):
+        return solution
+    rival = _rival(without, problem, watch, effort, seed, skip)
+    return solution if rival is None else cheaper(problem, solution, rival)
+
+
+def _without_new_gateways(problem: Problem, skip: bool) -> Problem | None:
+    """None unless gateways may be placed, and those that exist might do."""
+    if problem.gateway_cost is None or not problem.roles.gateways.any():
+        return None
+    without = replace(problem, gateway_cost=None, ground=replace(problem.ground, gateway_spots=None))
+    if not skip and proved_obstacles(without, np.flatnonzero(problem.roles.required)):
+        return None
+    return without
+
+
+def _rival(without: Problem, problem: Problem, watch: Watch, effort: str, seed: int, skip: bool) -> Solution | None:
+    """The plan that would be made without new gateways. Its bounds and proofs say nothing of plans with them."""
+    try:
+        solution = _solved(without, watch, "best", effort, seed, skip)
+    except CutOff:
+        return None
+    left_out = [replace(obstacle, proved=False) for obstacle in solution.left_out]
+    return Solution(solution.layout, cost_bound(problem.excusing(solution.nodes_left_out)), left_out)
+
+
+def _solved(problem: Problem, watch: Watch, method: str, effort: str, seed: int, skip: bool) -> Solution:
     if _is_for_the_annealing(problem):
         solution = _k_connected(problem, watch, method, effort, seed, skip)
+    elif _needs_nothing(problem):
+        solution = Solution(Layout(problem.ground.fixed, np.empty((0, 2), np.int64)), 0.0)
     else:
-        solution = by_walls(problem, watch, effort, seed, skip=skip)
+        solution = by_walls_and_sinks(problem, watch, effort, seed, skip=skip)
     problem = problem.excusing(solution.nodes_left_out)
     watch.report(STAGE)
     layout = _sparse(problem, solution.layout)
@@ -62,6 +106,16 @@ def _is_for_the_annealing(problem: Problem) -> bool:
     if ground.links_by_range or (is_bare_sight and problem.k * problem.tree_relays + problem.fixed_count > _LARGE):
         return True
     return lower_bound(problem) == 0  # then there is nothing to search for
+
+
+def _needs_nothing(problem: Problem) -> bool:
+    """Whether the fixed nodes meet a requirement on routes by themselves."""
+    if problem.requirement.is_connectivity:
+        return lower_bound(problem) == 0
+    if cost_bound(problem) > 0:
+        return False
+    router = spot_graph(problem, NO_SPOTS, NO_SPOTS).router()
+    return not len(some_breaches(router, np.flatnonzero(problem.roles.required), 1))
 
 
 def _k_connected(problem: Problem, watch: Watch, method: str, effort: str, seed: int, skip: bool) -> Solution:

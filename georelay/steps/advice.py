@@ -6,10 +6,12 @@ from contextlib import contextmanager
 
 import numpy as np
 from geopandas import GeoDataFrame
+from scipy.spatial import KDTree
 
 from georelay.errors import InputError, NoPlanError, counted, name_some, warn
 from georelay.graph.routes.breaches import TooHard
 from georelay.ground.pairs import nearest_pairs
+from georelay.ground.survey import Survey
 from georelay.model.inputs import Inputs
 from georelay.model.nodes import GATEWAY
 from georelay.model.settings import MAX_PAPER_SITES, Settings
@@ -52,6 +54,8 @@ def refuse_what_cannot_work(inputs: Inputs, settings: Settings) -> None:
             f"serves up to {MAX_PAIRED_SITES:,} sites, and there are {len(inputs.sites):,}. "
             "Add --gateways or --gateway-cost."
         )
+    if settings.no_forwarding and settings.forwarding_column is not None:
+        warn("--no-forwarding holds only for the sites that are not true in --forwarding-column. The rest forward.")
     candidate_prices(inputs, settings)
     _check_radio_inputs(inputs, settings)
 
@@ -146,7 +150,23 @@ def _relays_to_expect(problem: Problem) -> int:
     chains = problem.straight_relays(problem.ground.lengths(problem.ground.fixed, problem.tree), problem.tree)
     if problem.gateway_cost is not None and problem.ground.gateway_spots is None:
         chains = np.minimum(chains, math.ceil(problem.gateway_cost))
+    gateway_spots = problem.ground.gateway_spots
+    if gateway_spots is not None and len(gateway_spots) and not problem.roles.gateways.any():
+        to_a_gateway = KDTree(gateway_spots).query(problem.ground.fixed)[0].min()
+        chains = np.append(chains, int(to_a_gateway))
     return int(np.minimum(chains, problem.requirement.max_hops or np.inf).sum())
+
+
+def warn_of_unsurveyed(surveyed: Survey, settings: Settings) -> None:
+    far = surveyed.unsurveyed
+    if far is None:
+        return
+    why = "their ground is too much to hold" if far.is_too_large else "there are so many nearer ones"
+    gap = settings.length(float(f"{far.gap:.2g}"))
+    warn(
+        f"The search left out {counted(far.count, 'candidate')} about {gap} or more from the sites, as {why}. "
+        "The lower bound allows for them. To have them tried, give fewer candidates, or a coarser raster."
+    )
 
 
 def refuse_unknown_ground(problem: Problem, settings: Settings, names: list[str]) -> None:

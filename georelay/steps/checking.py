@@ -18,7 +18,7 @@ from georelay.judge.hops import most_between_sites, most_of
 from georelay.judge.placement import Placement
 from georelay.model.inputs import Inputs
 from georelay.model.layers import MostHops
-from georelay.model.option_types import is_fallback
+from georelay.model.option_types import is_given
 from georelay.model.settings import Settings
 from georelay.radio.links import all_links, sparse_links
 from georelay.results.check import Check
@@ -42,7 +42,7 @@ def check_network(reader: Reader, settings: Settings, watch: Watch) -> Check:
 
 def with_saved_metric(given: Mapping[str, Any]) -> Mapping[str, Any]:
     """A plan that is tried at another range is still measured as it was made, unless a metric is given."""
-    if not is_fallback(given["metric"]) or not read.is_saved_plan(given["sites"]):
+    if is_given(given["metric"]) or not read.is_saved_plan(given["sites"]):
         return given
     return {**given, "metric": read.saved_metric(given["sites"]) or given["metric"]}
 

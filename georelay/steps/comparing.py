@@ -8,6 +8,7 @@ from typing import Any
 
 from georelay.errors import InputError, NoPlanError, ShortfallError, warn
 from georelay.model.comparison import COMPARED_STAGE, CostTable, Outcome, Row, combination_in_words
+from georelay.model.option_types import truth
 from georelay.model.options import HEIGHTS, input_paths
 from georelay.model.varying import Value, Varied, parse_vary
 from georelay.results.comparison import Comparison
@@ -26,7 +27,7 @@ class _Stopped(Exception):
 def compare_plans(
     plan: Callable[..., Plan], given: Mapping[str, Any], vary: Mapping[str, Any], progress: Progress | None
 ) -> Comparison:
-    varied = parse_vary(vary, planar=bool(given.get("planar")))
+    varied = parse_vary(vary, planar=truth(given.get("planar"), "--planar"))
     keywords = [one.option.name for one in varied]
     options = {
         values: {**given, **dict(zip(keywords, values, strict=True))}

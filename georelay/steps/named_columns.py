@@ -11,10 +11,10 @@ import pandas as pd
 from geopandas import GeoDataFrame
 
 from georelay.errors import InputError, name_some
-from georelay.io.columns import TRUTHS, cell_text, is_null
+from georelay.io.columns import cell_text, is_null
 from georelay.model.inputs import Inputs
 from georelay.model.nodes import Roles
-from georelay.model.option_types import Distance
+from georelay.model.option_types import TRUTHS, Distance
 from georelay.model.settings import Settings
 from georelay.support.arrays import Bools, Floats
 

@@ -16,8 +16,8 @@ from georelay.io import read
 from georelay.judge.placement import Placement
 from georelay.model.as_built import AsBuilt
 from georelay.model.layers import PlanLayers
-from georelay.model.option_types import Option, is_fallback
-from georelay.model.options import INPUTS, LAYER_CHOICES, READING
+from georelay.model.option_types import Default, Option, Switch, is_given, truth
+from georelay.model.options import HEIGHTS, INPUTS, LAYER_CHOICES, READING
 from georelay.model.settings import Settings
 from georelay.radio.link_test import can_link
 from georelay.steps.as_built import with_as_built
@@ -60,9 +60,9 @@ def open_plan(given: Mapping[str, Any], reading: Mapping[str, Any], *, for_maps:
     """`given` has the plan as "sites". An option among them overrules the recorded one."""
     path, engine = given["sites"], reading.get("engine", "pyogrio")
     saved = read.read_saved_plan(path, engine=engine)
-    changed = tuple(option for option in Settings.options() if _is_given(option, given))
+    changed = tuple(option for option in Settings.options() if is_given(given.get(option.name)))
     if changed:
-        settings = read_settings(asdict(saved.settings) | {option.name: given[option.name] for option in changed})
+        settings = _overruled(saved.settings, {option.name: given[option.name] for option in changed})
         saved = replace(saved, settings=settings)
     reader, notes, as_built = Reader(saved.settings, given, reading), tuple[str, ...](), None
     _refuse_other_layers(reader)
@@ -82,9 +82,21 @@ def open_plan(given: Mapping[str, Any], reading: Mapping[str, Any], *, for_maps:
     return Opened(saved, notes, changed, as_built, command)
 
 
-def _is_given(option: Option, given: Mapping[str, Any]) -> bool:
-    value = given.get(option.name)
-    return value is not None and value is not False and not is_fallback(value)
+def _overruled(recorded: Settings, changes: Mapping[str, Any]) -> Settings:
+    """A recorded option gives way too where it would undo one that is given."""
+    kept = asdict(recorded)
+    if "radio" in changes:
+        kept |= {"link_budget": None, "frequency": None, "relay_range": None}
+        kept |= {name: Default(kept[name]) for name in HEIGHTS}
+    if truth(changes.get("no_forwarding"), "--no-forwarding"):
+        kept["forwarding_column"] = None
+    if "forwarding_column" in changes:
+        kept["no_forwarding"] = False
+    settings = read_settings(kept | dict(changes))
+    if settings.planar != recorded.planar:
+        made = "in a flat drawing" if recorded.planar else "on the earth"
+        raise InputError(f"The plan was made {made}, and --planar cannot change that. Drop it, or plan again.")
+    return settings
 
 
 def _refuse_other_layers(reader: Reader) -> None:
@@ -102,17 +114,23 @@ def _refuse_other_layers(reader: Reader) -> None:
 
 def _repair_command(given: Mapping[str, Any], reading: Mapping[str, Any], changed: Sequence[Option]) -> str:
     plan, reports = Path(given["sites"]), as_list(given["as_built"])
-    values = [(option, given[option.name]) for option in changed]
+    values = [(option, _as_flag_takes(option, given[option.name])) for option in changed]
     for option in (*READING, LAYER_CHOICES["as_built"]):
         if reading.get(option.name) not in (None, option.default):
             values.append((option, reading[option.name]))
-    if not all(isinstance(value, str | os.PathLike | float | int) for value in (*reports, *dict(values).values())):
+    typed = (*reports, *dict(values).values())
+    # No flag turns a switch off.
+    if not all(isinstance(value, str | os.PathLike | float | int) and value is not False for value in typed):
         return f"georelay.plan({str(plan)!r}, as_built=...)"
     words = ["georelay", "plan", _as_word(plan), *(word for one in reports for word in ("--as-built", _as_word(one)))]
     for option, value in values:
         words += [option.flag] if value is True else [option.flag, str(value)]
     words += ["-o", _as_word(plan.with_name(f"{plan.stem}_repaired.gpkg"))]
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+
+
+def _as_flag_takes(option: Option, value: Any) -> Any:
+    return option.parse(value, planar=False) if isinstance(option.type, Switch) else value
 
 
 def _as_word(path: str | os.PathLike[str]) -> str:

@@ -1,6 +1,7 @@
 """`plan`: read, project, solve, judge."""
 
 import math
+import sys
 from dataclasses import replace
 
 from georelay.errors import NoPlanError, ShortfallError, name_some
@@ -16,9 +17,10 @@ from georelay.solve.bounds.distances import lower_bound
 from georelay.solve.problem import CutOff, Problem, Solution
 from georelay.solve.solver import solve
 from georelay.steps import advice, unserved
+from georelay.steps.borderline import with_borderline_candidates
 from georelay.steps.layers import assemble
 from georelay.steps.metrics import warn_of_steep_links
-from georelay.steps.named_columns import fixed_roles
+from georelay.steps.named_columns import candidate_prices, fixed_roles
 from georelay.steps.new_nodes import new_nodes, placement_of, spot_prices
 from georelay.steps.reading import Reader
 from georelay.steps.surveying import USUAL_ROOM, survey
@@ -26,6 +28,9 @@ from georelay.steps.unknown_ground import warn_of_unknown_ground
 from georelay.support.progress import Watch
 
 _WIDER_ROOMS = (300.0, 10_000.0)  # ranges: tried when a way round may lie further out
+# Candidates beyond the usual room that the first survey takes in. The rest follow if no plan is found.
+_MOST_FAR_CANDIDATES = 50_000
+_MOST_FAR_GATEWAYS = 100  # where relays stand anywhere, a farther gateway only takes a longer chain
 
 
 def make_plan(reader: Reader, settings: Settings, watch: Watch) -> Plan:
@@ -83,36 +88,55 @@ def _withhold_if_faulty(findings: Findings, placement: Placement, names: list[st
 
 
 def _solved(inputs: Inputs, settings: Settings, watch: Watch) -> tuple[Survey, Problem, Solution]:
-    names, rooms = _names(inputs, 0, 0), [USUAL_ROOM, *_WIDER_ROOMS]
-    surveyed, problem = _posed(inputs, settings, rooms.pop(0), watch)
+    names = _names(inputs, 0, 0)
+    rooms = list(_WIDER_ROOMS)
+    surveyed, problem = _posed(inputs, settings, USUAL_ROOM, _most_far_at_first(inputs, settings), watch)
     advice.advise_on_range(problem, settings)
     advice.refuse_unknown_ground(problem, settings, names)
     warn_of_unknown_ground(problem.ground, settings)
     # Nobody is left out while a wider survey could still find a way.
-    skip = settings.skip_unreachable and not _may_widen(problem, settings, rooms)
+    skip = settings.skip_unreachable and not _may_widen(surveyed, settings, rooms)
     while True:
         try:
             solution = solve(
                 problem, watch, method=settings.method, effort=settings.effort, seed=settings.seed, skip=skip
             )
+            advice.warn_of_unsurveyed(surveyed, settings)
             return surveyed, problem, solution
         except CutOff as failure:
             is_final = all(one.proved for one in failure.obstacles) if settings.skip_unreachable else failure.proved
-            if not is_final and _may_widen(problem, settings, rooms):
-                surveyed, problem = _posed(inputs, settings, rooms.pop(0), watch)
+            if not is_final and _may_widen(surveyed, settings, rooms):
+                surveyed, problem = _posed(inputs, settings, rooms.pop(0), sys.maxsize, watch)
             elif settings.skip_unreachable and not skip:
                 skip = True
             else:
+                advice.warn_of_unsurveyed(surveyed, settings)
                 raise unserved.no_plan(failure, problem, inputs, settings, names) from None
 
 
-def _posed(inputs: Inputs, settings: Settings, room: float, watch: Watch) -> tuple[Survey, Problem]:
+def _most_far_at_first(inputs: Inputs, settings: Settings) -> int:
+    on_open_ground = inputs.candidates is None and settings.max_hops != 1
+    return _MOST_FAR_GATEWAYS if on_open_ground else _MOST_FAR_CANDIDATES
+
+
+def _posed(inputs: Inputs, settings: Settings, room: float, most_far: int, watch: Watch) -> tuple[Survey, Problem]:
     watch.report("Projecting")
-    surveyed = survey(inputs, settings, room=room)
-    requirement = settings.requirement(to_gateways=inputs.gateways is not None)
-    prices = spot_prices(inputs, settings, surveyed.ground)
-    return surveyed, Problem(surveyed.ground, requirement, fixed_roles(inputs, settings), prices, settings.gateway_cost)
+    surveyed = with_borderline_candidates(survey(inputs, settings, room=room, most_far=most_far), inputs, settings)
+    problem = Problem(
+        surveyed.ground,
+        settings.requirement(to_gateways=inputs.gateways is not None),
+        fixed_roles(inputs, settings),
+        spot_prices(inputs, settings, surveyed.ground),
+        settings.gateway_cost,
+    )
+    if surveyed.unsurveyed is not None and (prices := candidate_prices(inputs, settings)) is not None:
+        problem = replace(problem, least_price_beyond=float(prices.min()))
+    return surveyed, problem
 
 
-def _may_widen(problem: Problem, settings: Settings, rooms: list[float]) -> bool:
-    return bool(rooms) and problem.ground.is_clipped and (settings.max_hops or math.inf) > USUAL_ROOM
+def _may_widen(surveyed: Survey, settings: Settings, rooms: list[float]) -> bool:
+    if not rooms:
+        return False
+    if surveyed.unsurveyed is not None:
+        return not surveyed.unsurveyed.is_too_large
+    return surveyed.ground.is_clipped and (settings.max_hops or math.inf) > USUAL_ROOM

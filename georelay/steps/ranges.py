@@ -72,7 +72,7 @@ def _refuse_too_short(level: Floats, inputs: Inputs, settings: Settings, correct
             f"With {settings.limit_in_words(gateways=inputs.gateways is not None)}, no link reaches even 1 m. A budget "
             "is the power less the sensitivity and a margin: 14 dBm and -131 dBm, less 10 dB, give 135 dB."
         )
-    settings.check_room(float(min(level[RELAY, RELAY], level[SITE, RELAY])), "the link budget")
+    settings.check_room(float(level[SITE, RELAY]), float(level[RELAY, RELAY]), "the link budget")
 
 
 def with_candidates_masts(ground: Ground, inputs: Inputs, settings: Settings) -> Ground:

@@ -15,15 +15,20 @@ from georelay.errors import InputError, counted, name_some, warn
 from georelay.ground.frame import WGS84, Frame, transform
 from georelay.io import read
 from georelay.io.read.as_built import Reports
+from georelay.io.read.joining import in_the_same_place
 from georelay.io.read.raster.backdrop import PictureFile, is_picture
 from georelay.io.reprojecting import reprojected
 from georelay.model.backdrop import Context
+from georelay.model.calibration import Correction
 from georelay.model.inputs import Inputs, Source, coordinates
 from georelay.model.options import LAYER_CHOICES, READING
 from georelay.model.settings import Settings
+from georelay.radio.reach import free_space_reach, level_reach
 from georelay.steps.metrics import warn_of_other_heights
 
 _NODES = ("relays", "existing", "gateways")
+_PLACES_OF_NODES = ("existing", "gateways", "candidates", "gateway_candidates")
+_USUAL_HOPS = 10  # of a route, where there is no limit
 _ROLES: dict[str, Callable[[Source, read.ReadOptions], read.Layer]] = {
     "relays": read.read_relays,
     "existing": partial(read.read_relays, role="existing"),
@@ -91,10 +96,14 @@ class Reader:
         measured, measured_paths = self._measured()
         others = [*zones, *(layer for layers in given.values() for layer in layers)]
         context, context_paths = self.context(sites.features)
-        read.warn_if_far(sites, others)
+        for layer in others:
+            holds_nodes = any(layer is one for role in _PLACES_OF_NODES for one in given.get(role, ()))
+            read.warn_if_far(sites, [layer], _reach_of_a_route(self._settings) if holds_nodes else 0.0)
         features = {role: read.join_layers(given[role], are_nodes=role in _NODES).features for role in given}
         no_points = sites.features.iloc[:0][["geometry"]]
         has_gateways = "gateways" in given or self._settings.gateway_cost is not None
+        gateways = in_crs_of(sites.features, features.get("gateways", no_points))
+        _warn_if_the_same(sites.features, gateways)
         return Inputs(
             sites=sites.features,
             site_heights=sites.heights,
@@ -102,7 +111,7 @@ class Reader:
             zones=tuple(layer.features for layer in zones),
             area=features.get("area"),
             candidates=features.get("candidates"),
-            gateways=in_crs_of(sites.features, features.get("gateways", no_points)) if has_gateways else None,
+            gateways=gateways if has_gateways else None,
             gateway_candidates=features.get("gateway_candidates"),
             dem=dem[0] if dem else None,
             more_tiles=tuple(dem[1:]),
@@ -154,6 +163,25 @@ class Reader:
     def _terrain_notes(self, dem: list[str]) -> list[str]:
         notes = [f"The elevation model is joined from {counted(len(dem), 'file')}."] if len(dem) > 1 else []
         return [*notes, *self._settings.nodata_in_words()]
+
+
+def _reach_of_a_route(settings: Settings) -> float:
+    """In metres: hops over level ground, or one link between summits."""
+    level = longest = float(np.max(settings.ranges))
+    if settings.has_budget and settings.frequency:
+        budget, height = np.max(settings.budgets), max(settings.heights)
+        level = min(level, float(level_reach(settings.frequency, budget, height, height)[0]))
+        longest = min(longest, float(free_space_reach(settings.frequency, budget, Correction())[0]))
+    return max(longest, level * (settings.max_hops or _USUAL_HOPS))
+
+
+def _warn_if_the_same(sites: GeoDataFrame, gateways: GeoDataFrame) -> None:
+    """A few sites may well have an uplink. All of them is the mark of one layer chosen twice."""
+    if len(gateways) and in_the_same_place(sites, gateways).all():
+        warn(
+            "Every site has a gateway at its own position, so the sites and the gateways look like the same points. "
+            "Check that --gateways is the right layer."
+        )
 
 
 def _try_pictures(pictures: tuple[PictureFile, ...], sites: GeoDataFrame) -> None:

@@ -14,12 +14,13 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
-from georelay.errors import NoPlanError, ShortfallError, name_some
+from georelay.errors import InputError, NoPlanError, ShortfallError, name_some
 from georelay.ground.frame import transform
 from georelay.judge.findings import judge
 from georelay.judge.placement import Placement
 from georelay.model.inputs import coordinates
 from georelay.model.layers import PlanLayers
+from georelay.model.option_types import is_given
 from georelay.results.plan import Plan
 from georelay.steps import advice
 from georelay.steps.as_built import stacked
@@ -28,7 +29,7 @@ from georelay.steps.loading import brought_up_to_date, placed_as_saved
 from georelay.steps.new_nodes import NewNodes, cost_of
 from georelay.steps.opening import Opened, broken_pairs, open_plan
 from georelay.steps.planning import plan_inputs
-from georelay.support.progress import Watch
+from georelay.support.progress import Progress, Watch
 
 _NEAR_HOPS = 2  # from a broken link: the marks that near are moved if that saves a relay
 _LOCAL_TRIES = 5  # before every mark is given up
@@ -41,9 +42,12 @@ class _Mended(NamedTuple):
     names: list[str]
 
 
-def repair_plan(given: Mapping[str, Any], reading: Mapping[str, Any], watch: Watch) -> Plan:
-    watch.report("Reading")
+def repair_plan(given: Mapping[str, Any], reading: Mapping[str, Any], progress: Progress | None) -> Plan:
+    Watch(progress).report("Reading")
     opened = open_plan(given, reading, for_maps=True)
+    if given["method"] == "paper":
+        raise InputError("--method paper cannot plan round the relays that were built. Drop it.")
+    watch = Watch(progress, opened.saved.settings.time_limit if is_given(given["time_limit"]) else None)
     planned, unbuilt = opened.saved, set(opened.as_built.to_build if opened.as_built else ())
     with advice.computing(watch):
         mended = _mended(opened, unbuilt, None, watch.for_part(0.5))

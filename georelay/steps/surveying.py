@@ -4,17 +4,16 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import shapely
 from geopandas import GeoDataFrame
 
-from georelay.errors import InputError, counted, warn
+from georelay.errors import InputError, TooLargeError, counted, warn
 from georelay.ground.building import border_margin, build_ground
 from georelay.ground.clutter import Clutter
 from georelay.ground.frame import MAX_RADIUS, Frame, world_of
 from georelay.ground.pairs import radii
 from georelay.ground.shapes import Bounds, bounds_around, project_parts
 from georelay.ground.surface import FLAT, Terrain
-from georelay.ground.survey import Survey
+from georelay.ground.survey import Survey, Unsurveyed
 from georelay.ground.terrain import build_terrain, elevations
 from georelay.io.read.raster.dem import read_dem
 from georelay.io.read.raster.heights import ClutterDecoder, HeightDecoder
@@ -26,39 +25,45 @@ from georelay.radio.propagation import losses
 from georelay.radio.spans import spans_of
 from georelay.steps.named_columns import clutter_heights
 from georelay.steps.new_nodes import NewNodes, new_masts
-from georelay.steps.ranges import ranges_of, with_candidates_masts
+from georelay.steps.offered import MAX_RANGES_ACROSS, far_candidates
+from georelay.steps.ranges import Ranges, ranges_of, with_candidates_masts
 from georelay.steps.readings import readings_of
 from georelay.support.arrays import Floats, Geometries, Ints
 
-MAX_RANGES_ACROSS = 10_000_000
 USUAL_ROOM = 30.0  # ranges around the sites in which relays may stand
 _RASTER_ROOM = 3.0
+_SHRINKING = 3  # by which the distance to the farthest candidate falls, where its ground is too much to hold
 
 
-def survey(inputs: Inputs, settings: Settings, *, room: float = USUAL_ROOM, new: NewNodes | None = None) -> Survey:
-    """Take in the ground within `room` ranges of the fixed nodes, and of any new ones.
+def survey(
+    inputs: Inputs, settings: Settings, *, room: float = USUAL_ROOM, most_far: int = 0, new: NewNodes | None = None
+) -> Survey:
+    """Take in the ground within `room` ranges of the fixed nodes, of any new ones, and of far candidates.
 
-    Rasters are costly to hold, so with one the room is only a few ranges.
+    Rasters are costly to hold, so with one the room is only a few ranges. Of the candidates that lie beyond the room
+    and that a plan could use, the nearest `most_far` are taken in.
     """
     no_nodes = inputs.existing.iloc[:0]
     new = new or NewNodes(no_nodes, no_nodes)
     if inputs.measured is None:
-        return _survey(inputs, settings, room, new, Correction())
+        return _survey(inputs, settings, room, most_far, new, Correction())
     readings = readings_of(inputs.measured, inputs, new, settings)
     fit = Calibration(len(readings), 0)
     if np.isfinite(readings.losses).any():
         # A correction changes the reach, and so the frame. The model's own losses come from a first look.
         bare = replace(inputs, zones=(), area=None, candidates=None, gateway_candidates=None)
-        ground = _survey(bare, settings, 1.0, new, Correction()).ground
+        ground = _survey(bare, settings, 1.0, 0, new, Correction()).ground
         ground = ground.knowing(new.coordinates(), len(new.gateways), new_masts(inputs, settings, new))
         spans = spans_of(ground, ground.frame.from_world(ground.known_world), readings.pairs)
         fit = calibration(spans["length"], losses(ground, spans), readings.losses)
-    surveyed = _survey(inputs, settings, room, new, fit.correction or Correction())
+    surveyed = _survey(inputs, settings, room, most_far, new, fit.correction or Correction())
     ground = replace(surveyed.ground, links=replace(surveyed.ground.links, readings=readings))
     return replace(surveyed, ground=ground, calibration=fit)
 
 
-def _survey(inputs: Inputs, settings: Settings, room: float, new: NewNodes, correction: Correction) -> Survey:
+def _survey(
+    inputs: Inputs, settings: Settings, room: float, most_far: int, new: NewNodes, correction: Correction
+) -> Survey:
     crs, metric = inputs.sites.crs, settings.metric_used
     world = world_of(inputs.fixed_coordinates(metric), crs, metric)
     if not np.isfinite(world).all():
@@ -67,9 +72,42 @@ def _survey(inputs: Inputs, settings: Settings, room: float, new: NewNodes, corr
     frame = Frame.about(world[: len(inputs.sites)], crs, ranges.unit, metric)
     xy = frame.from_world(np.r_[world, frame.world_of(new.coordinates(metric))])
     _check_extent(xy, frame, settings)
-    bounds = bounds_around(frame, xy, room)
+    if not most_far:
+        return _within_room(inputs, settings, frame, ranges, world, xy, xy[:0, :2], room)
+    box = bounds_around(frame, xy, _RASTER_ROOM if inputs.has_raster else room)
+    far = far_candidates(inputs, settings, frame, xy, box, float(ranges.links.ranges.max()))
+    count = min(most_far, len(far.xy))
+    while True:
+        try:
+            surveyed = _within_room(inputs, settings, frame, ranges, world, xy, far.xy[:count], room)
+            break
+        except TooLargeError:
+            if not count:
+                raise
+            count = int(np.searchsorted(far.gaps, far.gaps[count - 1] / _SHRINKING))
+    bounds = surveyed.ground.rules.bounds
+    gaps = far.gaps[((far.xy < bounds[:2]) | (far.xy > bounds[2:])).any(axis=1)]
+    if not len(gaps):
+        return replace(surveyed, ground=replace(surveyed.ground, has_all_candidates=True))
+    is_too_large = count < min(most_far, len(far.xy))
+    return replace(surveyed, unsurveyed=Unsurveyed(len(gaps), float(gaps[0]) * frame.radio_range, is_too_large))
+
+
+def _within_room(
+    inputs: Inputs,
+    settings: Settings,
+    frame: Frame,
+    ranges: Ranges,
+    world: Floats,
+    xy: Floats,
+    far: Floats,
+    room: float,
+) -> Survey:
+    """`world` has the fixed nodes, `xy` all the nodes, and `far` the candidates to take in besides."""
+    points = np.r_[xy[:, :2], far]
+    bounds = bounds_around(frame, points, room)
     # Zones just out of bounds still reach in by their clearance.
-    wide = bounds_around(frame, xy, room + 1 + settings.clearance / frame.radio_range)
+    wide = bounds_around(frame, points, room + 1 + settings.clearance / frame.radio_range)
 
     def projected(layer: GeoDataFrame) -> tuple[Geometries, Ints]:
         return project_parts(layer.geometry.to_numpy(), layer.crs, frame, wide, border_margin(frame) / 4)
@@ -78,16 +116,15 @@ def _survey(inputs: Inputs, settings: Settings, room: float, new: NewNodes, corr
     shapes = {name: getattr(inputs, name) for name in ("area", "candidates", "gateway_candidates")}
     shapes = {name: None if layer is None else projected(layer)[0] for name, layer in shapes.items()}
     terrain, clutter, paths = FLAT, None, tuple[Path, ...]()
-    if inputs.dem is not None or inputs.clutter_raster is not None:
-        # A check reads the window that the plan read, if the new nodes are in it. Another window would shift the ground
-        # by a hair, which a grazing link might not survive.
-        bounds = bounds_around(frame, xy[: len(world)], _RASTER_ROOM)
-        if (xy < bounds[:2]).any() or (xy > bounds[2:]).any():
-            bounds = bounds_around(frame, xy, _RASTER_ROOM)
+    core = bounds_around(frame, xy[: len(world)], _RASTER_ROOM)
+    if inputs.has_raster:
+        is_within_core = ((points >= core[:2]) & (points <= core[2:])).all()
+        bounds = core if is_within_core else bounds_around(frame, points, _RASTER_ROOM)
     if inputs.dem is not None:
-        terrain, paths = _raster([inputs.dem, *inputs.more_tiles], HeightDecoder, frame, bounds, inputs, settings)
+        tiles = [inputs.dem, *inputs.more_tiles]
+        terrain, paths = _raster(tiles, HeightDecoder, frame, bounds, core, inputs, settings)
     if inputs.clutter_raster is not None:
-        canopy, more_paths = _raster([inputs.clutter_raster], ClutterDecoder, frame, bounds, inputs, settings)
+        canopy, more_paths = _raster([inputs.clutter_raster], ClutterDecoder, frame, bounds, core, inputs, settings)
         clutter, paths = Clutter.of_raster(canopy), paths + more_paths
         if beyond := int(np.isnan(elevations(canopy, xy)).sum()):
             warn(
@@ -109,12 +146,17 @@ def _survey(inputs: Inputs, settings: Settings, room: float, new: NewNodes, corr
         clutter=clutter,
         **shapes,
     )
-    ground = replace(ground, has_all_candidates=_holds_all(bounds, inputs.candidates, shapes["candidates"]))
     return Survey(with_candidates_masts(ground, inputs, settings), zones, raster_paths=paths, **shapes)
 
 
 def _raster(
-    paths: list[str], kind: type[HeightDecoder], frame: Frame, bounds: Bounds, inputs: Inputs, settings: Settings
+    paths: list[str],
+    kind: type[HeightDecoder],
+    frame: Frame,
+    bounds: Bounds,
+    core: Bounds,
+    inputs: Inputs,
+    settings: Settings,
 ) -> tuple[Terrain, tuple[Path, ...]]:
     dem = read_dem(
         paths,
@@ -127,15 +169,15 @@ def _raster(
     )
     fresnel = None if settings.has_budget else settings.frequency
     terrain = build_terrain(
-        dem.heights, dem.to_pixel, bounds, metres_per_unit=frame.radio_range, frequency=fresnel, name=kind.noun
+        dem.heights,
+        dem.to_pixel,
+        bounds,
+        core=core,
+        metres_per_unit=frame.radio_range,
+        frequency=fresnel,
+        name=kind.noun,
     )
     return terrain, dem.paths
-
-
-def _holds_all(bounds: Bounds, given: GeoDataFrame | None, projected: Geometries | None) -> bool:
-    if given is None or projected is None or len(projected) < len(given):
-        return False
-    return bool(shapely.contains(shapely.box(*bounds), projected).all())
 
 
 def _check_extent(xy: Floats, frame: Frame, settings: Settings) -> None:

@@ -1,5 +1,6 @@
 """The one channel for progress and cancellation."""
 
+import math
 import time
 from collections.abc import Callable
 
@@ -26,13 +27,17 @@ class Watch:
 
     def for_part(self, share: float) -> "Watch":
         """A watch whose time limit is that share of the time that is left."""
-        left = None if self.deadline is None else share * max(0.0, self.deadline - time.monotonic())
+        left = None if self.deadline is None else share * self.seconds_left
 
         def pass_on(stage: str, done: float) -> bool:
             self.report(stage, done)
             return self.stop_asked
 
         return Watch(pass_on, left)
+
+    @property
+    def seconds_left(self) -> float:
+        return math.inf if self.deadline is None else max(0.0, self.deadline - time.monotonic())
 
     @property
     def is_over(self) -> bool:

@@ -1,6 +1,7 @@
 """`check` and `export` of networks with gateways and limits on hops."""
 
 import sqlite3
+import warnings
 from contextlib import closing
 from pathlib import Path
 
@@ -129,3 +130,30 @@ def test_a_plan_in_format_2_opens_whole():
     plan = georelay.load(Path(__file__).parents[1] / "io" / "data" / "plan_format_2.gpkg")
     assert (plan.relay_count, plan.gateway_count, plan.cost, plan.unserved) == (1, 1, 4.5, ("S4",))
     assert (list(plan.sites.hops[:3]), list(plan.gateways.status)) == ([1, 3, 1], ["existing", "new"])
+
+
+@pytest.mark.parametrize("status", ["existing", "new"])
+def test_a_pole_that_has_a_gateway_takes_no_relay(status):
+    pole = points([(50, 0)])
+    options = {"candidates": pole, "gateway_candidates": pole, "gateway_cost": 2, "k": 1}
+    found = flat_check([(0, 0)], [(50, 0)], gateways=pole.assign(status=status, slack_m=0.0), **options)
+    assert found.faults == {"off_candidates": ("R1",)}
+
+
+def test_one_layer_as_both_sites_and_gateways_is_doubted():
+    sites = [(0, 0), (50, 0), (90, 20)]
+    with pytest.warns(georelay.GeorelayWarning, match="look like the same points"):
+        flat_check(sites, [(0, 9)], gateways=points(sites), k=1)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", georelay.GeorelayWarning)
+        flat_check(sites, [(0, 9)], gateways=points(sites[:1]), k=1)
+
+
+@pytest.mark.parametrize("reach", [{"radio_range": "20km"}, {"radio": "lorawan-eu868", "gateway_height": 60}])
+def test_a_gateway_that_the_sites_reach_is_not_far(reach):
+    sites = points([(16.3, 48.2), (16.301, 48.2)], 4326)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", georelay.GeorelayWarning)
+        assert georelay.check(sites, gateways=points([(16.5, 48.2)], 4326), k=1, max_hops=1, **reach)
+    with pytest.warns(georelay.GeorelayWarning, match="nowhere near"):
+        georelay.check(sites, gateways=points([(48.2, 16.5)], 4326), k=1, max_hops=1, **reach)

@@ -3,6 +3,7 @@
 import json
 
 import geopandas as gpd
+import numpy as np
 import pytest
 import shapely
 from click.testing import CliRunner
@@ -76,3 +77,66 @@ def test_with_no_plan_the_command_says_where_the_sites_are(tmp_path):
     words = ["plan", sites, "--zones", zones, "--range", 100, "--planar", "-k1", "-o", tmp_path / "plan.gpkg", "--json"]
     done = CliRunner().invoke(main, list(map(str, words)))
     assert (done.exit_code, json.loads(done.stdout)["cut_off"]) == (3, {"S3": [1000, 7]})
+
+
+@pytest.fixture
+def strict(tmp_path):
+    """Three sites in a row, which need no relay if they forward."""
+    options = {"radio_range": 100, "planar": True, "k": 1, "full": True, "no_forwarding": True}
+    georelay.plan(points([(0, 0), (90, 0), (180, 0)]), **options).write(tmp_path / "strict.gpkg")
+    return tmp_path / "strict.gpkg"
+
+
+@pytest.mark.parametrize("off", [False, 0, "no", "False", np.False_])
+def test_a_switch_that_is_turned_off_overrules_the_record(strict, off):
+    far_relay = points([(900, 900)])
+    assert not georelay.check(strict, relays=far_relay, full=off)
+    assert not georelay.check(strict, relays=far_relay, no_forwarding=off)
+    found = georelay.check(strict, relays=far_relay, full=off, no_forwarding=off)
+    assert found
+    assert "but for --full, --no-forwarding" in found.summary()
+
+
+def test_a_switch_that_is_not_given_leaves_the_record_alone(strict):
+    assert "but for" not in georelay.check(strict, full=None).summary()
+    assert "but for" not in CliRunner().invoke(main, ["check", str(strict)]).stdout
+
+
+@pytest.mark.parametrize("option", ["full", "planar", "all_links"])
+@pytest.mark.parametrize("value", ["perhaps", [False]])
+def test_a_switch_that_is_neither_on_nor_off_is_refused(saved, option, value):
+    with pytest.raises(georelay.InputError, match="Give True or False"):
+        georelay.check(saved, **{option: value})
+
+
+def test_the_word_no_overwrites_nothing(saved):
+    with pytest.raises(georelay.OutputError, match="exists"):
+        georelay.plan(points([(0, 0)]), radio_range=1, planar=True).write(saved, overwrite="no")
+
+
+def test_a_drawing_cannot_be_put_on_the_earth(saved):
+    with pytest.raises(georelay.InputError, match="made in a flat drawing"):
+        georelay.check(saved, planar=False)
+
+
+def test_no_forwarding_overrules_a_recorded_column(tmp_path):
+    sites = points([(0, 0), (90, 0), (180, 0)], solar=[False, True, False])
+    georelay.plan(sites, radio_range=100, planar=True, k=1, forwarding_column="solar").write(tmp_path / "plan.gpkg")
+    assert georelay.check(tmp_path / "plan.gpkg", no_forwarding=False)
+    assert not georelay.check(tmp_path / "plan.gpkg", no_forwarding=True)
+
+
+def test_another_radio_overrules_a_recorded_budget(tmp_path):
+    options = {"link_budget": 100, "frequency": 2400, "planar": True, "k": 1}
+    plan = georelay.plan(points([(0, 0), (600, 0)]), **options)
+    plan.write(tmp_path / "plan.gpkg")
+    built = plan.relays[["node", "geometry"]]
+    found = georelay.check(tmp_path / "plan.gpkg", as_built=built, radio="lorawan-eu868").to_dict()
+    preset = georelay.radios("lorawan-eu868").iloc[0]
+    assert (found["link_budget"], found["frequency"]) == (preset["site_relay_budget_db"], preset["frequency_mhz"])
+
+
+@pytest.mark.parametrize(("option", "message"), [({"method": "paper"}, "built"), ({"time_limit": "soon"}, "seconds")])
+def test_a_repair_refuses_what_it_cannot_obey(saved, option, message):
+    with pytest.raises(georelay.InputError, match=message):
+        georelay.plan(saved, as_built=relay_at(90, 0), **option)

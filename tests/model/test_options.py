@@ -10,6 +10,7 @@ from deployments import flat_plan
 
 import georelay
 from georelay.cli import main
+from georelay.model.option_types import Default
 from georelay.model.options import COMMAND_ONLY, LAYER_CHOICES, OPTIONS, READING, options_of
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "usage.md").read_text(encoding="utf-8")
@@ -21,7 +22,7 @@ def test_the_python_keywords_are_the_declared_options(command):
     parameters = inspect.signature(function).parameters.values()
     keywords = {one.name: one.default for one in parameters if one.kind is one.KEYWORD_ONLY}
     declared = {
-        option.name: inspect.Parameter.empty if option.required else option.default
+        option.name: None if option.default is None else Default(option.default)
         for option in options_of(command)
         if option not in (*reading, *COMMAND_ONLY)
     }

@@ -170,12 +170,12 @@ def test_a_saved_plan_sees_the_same_ground_again(tmp_path):
     )
 
 
-def test_candidates_beyond_the_terrain_that_is_read_forbid_a_proof(tmp_path):
+def test_far_candidates_lead_round_a_ridge(tmp_path):
     way_round = [(-90, y) for y in range(0, 451, 90)] + [(0, 450), (90, 450)]
     way_round += [(180, y) for y in range(0, 451, 90)]
-    with pytest.raises(georelay.NoPlanError) as caught:
-        flat_plan([(-90, -50), (180, -50)], k=1, candidates=points(way_round), dem=ridge(tmp_path / "ridge.tif"))
-    assert not caught.value.proved
+    plan = flat_plan([(-90, -50), (180, -50)], k=1, candidates=points(way_round), dem=ridge(tmp_path / "ridge.tif"))
+    assert plan.relays.geometry.y.max() == 450
+    assert plan.optimal
 
 
 def test_the_options_combine(tmp_path):

@@ -9,7 +9,7 @@ from typing import Any
 import shapely
 
 from georelay.errors import InputError, name_some
-from georelay.io.columns import TRUTHS, texts_under, titled
+from georelay.io.columns import texts_under, titled
 from georelay.io.read.crs import settle_crs
 from georelay.io.read.no_fix import without_no_fix
 from georelay.io.read.node_heights import with_heights, with_z_aside
@@ -17,6 +17,7 @@ from georelay.io.read.own_files import is_ground, kinds_and_statuses
 from georelay.io.read.request import POINTS, Raw, ReadOptions, Role
 from georelay.io.read.sources import load
 from georelay.model.inputs import Source
+from georelay.model.option_types import TRUTHS
 from georelay.model.options import LAYER_CHOICES
 from georelay.model.vertical import horizontal
 

@@ -15,6 +15,7 @@ from georelay.io.degrees import WGS84
 from georelay.io.read.request import Layer, Raw
 from georelay.io.reprojecting import coincide, reprojected
 from georelay.io.shapes import gather, single_parts
+from georelay.support.arrays import Bools
 
 _STRAIGHT_ENOUGH = 100.0  # metres: an edge this short bends by under a millimetre from one CRS to another
 _METRES_PER_RADIAN = 6_371_000
@@ -55,11 +56,16 @@ def _in_wgs84(gdf: GeoDataFrame) -> GeoDataFrame:
     return gdf.iloc[rows].set_geometry(whole, crs=WGS84)
 
 
+def in_the_same_place(nodes: GeoDataFrame, others: GeoDataFrame) -> Bools:
+    """Which nodes stand where one of the others does. Both are in one CRS."""
+    near = (1e-9, 1e-9) if nodes.crs is None else (_SAME_PLACE / _metres_per_unit(nodes), _SAME_PLACE)
+    return coincide(nodes, others, *near)
+
+
 def _not_yet_listed(layer: Layer, earlier: list[GeoDataFrame]) -> GeoDataFrame:
     """A node on two lists would count as two, and so as its own spare."""
     gdf = layer.features
-    near = (1e-9, 1e-9) if gdf.crs is None else (_SAME_PLACE / _metres_per_unit(gdf), _SAME_PLACE)
-    again = coincide(gdf, pd.concat([one[["geometry"]] for one in earlier]), *near)
+    again = in_the_same_place(gdf, pd.concat([one[["geometry"]] for one in earlier]))
     if again.any():
         nodes = Raw(gdf.set_axis(gdf.index + 1), layer.name, "node").describe(again)
         warn(f"{layer.name}: left out {nodes}: an earlier input lists a node in the same place.")

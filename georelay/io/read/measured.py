@@ -11,7 +11,7 @@ import pandas as pd
 
 from georelay.errors import InputError, counted, name_some, warn
 from georelay.io import engines
-from georelay.io.columns import TRUTHS, cell_text
+from georelay.io.columns import cell_text
 from georelay.io.geopackage import geometry_column, inspect, is_sqlite, quoted, read_record
 from georelay.io.read.request import ANY_KIND, ReadOptions, Request, Role
 from georelay.io.read.sources import load, locate
@@ -21,6 +21,7 @@ from georelay.io.read.tables.sheet import Row
 from georelay.io.read.tables.workbook import sheets_of
 from georelay.io.read.text import read_text
 from georelay.model.inputs import Source
+from georelay.model.option_types import TRUTHS
 
 # `source` says where a row came from, for messages. A level is what `to_node` received from `from_node`.
 COLUMNS = ("from_node", "to_node", "level_dbm", "measured_loss_db", "worked", "source")

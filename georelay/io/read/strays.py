@@ -47,8 +47,8 @@ def warn_of_whole_degrees(raw: Raw) -> None:
         )
 
 
-def warn_if_far(sites: Layer, others: Sequence[Layer]) -> None:
-    """Warn of each layer that has nothing anywhere near the sites."""
+def warn_if_far(sites: Layer, others: Sequence[Layer], reach: float = 0.0) -> None:
+    """Warn of each layer that has nothing anywhere near the sites. Nothing within `reach` metres of them is far."""
     crs = sites.features.crs
     xy = shapely.get_coordinates(sites.features.geometry.to_numpy())
     places = _in_space(xy, crs)
@@ -59,7 +59,7 @@ def warn_if_far(sites: Layer, others: Sequence[Layer]) -> None:
         if other.features.empty or (crs is None and radius == 0):
             continue
         gap = np.linalg.norm(_outline(other.features, xy[middle], crs) - places[middle], axis=1).min(initial=np.inf)
-        if gap - radius > max(4 * radius, 0 if crs is None else _NEVER_FAR):
+        if gap - radius > max(4 * radius, reach, 0 if crs is None else _NEVER_FAR):
             away = f"about {_length(gap, crs)} away" if np.isfinite(gap) else "off the earth"
             warn(
                 f"{other.name} lies nowhere near the sites: it is {away}. "

@@ -50,7 +50,7 @@ def generous_touches(problem: Problem) -> Ints:
     )
     reach = ranges.max(axis=1)[devices[: problem.fixed_count]]
     reach = (reach - tolerance) * ground.frame.stretch(radii(ground.fixed) + reach)
-    return ground.land.masses(hop + slack, beyond=True).near(ground.fixed, reach + slack)
+    return ground.land.for_proofs.masses(hop + slack, beyond=True).near(ground.fixed, reach + slack)
 
 
 def hub_links(touches: Ints, first_hub: int, size: int) -> tuple[Ints, Ints]:

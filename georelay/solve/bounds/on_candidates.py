@@ -27,7 +27,7 @@ _CALL = 300_000  # steps that a draw or a cut is worth
 def bound_on_candidates(problem: Problem, work: int) -> int:
     """0 unless the ground has every spot that a plan could use, and they are few enough for the work."""
     ground = problem.ground
-    if not ground.spots_are_complete or ground.reaches_bounds(ground.rules.spots.xy):
+    if not (ground.spots_are_complete and ground.has_all_candidates):
         return 0
     xy = np.r_[ground.fixed, ground.rules.spots.xy]
     tree, radius = KDTree(xy), link_radius(ground, xy)

@@ -122,7 +122,7 @@ def _is_walled_in(xy: Floats, steps: Floats, hiders: Ints, level: int) -> Bools:
 
 def _surely_closed(problem: Problem) -> shapely.Geometry:
     """The larger zones, simplified. Leaving closed ground out can only weaken the bound."""
-    closed = problem.ground.land.closed
+    closed = problem.ground.land.for_proofs.closed
     large = closed[shapely.area(closed) > 0.1]
     inner = shapely.buffer(shapely.simplify(large, _SHORE_ERROR), -3 * _SHORE_ERROR, join_style="mitre", mitre_limit=2)
     found = shapely.union_all(np.append(inner, shapely.Polygon()))

@@ -47,15 +47,12 @@ def chain_over_spots(ground: Ground, xy: Floats, start: Bools, goal: Bools, barr
 
 def no_chain_exists(ground: Ground, xy: Floats, start: Bools, goal: Bools, barred: Floats) -> bool:
     """Whether even all the candidates that are not barred, however close, leave the two sides apart."""
-    low, high = np.reshape(ground.rules.bounds, (2, 2))
-    if not ground.spots_are_complete:
+    if not (ground.spots_are_complete and ground.has_all_candidates):
         return False
     rules, spots = _generous(ground, xy), ground.rules.spots
     rules = rules._replace(radio=rules.radio._replace(separation=0.0))
     taken = _within(spots.xy, np.r_[xy[len(ground.fixed) :], barred], 1e-12)
-    # Candidates out of bounds are unknown, so the search also ends if it gets near there.
-    at_rim = ((spots.xy <= low + rules.radio.reach) | (spots.xy >= high - rules.radio.reach)).any(axis=1)
-    return _shortest(ground, rules, spots, xy, start, goal, taken, at_rim) is None
+    return _shortest(ground, rules, spots, xy, start, goal, taken) is None
 
 
 def _generous(ground: Ground, xy: Floats) -> Rules:
@@ -94,7 +91,6 @@ def _shortest(
     start: Bools,
     goal: Bools,
     closed: Bools,
-    also_goal: Bools | None = None,
 ) -> tuple[Ints, int] | None:
     """Breadth first. Return the spots in order, and the node from which they start."""
     parent = np.where(closed, _BARRED, _UNSEEN)
@@ -107,7 +103,7 @@ def _shortest(
         near = KDTree(points).sparse_distance_matrix(goal_tree, radius, output_type="ndarray")
         near = near[np.argsort(near["v"], kind="stable")]
         linked = can_link(ground, np.r_[xy, points], np.column_stack([goals[near["j"]], len(xy) + near["i"]]))
-        arrived = np.r_[front[near["i"][linked]], front[:0] if also_goal is None else front[also_goal[front]]]
+        arrived = front[near["i"][linked]]
         if len(arrived):
             path = [arrived[0]]
             for layer in layers[-2::-1]:

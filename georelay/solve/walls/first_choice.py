@@ -85,6 +85,8 @@ def _beyond_help(graph: SpotGraph, required: Bools, usable: Bools, source: int, 
         return failing(NONE)
     cut_off = {root: failing(root) for root in (target, source)}
     better, worse = sorted(cut_off, key=lambda root: len(cut_off[root]))
+    if not len(cut_off[worse]):
+        return cut_off[worse]
     # Those that the better one cannot reach go together, unless they are the greater part.
     is_minority = 2 * len(cut_off[better]) <= len(sources)
     return cut_off[better] if is_minority and graph.requirement.is_connectivity else np.array([worse])

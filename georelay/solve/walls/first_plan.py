@@ -8,16 +8,23 @@ from georelay.solve.bounds.obstacles import proved_obstacles
 from georelay.solve.problem import Problem
 from georelay.solve.walls.covering import CoverSearch
 from georelay.solve.walls.first_choice import STAGE, first_choice
-from georelay.solve.walls.first_spots import cells_to_sample, spots_everywhere, spots_further_out, spots_round
-from georelay.solve.walls.offering import all_candidates, on_a_lattice
+from georelay.solve.walls.first_spots import (
+    WIDEST_ROOM,
+    cells_to_sample,
+    spots_everywhere,
+    spots_further_out,
+    spots_round,
+)
+from georelay.solve.walls.offering import all_candidates, on_a_fitted_lattice, on_a_lattice
 from georelay.solve.walls.spot_graph import NO_SPOTS, SpotGraph, SpotSet, grown, spot_graph
 from georelay.support.arrays import Ints
 from georelay.support.progress import Watch
 
-_ROOMS = (2, 6, 24)  # cells round the fixed nodes, at each attempt
+_ROOMS = (2, 6, WIDEST_ROOM)  # cells round the fixed nodes, at each attempt
 _UNTANGLING = 100_000_000  # steps for each budget tried
 _BUDGETS = 4
 _LATTICES = 18
+_FITTED_LATTICES = 3
 _FEW_SPOTS = 5_000  # up to which every lattice is tried
 
 
@@ -39,9 +46,8 @@ def first_plan(problem: Problem, watch: Watch, seed: int, start: SpotSet = NO_SP
     watch.report(STAGE)
     candidates = all_candidates(problem)
     if candidates is not None:
-        return replace(
-            _on(problem, spot_graph(problem, start, candidates), watch, seed), has_every_spot=_is_whole(problem)
-        )
+        plan = _on(problem, spot_graph(problem, start, candidates), watch, seed)
+        return replace(plan, has_every_spot=problem.ground.has_all_candidates)
     chance, extra, hopeless = np.random.default_rng(seed), NO_SPOTS, np.empty(0, np.int64)
     graph = None
     for room in _ROOMS:
@@ -49,7 +55,7 @@ def first_plan(problem: Problem, watch: Watch, seed: int, start: SpotSet = NO_SP
         if graph is not None and problem.ground.is_obstructed:  # its links were dear to test
             graph = grown(hopeful, graph, spots_further_out(hopeful, room, chance) + extra)
         else:
-            graph = spot_graph(hopeful, start, spots_everywhere(hopeful, start, room, chance) + extra)
+            graph = spot_graph(hopeful, start, spots_everywhere(hopeful, start, room, watch, chance) + extra)
         plan = _on(hopeful, graph, watch, seed)
         if problem.ground.rules.radio.separation and not problem.ground.rules.on_spots:
             plan = _or_on_a_lattice(hopeful, plan, room, watch, chance)
@@ -74,8 +80,13 @@ def _or_on_a_lattice(
     if found and not problem.full:  # only relays that need routes of their own pile up
         return plan
     cells = cells_to_sample(problem, min(room, 3))
-    for attempt in range(_LATTICES if len(cells) else 0):
-        spots = on_a_lattice(problem, cells, attempt, chance)
+    for attempt in range(_LATTICES + _FITTED_LATTICES if len(cells) else 0):
+        if attempt < _LATTICES:
+            spots = on_a_lattice(problem, cells, attempt, chance)
+        else:
+            spots = on_a_fitted_lattice(problem, cells, attempt - _LATTICES)
+        if not len(spots):
+            continue
         other = _on(problem, spot_graph(problem, NO_SPOTS, spots), watch, attempt)
         if other.is_valid and not len(other.unserved):
             search = CoverSearch(other.graph, attempt)
@@ -114,15 +125,3 @@ def _untangled(graph: SpotGraph, watch: Watch, seed: int) -> SpotGraph | None:
         if watch.in_a_hurry:
             break
     return None
-
-
-def _is_whole(problem: Problem) -> bool:
-    """Whether no candidate beyond the surveyed ground could matter."""
-    ground, hops = problem.ground, problem.requirement.max_hops
-    if ground.has_all_candidates and ground.gateway_spots is None:
-        return True
-    low, high = np.reshape(ground.rules.bounds, (2, 2))
-    room = min((ground.fixed - low).min(), (high - ground.fixed).min()) / ground.stretch(np.array([low, high]))
-    if hops is not None and hops * (2 if problem.full else 1) * ground.links.ranges.max() <= room:
-        return True
-    return not ground.reaches_bounds(ground.rules.spots.xy)

@@ -14,7 +14,7 @@ from georelay.radio.link_test import can_link, farthest_link, link_reach, sure_r
 from georelay.solve.chains.straight import straight_chains
 from georelay.solve.problem import Problem
 from georelay.solve.walls.spot_graph import NO_SPOTS, SpotSet
-from georelay.support.arrays import Bools, Floats, Ints
+from georelay.support.arrays import Bools, Floats, Ints, grid_points
 
 _MOST_PAIRS = 40_000_000  # in range of each other, for all candidates to be offered
 _MOST_SQUARES = 12  # along a cell's side
@@ -68,7 +68,7 @@ def relays_at(xy: Floats, prices: Floats | None = None) -> SpotSet:
 
 
 def gateways_at(problem: Problem, xy: Floats) -> SpotSet:
-    return SpotSet(xy, np.ones(len(xy), np.bool_), np.full(len(xy), problem.gateway_cost))
+    return SpotSet(xy, np.ones(len(xy), np.bool_), np.full(len(xy), problem.gateway_cost, np.float64))
 
 
 def on_open_ground(problem: Problem, xy: Floats) -> SpotSet:
@@ -107,7 +107,10 @@ def sampled(problem: Problem, built: SpotSet, cells: Ints, pairs: int, chance: n
         kept = _best_in_squares(problem, nodes, anchors, as_what, squares, chance)
         spots += on_open_ground(problem, points[kept])
         spots += on_open_ground(problem, _tight_chains(problem, nodes, anchors, chance))
-        near = np.repeat(built.xy[within(built.xy, cells)], _NEAR_BUILT, axis=0)
+        own = built[within(built.xy, cells)]
+        if gateways is None:  # in a taut chain, only a relay's very spot lets a gateway take its place
+            spots += gateways_at(problem, own.xy[~own.gateways])
+        near = np.repeat(own.xy, _NEAR_BUILT, axis=0)
         spots += on_open_ground(
             problem, near + chance.normal(size=near.shape) * chance.uniform(0, 0.15, (len(near), 1))
         )
@@ -116,10 +119,8 @@ def sampled(problem: Problem, built: SpotSet, cells: Ints, pairs: int, chance: n
 
 def on_a_lattice(problem: Problem, cells: Ints, attempt: int, chance: np.random.Generator) -> SpotSet:
     """Spots in these cells that all keep their separation: in rectangles whose diagonals link, or in triangles."""
-    radio, low, high = problem.ground.rules.radio, cells.min(axis=0), cells.max(axis=0) + 1
-    gap = least_gap(radio, float(np.hypot(*np.maximum(-low, high))), 0.0, NEW) + _HAIR
-    gap = max(gap, 0.25, float(np.sqrt((high - low).prod() / _MOST_LATTICE_SPOTS)))
-    hop = link_reach(radio, NEW, NEW) - _HAIR
+    low, high = cells.min(axis=0), cells.max(axis=0) + 1
+    gap, hop = _lattice_limits(problem, cells)
     width = chance.uniform(gap, np.sqrt(max(gap**2, hop**2 - gap**2)))
     if attempt % 3 == 2:
         steps = gap * np.array([(1, 0), (0.5, 0.75**0.5)])
@@ -132,6 +133,35 @@ def on_a_lattice(problem: Problem, cells: Ints, attempt: int, chance: np.random.
     xy[:, 0] -= steps[1, 0] * (places[:, 1] - places[:, 1] % 2)
     xy += low - gap * chance.random(2)
     return on_open_ground(problem, xy[within(xy, cells)])
+
+
+def on_a_fitted_lattice(problem: Problem, cells: Ints, attempt: int) -> SpotSet:
+    """Rectangles with two neighbouring fixed nodes at their corners, so that neither crowds out the spots round it."""
+    gap, hop = _lattice_limits(problem, cells)
+    ends = problem.ground.fixed[problem.tree]
+    lengths = np.hypot(*(ends[:, 1] - ends[:, 0]).T)
+    widest = np.sqrt(max(gap**2, hop**2 - gap**2))
+    columns = np.ceil(lengths / widest)
+    fitting = np.flatnonzero(lengths >= np.maximum(columns, 1) * gap)
+    if attempt >= len(fitting):
+        return NO_SPOTS
+    pair = fitting[np.argsort(-lengths[fitting], kind="stable")[attempt]]
+    start, end = ends[pair]
+    along = (end - start) / columns[pair]
+    width = float(np.hypot(*along))
+    steps = np.array([along, along[::-1] * (-1, 1) * np.sqrt(max(gap**2, hop**2 - width**2)) / width])
+    corners = grid_points(*np.transpose([cells.min(axis=0), cells.max(axis=0) + 1.0]))
+    places = (corners - start) @ np.linalg.inv(steps)
+    xy = start + grid_points(*map(np.arange, np.floor(places.min(axis=0)), places.max(axis=0) + 1)) @ steps
+    return on_open_ground(problem, xy[within(xy, cells)])
+
+
+def _lattice_limits(problem: Problem, cells: Ints) -> tuple[float, float]:
+    """The least gap between two spots, and the longest link."""
+    radio, low, high = problem.ground.rules.radio, cells.min(axis=0), cells.max(axis=0) + 1
+    gap = least_gap(radio, float(np.hypot(*np.maximum(-low, high))), 0.0, NEW) + _HAIR
+    gap = max(gap, 0.25, float(np.sqrt((high - low).prod() / _MOST_LATTICE_SPOTS)))
+    return gap, link_reach(radio, NEW, NEW) - _HAIR
 
 
 def within(xy: Floats, cells: Ints) -> Bools:
@@ -188,7 +218,7 @@ def _tight_chains(problem: Problem, nodes: Floats, anchors: Ints, chance: np.ran
     lengths = pair_lengths(nodes, pairs)
     relays = problem.straight_relays(lengths, pairs)
     is_tight = (relays > 1) & (problem.straight_relays(lengths / 0.93, pairs) > relays)
-    is_tight &= relays < (problem.requirement.max_hops or np.inf)
+    is_tight &= relays < problem.longest_chain
     pairs, relays = pairs[is_tight], relays[is_tight]
     return straight_chains(problem, nodes, pairs[np.cumsum(relays) <= _MOST_CHAIN_SPOTS])
 

@@ -17,6 +17,7 @@ from georelay.solve.problem import Problem
 from georelay.support.arrays import Bools, Floats, Ints
 
 _PATIENCE = 200_000_000  # steps for one source; the judge has more
+_SAME_SPOT = 1e-12  # ranges
 
 
 @dataclass(frozen=True)
@@ -132,22 +133,38 @@ def keys_of(spots: SpotSet) -> np.ndarray[tuple[int], np.dtype[np.void]]:
     return np.column_stack([spots.xy, spots.gateways]).view("V24").ravel()
 
 
-def _gap(problem: Problem, xy: Floats, kind: int) -> float:
-    return least_gap(problem.ground.rules.radio, float(np.hypot(*xy.T).max(initial=0)), 0.0, kind)
+def _gap(problem: Problem, xy: Floats) -> float:
+    """In the frame, no two nodes that are further apart are in each other's way."""
+    return least_gap(problem.ground.rules.radio, float(np.hypot(*xy.T).max(initial=0)), 0.0, NEW) + _SAME_SPOT
 
 
 def _have_room(problem: Problem, fixed_xy: Floats, xy: Floats) -> Bools:
-    has_room, kinds = np.ones(len(xy), np.bool_), problem.ground.kinds(len(fixed_xy))
     if problem.may_share_spots or not len(xy):
-        return has_room
-    is_near = ((fixed_xy >= xy.min(axis=0) - 2) & (fixed_xy <= xy.max(axis=0) + 2)).all(axis=1)
-    for kind in np.unique(kinds[is_near]).tolist():
-        if gap := max(_gap(problem, xy, kind), 1e-12 if kind == NEW else 0.0):
-            has_room &= KDTree(fixed_xy[is_near & (kinds == kind)]).query(xy, distance_upper_bound=2 * gap)[0] >= gap
-    return has_room
+        return np.ones(len(xy), np.bool_)
+    near = KDTree(fixed_xy).sparse_distance_matrix(KDTree(xy), _gap(problem, xy), output_type="ndarray")
+    pairs = np.column_stack([near["i"], len(fixed_xy) + near["j"]])
+    if problem.ground.rules.radio.separation:
+        pairs = pairs[problem.ground.too_close(np.r_[fixed_xy, xy], pairs)]
+    else:
+        pairs = pairs[pairs[:, 0] >= problem.ground.site_count]  # a site's own pole may take a relay
+    return ~np.isin(len(fixed_xy) + np.arange(len(xy)), pairs[:, 1])
 
 
 def _rivals(problem: Problem, xy: Floats) -> Ints:
     if problem.may_share_spots:
         return np.empty((0, 2), np.int64)
-    return np.asarray(KDTree(xy).query_pairs(_gap(problem, xy, NEW) + 1e-12, output_type="ndarray"), dtype=np.int64)
+    pairs = np.asarray(KDTree(xy).query_pairs(_gap(problem, xy), output_type="ndarray"), dtype=np.int64)
+    if not problem.ground.rules.radio.separation:
+        return pairs
+    return pairs[problem.ground.too_close(np.r_[problem.ground.fixed, xy], problem.fixed_count + pairs)]
+
+
+def with_room(problem: Problem, spots: SpotSet, most: int | None = None) -> SpotSet:
+    """The first spots, up to `most`, that are in the way of neither a fixed node nor an earlier one."""
+    spots = spots[_have_room(problem, problem.ground.fixed, spots.xy)]
+    pairs = _rivals(problem, spots.xy)
+    kept = np.ones(len(spots), np.bool_)
+    for earlier, later in pairs[np.argsort(pairs[:, 0], kind="stable")].tolist():
+        if kept[earlier]:
+            kept[later] = False
+    return spots[np.flatnonzero(kept)[:most]]

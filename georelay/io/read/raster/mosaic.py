@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from georelay.errors import InputError, warn
+from georelay.errors import TooLargeError, warn
 from georelay.io.read.raster import files
 from georelay.io.read.raster.heights import NODATA, HeightDecoder
 from georelay.io.read.raster.tile import Cells, Tile, reading
@@ -85,11 +85,11 @@ def _blank(cells: Cells, decoder: HeightDecoder) -> Heights:
     size = f"The sites need {width:,} × {height:,} cells of the {decoder.noun} {decoder.name}"
     remedy = "Make a coarser copy that keeps the ridges (gdalwarp -r max -tr X Y), or plan a smaller region."
     if width * height > MAX_CELLS:
-        raise InputError(f"{size}, and the limit is {MAX_CELLS:,}. {remedy}")
+        raise TooLargeError(f"{size}, and the limit is {MAX_CELLS:,}. {remedy}")
     try:
         return np.full((height, width), np.nan, np.float32)
     except MemoryError:
-        raise InputError(f"{size}, which do not fit in memory. {remedy}") from None
+        raise TooLargeError(f"{size}, which do not fit in memory. {remedy}") from None
 
 
 def _in_strips(cells: Cells) -> Iterator[Cells]:
