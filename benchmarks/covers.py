@@ -58,16 +58,19 @@ def greedy_cover(instance: Instance, k: int) -> int:
     if "gateway_cost" not in instance:
         return _greedy_relays(_links(instance))
     heard = _heard(instance)
-    short, built = np.full(len(heard), k), np.zeros(heard.shape[1], np.bool_)
+    short = np.full(len(heard), k)
+    built = np.zeros(heard.shape[1], np.bool_)
     while (short > 0).any():
         best = np.where(built, -1, heard[short > 0].sum(axis=0)).argmax()
-        built[best], short = True, short - heard[:, best]
+        built[best] = True
+        short = short - heard[:, best]
     return int(built.sum())
 
 
 def _greedy_relays(links: Links) -> int:
     """Build the candidate in range of most unserved sites, and a shortest route from it that prefers built nodes."""
-    least, built = links.hops(~links.is_site), np.zeros(len(links.is_site), np.bool_)
+    least = links.hops(~links.is_site)
+    built = np.zeros(len(links.is_site), np.bool_)
     while (unserved := links.servable & np.isinf(hops := links.hops(built))).any():
         is_usable = links.forwards & (least < links.max_hops) & ~((links.is_site | built) & (hops < links.max_hops))
         node = np.where(is_usable, links.linked[unserved].sum(axis=0), -1).argmax()
@@ -84,7 +87,9 @@ def integer_program(instance: Instance, k: int) -> tuple[int, int]:
     """The best count that HiGHS finds in the time, or 0, and its lower bound."""
     if "gateway_cost" in instance:
         heard = sparse.csr_array(_heard(instance).astype(np.float64))
-        costs, most, rows = np.ones(heard.shape[1]), np.ones(heard.shape[1]), LinearConstraint(heard, lb=k)
+        costs = np.ones(heard.shape[1])
+        most = np.ones(heard.shape[1])
+        rows = LinearConstraint(heard, lb=k)
     else:
         costs, most, rows = _by_levels(_links(instance))
     options = {"time_limit": PROGRAM_SECONDS}
@@ -97,8 +102,10 @@ def integer_program(instance: Instance, k: int) -> tuple[int, int]:
 
 def _by_levels(links: Links) -> tuple[Floats, Floats, LinearConstraint]:
     """A variable for each node and number of hops at which it forwards. Each needs a neighbour one hop nearer."""
-    levels, count = links.max_hops - 1, len(links.is_site)
-    near, each = sparse.csr_array(links.linked.astype(np.float64)), sparse.eye_array(count)
+    levels = links.max_hops - 1
+    count = len(links.is_site)
+    near = sparse.csr_array(links.linked.astype(np.float64))
+    each = sparse.eye_array(count)
     onward = sparse.kron(sparse.eye_array(levels - 1, levels), near) - sparse.kron(
         sparse.eye_array(levels - 1, levels, k=1), each
     )

@@ -13,7 +13,8 @@ from georelay.report import FORMATS
 
 def export_times() -> tuple[int, dict[str, float]]:
     """The number of relays, and the seconds of whole commands."""
-    plan, times = georelay.plan(**INSTANCES["500, chains of 10"]()), {}
+    plan = georelay.plan(**INSTANCES["500, chains of 10"]())
+    times = {}
     with tempfile.TemporaryDirectory() as scratch:
         (saved,) = plan.write(Path(scratch) / "plan.gpkg")
         for name, extensions in {"PDF": [".pdf"], "Every format at once": [*FORMATS, ".shp", ".geojson"]}.items():

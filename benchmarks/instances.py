@@ -55,7 +55,8 @@ def poles(count: int, candidates: int) -> Instance:
 
 def metering(count: int, reach: float = 2.8) -> Instance:
     """Sites that do not forward, with a gateway for every 200 in a loose grid, and 2.5 candidates for each."""
-    gateways, side = count // 200, SPACING * np.sqrt(count)
+    gateways = count // 200
+    side = SPACING * np.sqrt(count)
     columns = round(np.sqrt(gateways))
     places = np.indices((columns, columns)).reshape(2, -1).T + np.random.default_rng(8).uniform(
         0.4, 0.6, (columns**2, 2)
@@ -99,7 +100,8 @@ def hills(count: int, **options: Any) -> Instance:
     noise = np.random.default_rng(9).normal(size=(500, 500))
     heights = sum(scale * scale * gaussian_filter(noise, scale) for scale in (2, 6, 20))
     heights = (1000 + 120 * heights / np.std(heights)).astype(np.float32)
-    path, corner = Path(_SCRATCH.name) / "hills.tif", rasterio.Affine(60, 0, CORNER[0], 0, -60, CORNER[1] + 30_000)
+    path = Path(_SCRATCH.name) / "hills.tif"
+    corner = rasterio.Affine(60, 0, CORNER[0], 0, -60, CORNER[1] + 30_000)
     with rasterio.open(path, "w", "GTiff", 500, 500, 1, "EPSG:32633", corner, "float32") as dem:
         dem.write(heights, 1)
     xy = np.random.default_rng(1).uniform(1_000, 29_000, (count, 2)) + CORNER

@@ -25,8 +25,11 @@ def profile_loss(profile: Mapping[str, Any], case: Mapping[str, Any]) -> float:
     """By the functions that plans use, on the profile's own points."""
     wave = Wave(case["mhz"], 1000 * case["radius_km"], case["vertical"], case["sea_share"])
     distance, ground, clutter = (np.array(profile[key], float) for key in ("distance_km", "ground_m", "clutter_m"))
-    t, length, count = distance / distance[-1], 1000 * distance[-1:], len(distance)
-    masts, bulge = np.array([case["tx_mast_m"], case["rx_mast_m"]]), float(length[0] ** 2 / (2 * wave.radius))
+    t = distance / distance[-1]
+    length = 1000 * distance[-1:]
+    count = len(distance)
+    masts = np.array([case["tx_mast_m"], case["rx_mast_m"]])
+    bulge = float(length[0] ** 2 / (2 * wave.radius))
     az, bz = ground[[0, -1]] + masts
     a, b = masts + np.clip(stands_of(np.column_stack([t, ground]), count, *masts), 0, None)
     peaks = peaks_of(np.column_stack([t, ground + clutter]), count, az, bz, bulge)

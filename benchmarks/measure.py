@@ -36,7 +36,9 @@ def _run(name: str, method: str, k: str, connectivity: str) -> None:
     from benchmarks import baselines, covers
     from benchmarks.instances import INSTANCES
 
-    instance, bound, on_spots = INSTANCES[name](), None, None
+    instance = INSTANCES[name]()
+    bound = None
+    on_spots = None
     if method == "greedy":
         relays = covers.greedy_cover(instance, int(k))
     elif method == "program":
@@ -50,7 +52,9 @@ def _run(name: str, method: str, k: str, connectivity: str) -> None:
         plan = georelay.plan(**instance, k=int(k), connectivity=connectivity)
         with tempfile.TemporaryDirectory() as folder:
             plan.write(Path(folder) / "plan.gpkg")
-        relays, bound, on_spots = round(plan.cost), round(plan.cost_bound), plan.least_on_spots_tried
+        relays = round(plan.cost)
+        bound = round(plan.cost_bound)
+        on_spots = plan.least_on_spots_tried
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     print(json.dumps({"relays": relays, "lower_bound": bound, "megabytes": peak, "least_on_spots_tried": on_spots}))
 

@@ -11,7 +11,8 @@ from pathlib import Path
 
 from benchmarks.instances import SAMPLES
 
-_COLD_ROUNDS, _WARM_ROUNDS = 3, 9
+_COLD_ROUNDS = 3
+_WARM_ROUNDS = 9
 _UNIT = ["-c", "import geopandas, pyogrio"]
 
 
@@ -19,7 +20,8 @@ def start_up_times() -> dict[str, tuple[float, float]]:
     """The medians of each work's seconds and imports. The machine's speed drifts, so each run has its own unit."""
     lake = SAMPLES / "lake"
     with tempfile.TemporaryDirectory() as scratch:
-        plan, cache = str(Path(scratch) / "plan.gpkg"), Path(scratch) / "cache"
+        plan = str(Path(scratch) / "plan.gpkg")
+        cache = Path(scratch) / "cache"
         environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
         environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
 
@@ -29,11 +31,14 @@ def start_up_times() -> dict[str, tuple[float, float]]:
             return time.perf_counter() - start
 
         def medians(words: list[str], *, cold: bool = False) -> tuple[float, float]:
-            times, imports = [], []
+            times = []
+            imports = []
             for _ in range(_COLD_ROUNDS if cold else _WARM_ROUNDS):
                 if cold:
                     shutil.rmtree(cache, ignore_errors=True)
-                before, taken, after = seconds(_UNIT), seconds(words), seconds(_UNIT)
+                before = seconds(_UNIT)
+                taken = seconds(words)
+                after = seconds(_UNIT)
                 times.append(taken)
                 imports.append(2 * taken / (before + after))
             return statistics.median(times), statistics.median(imports)

@@ -6,6 +6,7 @@ from typing import Any
 
 from pandas import DataFrame
 
+from georelay.inputs.reader import Reader, read_settings
 from georelay.io.read.radio import preset_text
 from georelay.model.inputs import Source, Sources
 from georelay.model.option_types import default
@@ -13,13 +14,11 @@ from georelay.model.settings import Length
 from georelay.results.check import Check
 from georelay.results.comparison import Comparison
 from georelay.results.plan import Plan
-from georelay.steps.checking import check_network, with_saved_metric
-from georelay.steps.checking_saved import check_saved_plan
-from georelay.steps.comparing import compare_plans
-from georelay.steps.listing_radios import list_radios
-from georelay.steps.opening import goes_by_its_record, has_as_built
-from georelay.steps.reading import Reader, read_settings
+from georelay.saved.opened import goes_by_its_record, has_as_built
 from georelay.support.progress import Progress, Watch
+from georelay.workflows.check import check_network, check_saved_plan, with_saved_metric
+from georelay.workflows.compare import compare_plans
+from georelay.workflows.list_radios import list_radios
 
 
 def plan(
@@ -87,10 +86,10 @@ def plan(
     Raises InputError for bad input, and NoPlanError where no plan exists or none was found.
     """
     given = dict(locals())
-    from georelay.steps.planning import make_plan  # `check` need not wait for the solver's imports
+    from georelay.workflows.plan import make_plan  # `check` need not wait for the solver's imports
 
     if has_as_built(given):
-        from georelay.steps.repairing import repair_plan  # only a repair waits for networkx
+        from georelay.workflows.repair import repair_plan  # only a repair waits for networkx
 
         return repair_plan(given, reading, progress)
     settings = read_settings(given)
@@ -170,7 +169,7 @@ def load(
 
     Raises ShortfallError if it no longer meets the requirement that it was made for.
     """
-    from georelay.steps.loading import load_plan
+    from georelay.workflows.load import load_plan
 
     return load_plan(
         {"sites": path, "context": context, "as_built": as_built}, reading | {"engine": engine}, Watch(progress)

@@ -33,7 +33,8 @@ def engine_files() -> dict[str, bytes]:
 
 
 def plugin_files() -> dict[str, bytes]:
-    files, engine = files_in(HERE / PLUGIN), engine_files()
+    files = files_in(HERE / PLUGIN)
+    engine = engine_files()
     (version,) = re.findall(rb'^__version__ = "(.+)"', engine["georelay/__init__.py"], re.MULTILINE)
     files["metadata.txt"] = files["metadata.txt"].replace(b"@VERSION@", version)
     files["LICENSE"] = (HERE / "LICENSE").read_bytes()

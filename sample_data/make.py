@@ -115,7 +115,8 @@ def write_dem(lake: Any, path: Path) -> None:
         np.arange(-east, east, DEM_CELL) + DEM_CELL / 2, np.arange(north, -north, -DEM_CELL) - DEM_CELL / 2
     )
     inland = shapely.distance(lake, shapely.points(x, y))
-    along, across = (x + y) / np.sqrt(2), (x - y) / np.sqrt(2)
+    along = (x + y) / np.sqrt(2)
+    across = (x - y) / np.sqrt(2)
     ridge = 22 * np.exp(-(((across - 40) / 70) ** 2) - ((along - 800) / 380) ** 2)
     hill = 16 * np.exp(-((x + 120) ** 2 + (y + 620) ** 2) / 110**2)
     heights = 140 + 0.012 * inland + (ridge + hill) * np.minimum(1, inland / 80)

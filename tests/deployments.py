@@ -9,11 +9,11 @@ import shapely
 import georelay
 from georelay.ground.building import build_ground
 from georelay.ground.frame import Frame
+from georelay.inputs.reader import Reader, read_settings
 from georelay.model.link_rules import LinkRules
 from georelay.model.options import INPUTS
 from georelay.model.settings import Settings
-from georelay.steps.reading import Reader, read_settings
-from georelay.steps.surveying import survey
+from georelay.survey.project import survey
 
 SAMPLES = Path(__file__).parent.parent / "sample_data"
 LAKE = SAMPLES / "lake"

@@ -5,8 +5,8 @@ import rasterio
 from pyproj import Proj
 from scipy.ndimage import gaussian_filter
 
-from georelay.ground.terrain import build_terrain
 from georelay.io.read.raster.dem import read_dem
+from georelay.terrain.raster import build_terrain
 
 RADIUS = 4 / 3 * 6_371_008.8
 

@@ -9,28 +9,38 @@ import georelay
 
 PACKAGE = Path(georelay.__file__).parent
 # Besides itself, `errors` and `support`.
+_PHYSICS = ("model", "terrain", "radio")
+_NETWORK = (*_PHYSICS, "graph", "ground", "links")
 MAY_IMPORT = {
     "support": (),
     "model": (),
     "graph": ("model",),
-    "ground": ("model", "graph"),
-    "radio": ("model", "graph", "ground"),
-    "solve": ("model", "graph", "ground", "radio"),
-    "judge": ("model", "graph", "ground", "radio"),
+    "terrain": (),
+    "radio": ("model", "terrain"),
+    "ground": (*_PHYSICS, "graph"),
+    "links": (*_PHYSICS, "graph", "ground"),
+    "solve": _NETWORK,
+    "judge": _NETWORK,
     "report": ("model",),
     "io": ("model", "report"),
-    "results": ("model", "report", "io"),
-    "steps": ("model", "graph", "ground", "radio", "solve", "judge", "io", "results"),
+    "inputs": (*_PHYSICS, "ground", "io"),
+    "survey": (*_NETWORK, "judge", "io", "inputs"),
+    "diagnosis": (*_NETWORK, "solve", "judge", "io", "inputs", "survey"),
+    "saved": (*_NETWORK, "judge", "io", "inputs", "survey"),
+    "results": (*_NETWORK, "judge", "report", "io", "inputs", "survey", "saved"),
+    "workflows": (*_NETWORK, "solve", "judge", "io", "inputs", "survey", "diagnosis", "saved", "results"),
     "cli": ("model", "io"),
 }
 FORBIDDEN = {
     "graph": ("shapely",),
+    "terrain": ("geopandas",),
     "ground": ("geopandas",),
     "radio": ("geopandas",),
+    "links": ("geopandas",),
     "solve": ("geopandas", "pandas", "pyproj", "georelay.model.inputs", "georelay.model.layers"),
     "io/read": ("georelay.io.write", "georelay.report"),
-    "solve/draft": ("georelay.solve.first", "georelay.solve.anneal", "georelay.solve.paper"),
-    "solve/walls": ("georelay.solve.first", "georelay.solve.anneal", "georelay.solve.draft"),
+    "solve/compiled_plan": ("georelay.solve.first", "georelay.solve.anneal", "georelay.solve.paper"),
+    "solve/link_graph": ("georelay.solve.first", "georelay.solve.anneal", "georelay.solve.compiled_plan"),
     "solve/bounds": ("georelay.solve.first", "georelay.solve.anneal", "georelay.solve.paper"),
 }
 

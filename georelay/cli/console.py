@@ -19,7 +19,10 @@ from georelay.model.comparison import COMPARED_STAGE
 from georelay.support.progress import COMPILING_STAGE, SEARCH_STAGE
 
 WRITING_STAGE = "Writing"
-SHORTFALL, BAD_INPUT, NO_PLAN, INTERRUPTED = 1, 2, 3, 130
+SHORTFALL = 1
+BAD_INPUT = 2
+NO_PLAN = 3
+INTERRUPTED = 130
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
@@ -31,8 +34,12 @@ class Console:
     stop_note = "finishing with the best plan so far"
 
     def __init__(self, style: str) -> None:
-        self._lines, self._bar = style == "lines", None
-        self._shown, self._has_result, self._stop, self._compiling = "", False, False, False
+        self._lines = style == "lines"
+        self._bar = None
+        self._shown = ""
+        self._has_result = False
+        self._stop = False
+        self._compiling = False
         if style == "auto" and sys.stderr.isatty():
             from tqdm import tqdm
 

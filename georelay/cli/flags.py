@@ -7,7 +7,8 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from georelay.model.option_types import Choice, Default, Distance, File, Option, Positive, Switch, Whole
+from georelay.model.option import Option
+from georelay.model.option_types import Choice, Default, Distance, File, Positive, Switch, Whole
 from georelay.model.options import options_of
 from georelay.model.settings import Settings
 

@@ -19,7 +19,8 @@ def start_region(network: Network) -> None:
 
 @inner
 def add_anchor(network: Network, node: int) -> None:
-    state, record = network.state[0], network.nodes[node]
+    state = network.state[0]
+    record = network.nodes[node]
     if record.alive and record.role < state.role_stamp:
         record.role = state.role_stamp
         network.anchors[state.anchors] = node
@@ -37,10 +38,12 @@ def anchor_neighbours(network: Network, node: int) -> None:
 @inner
 def anchors_hold(network: Network) -> bool:
     """Whether every two anchors have k disjoint paths. If not, the failed search is left for the caller to read."""
-    state, anchors = network.state[0], network.anchors
+    state = network.state[0]
+    anchors = network.anchors
     # A cut of under k nodes spares one of any k anchors; link cuts need only one root.
     roots = state.k if state.capacity == 1 else 1
-    root, other = 0, 1
+    root = 0
+    other = 1
     while root < roots and other < state.anchors:
         if count_paths(network, anchors[root], anchors[other], state.k, True) == state.k:
             other += 1
@@ -49,7 +52,8 @@ def anchors_hold(network: Network) -> bool:
                 other = root + 1
         elif state.closed_side != NONE and not network.sides[state.closed_side].has_required:
             _absorb(network, state.closed_side)
-            root, other = 0, 1
+            root = 0
+            other = 1
         else:
             # The pair that failed is the likeliest to fail again, so it goes first next time.
             anchors[0], anchors[root] = anchors[root], anchors[0]

@@ -22,7 +22,8 @@ class BitGraph(NamedTuple):
 
 def bit_graph(count: int, batches: Iterable[Ints]) -> BitGraph:
     """From links that come in batches, so that they need never be held all at once."""
-    keys, masks = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
+    keys = [np.empty(0, np.int64)]
+    masks = [np.empty(0, np.int64)]
     for links in batches:
         arcs = np.sort(np.r_[links[:, 0] << 32 | links[:, 1], links[:, 1] << 32 | links[:, 0]])
         batch_keys, batch_masks = _merged(arcs >> 6, np.int64(1) << (arcs & 63))

@@ -25,7 +25,9 @@ def branch_and_cut(
     demands = [(root, required[required != root]) for root in roots.tolist()]
     program = CutProgram(prices, demands, k=k, vertex=vertex, directed=False, tick=tick)
     program.solve(most_rounds=most_rounds // 2)
-    best, to_beat, order = _rounded(program), math.inf, count()
+    best = _rounded(program)
+    to_beat = math.inf
+    order = count()
     branches: list[tuple[float, int, Limits]] = [(0.0, 0, {})]
     while branches and branches[0][0] < to_beat and program.rounds < most_rounds:
         limits = heapq.heappop(branches)[2]
@@ -42,7 +44,8 @@ def branch_and_cut(
             part = (program.amounts + 1e-6) % 1
             surest = np.argsort(-part, kind="stable")[: np.count_nonzero(part > 1e-5)].tolist()
             if not surest:
-                best, to_beat = _rounded(program), math.floor(program.cost + 1e-4) - 1 + TIE_BREAK
+                best = _rounded(program)
+                to_beat = math.floor(program.cost + 1e-4) - 1 + TIE_BREAK
                 break
             without = limits | {surest[0]: (limits.get(surest[0], (0, k))[0], int(program.amounts[surest[0]]))}
             heapq.heappush(branches, (program.cost, next(order) + 1, without))

@@ -51,8 +51,12 @@ class CutProgram:
 
         `tick` is called each round, and returns true to use up the rounds.
         """
-        self._prices, self._demands, self._tick = prices, demands, tick
-        self._k, self._vertex, self._directed = k, vertex, directed
+        self._prices = prices
+        self._demands = demands
+        self._tick = tick
+        self._k = k
+        self._vertex = vertex
+        self._directed = directed
         count = self._count = len(prices.cost)
         self._free = np.argwhere(prices.free)
         self._cuts: Records = np.empty((0, count), np.int8)
@@ -63,7 +67,8 @@ class CutProgram:
         self._random = np.random.default_rng(0)
         self.pairs: Ints = np.empty((0, 2), np.int64)
         self.amounts: Floats = np.empty(0)
-        self.cost, self.rounds = 0.0, 0.0
+        self.cost = 0.0
+        self.rounds = 0.0
         self._limits: Limits = {}
         self._highs = highspy.Highs()
         for option, value in (("output_flag", False), ("solver", "simplex"), ("presolve", "off")):
@@ -84,7 +89,8 @@ class CutProgram:
             ):
                 raise Infeasible
             solution = self._highs.getSolution()
-            self.amounts, self.cost = np.array(solution.col_value), self._highs.getObjectiveValue()
+            self.amounts = np.array(solution.col_value)
+            self.cost = self._highs.getObjectiveValue()
             if self.rounds >= most_rounds:
                 return
             duals = self._without_idle_rows(np.array(solution.row_value), np.array(solution.row_dual))
@@ -93,11 +99,14 @@ class CutProgram:
 
     def limit(self, limits: Limits) -> None:
         """Hold these columns within their least and most amounts, and free all others."""
-        least, most = np.zeros(len(self.pairs)), self._prices.most[tuple(self.pairs.T)].astype(np.float64)
+        least = np.zeros(len(self.pairs))
+        most = self._prices.most[tuple(self.pairs.T)].astype(np.float64)
         for column, (low, high) in limits.items():
-            least[column], most[column] = low, min(high, most[column])
+            least[column] = low
+            most[column] = min(high, most[column])
         self._highs.changeColsBounds(len(least), np.arange(len(least), dtype=np.int32), least, most)
-        self._limits, self._cost_at_last_drop = limits, 0.0
+        self._limits = limits
+        self._cost_at_last_drop = 0.0
 
     def bought(self) -> Ints:
         """The amounts as a matrix, rounded."""
@@ -111,15 +120,20 @@ class CutProgram:
         if idle.sum() < self._count or self.cost <= self._cost_at_last_drop:
             return duals
         self._highs.deleteRows(int(idle.sum()), np.flatnonzero(idle).astype(np.int32))
-        self._cuts, self._needs, self._cost_at_last_drop = self._cuts[~idle], self._needs[~idle], self.cost + _ZERO
+        self._cuts = self._cuts[~idle]
+        self._needs = self._needs[~idle]
+        self._cost_at_last_drop = self.cost + _ZERO
         return duals[~idle]
 
     def _separate(self) -> bool:
         used = self.amounts > _ZERO / 100
-        arcs, amounts = self.pairs[used], self.amounts[used]
+        arcs = self.pairs[used]
+        amounts = self.amounts[used]
         if not self._directed:
-            arcs, amounts = np.r_[arcs, arcs[:, ::-1]], np.r_[amounts, amounts]
-        arcs, amounts = np.r_[self._free, arcs], np.r_[self._prices.free[tuple(self._free.T)], amounts]
+            arcs = np.r_[arcs, arcs[:, ::-1]]
+            amounts = np.r_[amounts, amounts]
+        arcs = np.r_[self._free, arcs]
+        amounts = np.r_[self._prices.free[tuple(self._free.T)], amounts]
         found = [
             violated_cuts(arcs, amounts, self._count, root, self._random.permutation(targets), self._k, self._vertex)
             for root, targets in self._demands
@@ -139,7 +153,8 @@ class CutProgram:
 
     def _weigh(self) -> bool:
         """Find the true cost of each pair in use. Return whether any was dearer than thought."""
-        prices, changed = self._prices, False
+        prices = self._prices
+        changed = False
         for a, b in self.pairs[self.amounts > _ZERO].tolist():
             if prices.weigh is not None and not self._weighed[a, b]:
                 self._weighed[a, b] = self._weighed[b, a] = True
@@ -152,7 +167,8 @@ class CutProgram:
                     else:
                         prices.cost[a, b] = prices.cost[b, a] = cost
         if changed:
-            columns, where = np.arange(len(self.pairs)), tuple(self.pairs.T)
+            columns = np.arange(len(self.pairs))
+            where = tuple(self.pairs.T)
             self._highs.changeColsCost(len(columns), columns.astype(np.int32), prices.cost[where])
             self.limit(self._limits)
             self._keep_rows_feasible()
@@ -178,16 +194,19 @@ class CutProgram:
 
     def _add_rows(self, cuts: Records) -> None:
         shortfall = self._shortfall(cuts)
-        cuts, shortfall = cuts[shortfall > 0], shortfall[shortfall > 0]
+        cuts = cuts[shortfall > 0]
+        shortfall = shortfall[shortfall > 0]
         rows = csr_array(self._crossing(cuts, self.pairs))
         upper = np.full(len(cuts), highspy.kHighsInf)
         self._highs.addRows(len(cuts), shortfall, upper, rows.nnz, rows.indptr[:-1], rows.indices, np.ones(rows.nnz))
-        self._cuts, self._needs = np.r_[self._cuts, cuts], np.r_[self._needs, shortfall]
+        self._cuts = np.r_[self._cuts, cuts]
+        self._needs = np.r_[self._needs, shortfall]
         self._keep_rows_feasible(len(self._cuts) - len(cuts))
 
     def _keep_rows_feasible(self, first: int = 0) -> None:
         """Give each row the cheapest columns that it needs. Every row wants more, so together they can then be met."""
-        cuts, most = self._cuts[first:], self._prices.most
+        cuts = self._cuts[first:]
+        most = self._prices.most
         missing = self._needs[first:] - csr_array(self._crossing(cuts, self.pairs)) @ most[tuple(self.pairs.T)]
         wanted = [np.empty((0, 2), np.int64)]
         for cut in cuts[missing > 0]:
@@ -198,7 +217,8 @@ class CutProgram:
 
     def _add_columns(self, pairs: Ints) -> None:
         if len(pairs):
-            where, columns = tuple(pairs.T), csr_array(self._crossing(self._cuts, pairs).T)
+            where = tuple(pairs.T)
+            columns = csr_array(self._crossing(self._cuts, pairs).T)
             bounds = np.zeros(len(pairs)), self._prices.most[where].astype(np.float64)
             entries = columns.nnz, columns.indptr[:-1], columns.indices, np.ones(columns.nnz)
             self._highs.addCols(len(pairs), self._prices.cost[where], *bounds, *entries)

@@ -45,7 +45,8 @@ def components(count: int, links: Ints) -> Ints:
 
 def find_cut(links: Ints, required: Bools, *, k: int, vertex: bool) -> Cut | None:
     """Some cut of under k nodes or links between required nodes, if there is one."""
-    count, links = len(required), as_links(links)
+    count = len(required)
+    links = as_links(links)
     if required.sum() < 2:
         return None
     labels = components(count, links)
@@ -68,7 +69,9 @@ def find_cut(links: Ints, required: Bools, *, k: int, vertex: bool) -> Cut | Non
 
 def smallest_cut(links: Ints, required: Bools, *, below: int, vertex: bool) -> Cut | None:
     """A smallest cut, if it has under `below` members. For `vertex` it holds a link only where no node would do."""
-    smallest, low, high = None, 0, below
+    smallest = None
+    low = 0
+    high = below
     while low < high:
         # Small k first: it is much the cheaper test, and most networks fail there.
         k = min(high, max(low + 1, 2 * low - 2)) if smallest is None else (low + high + 1) // 2
@@ -76,7 +79,8 @@ def smallest_cut(links: Ints, required: Bools, *, below: int, vertex: bool) -> C
         if cut is None:
             low = k
         else:
-            smallest, high = cut, cut.size
+            smallest = cut
+            high = cut.size
     return _prefer_nodes(smallest, as_links(links), required) if smallest and vertex else smallest
 
 
@@ -86,7 +90,8 @@ def large_cores(links: Ints, among: Bools, k: int) -> Ints:
     labels = np.arange(len(among))
     for large in np.flatnonzero(np.bincount(group) >= _LARGE_CORE):
         nodes = np.flatnonzero(group == large)
-        own, core = np.searchsorted(nodes, links[(group[links] == large).all(axis=1)]), np.ones(len(nodes), np.bool_)
+        own = np.searchsorted(nodes, links[(group[links] == large).all(axis=1)])
+        core = np.ones(len(nodes), np.bool_)
         for _ in range(_MOST_TRIMS):
             cut = find_cut(own, core, k=k, vertex=True)
             if cut is None:
@@ -97,7 +102,8 @@ def large_cores(links: Ints, among: Bools, k: int) -> Ints:
 
 
 def _prefer_nodes(cut: Cut, links: Ints, required: Bools) -> Cut:
-    inside, outside = cut.inside.copy(), cut.outside.copy()
+    inside = cut.inside.copy()
+    outside = cut.outside.copy()
     for link in cut.links:
         if (inside | outside)[link].all():
             for node in link:
@@ -119,7 +125,8 @@ def link_matrix(count: int, links: Ints) -> coo_array:
 
 @kernel
 def _all_connected(network: Network, order: Ints, tested: Bools) -> bool:
-    state, sink = network.state[0], len(network.nodes) - 1
+    state = network.state[0]
+    sink = len(network.nodes) - 1
     roots = min(state.k if state.capacity == 1 else 1, len(order))
     copies = 1 if state.capacity == 1 else state.k
     for i in range(roots):

@@ -53,13 +53,18 @@ class Network(NamedTuple):
 def make_network(
     links: Ints, required: Bools, *, k: int, vertex: bool, spare_nodes: int = 0, spare_links: int = 0
 ) -> Network:
-    size, arc_count = len(required) + spare_nodes, 2 * (len(links) + spare_links + 1)
-    nodes, arcs, state = np.zeros(size, _NODE), np.zeros(arc_count, _ARC), np.zeros(1, _STATE)
+    size = len(required) + spare_nodes
+    arc_count = 2 * (len(links) + spare_links + 1)
+    nodes = np.zeros(size, _NODE)
+    arcs = np.zeros(arc_count, _ARC)
+    state = np.zeros(1, _STATE)
     nodes["first_arc"] = NONE
     nodes["alive"][: len(required)] = True
     nodes["required"][: len(required)] = required
     state["free_arc"] = NONE
-    state["k"], state["capacity"], state["budget"] = k, 1 if vertex else UNLIMITED, UNLIMITED
+    state["k"] = k
+    state["capacity"] = 1 if vertex else UNLIMITED
+    state["budget"] = UNLIMITED
     network = Network(
         nodes=nodes,
         arcs=arcs,
@@ -104,7 +109,9 @@ def _add_links(network: Network, links: Ints) -> None:
 @inner
 def add_link(network: Network, a: int, b: int) -> int:
     """Return the arc from a to b, or NONE when there is no room."""
-    nodes, arcs, state = network.nodes, network.arcs, network.state[0]
+    nodes = network.nodes
+    arcs = network.arcs
+    state = network.state[0]
     arc: int = state.free_arc
     if arc != NONE:
         state.free_arc = arcs[arc].next
@@ -113,15 +120,20 @@ def add_link(network: Network, a: int, b: int) -> int:
         state.unused_arc += 2
     else:
         return NONE
-    arcs[arc].head, arcs[arc].next = b, nodes[a].first_arc
-    arcs[arc + 1].head, arcs[arc + 1].next = a, nodes[b].first_arc
-    nodes[a].first_arc, nodes[b].first_arc = arc, arc + 1
+    arcs[arc].head = b
+    arcs[arc].next = nodes[a].first_arc
+    arcs[arc + 1].head = a
+    arcs[arc + 1].next = nodes[b].first_arc
+    nodes[a].first_arc = arc
+    nodes[b].first_arc = arc + 1
     return arc
 
 
 @inner
 def remove_link(network: Network, arc: int) -> None:
-    nodes, arcs, state = network.nodes, network.arcs, network.state[0]
+    nodes = network.nodes
+    arcs = network.arcs
+    state = network.state[0]
     arc &= ~1
     for gone in range(arc, arc + 2):
         tail = nodes[arcs[gone ^ 1].head]
@@ -140,7 +152,8 @@ def remove_link(network: Network, arc: int) -> None:
 @inner
 def degree(network: Network, node: int, enough: int) -> int:
     """Count live neighbours, up to `enough`."""
-    count, arc = 0, network.nodes[node].first_arc
+    count = 0
+    arc = network.nodes[node].first_arc
     while arc != NONE and count < enough:
         count += network.nodes[network.arcs[arc].head].alive
         arc = network.arcs[arc].next

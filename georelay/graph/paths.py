@@ -9,7 +9,9 @@ from georelay.support.compiled import inner
 
 THROUGH_NODE = -1
 START = -2
-GROWING, MET, CLOSED = 0, 1, 2
+GROWING = 0
+MET = 1
+CLOSED = 2
 
 
 @inner
@@ -44,7 +46,8 @@ def enter(network: Network, node: int, side: int) -> bool:
     half = network.halves[2 * node + side]
     if half.mark == network.state[0].stamp + 1 - side:
         return True
-    half.mark, half.via = network.state[0].stamp + side, START
+    half.mark = network.state[0].stamp + side
+    half.via = START
     network.queue[side, network.sides[side].seen] = 2 * node + side
     network.sides[side].seen += 1
     return False
@@ -53,10 +56,18 @@ def enter(network: Network, node: int, side: int) -> bool:
 @inner
 def grow(network: Network, side: int, steps: int) -> int:
     """Widen one side of the search in the residual graph. Return GROWING, MET or CLOSED."""
-    nodes, arcs, halves, queue = network.nodes, network.arcs, network.halves, network.queue
-    state, own = network.state[0], network.sides[side]
-    mine, theirs = state.stamp + side, state.stamp + 1 - side
-    done, seen, capacity, work = own.done, own.seen, state.capacity, 0
+    nodes = network.nodes
+    arcs = network.arcs
+    halves = network.halves
+    queue = network.queue
+    state = network.state[0]
+    own = network.sides[side]
+    mine = state.stamp + side
+    theirs = state.stamp + 1 - side
+    done = own.done
+    seen = own.seen
+    capacity = state.capacity
+    work = 0
     outcome = GROWING
     while done < seen and work < steps and outcome == GROWING:
         half = queue[side, done]
@@ -68,10 +79,13 @@ def grow(network: Network, side: int, steps: int) -> int:
         if node.load > 0 if leaving else node.load < capacity:
             twin = halves[half ^ 1]
             if twin.mark == theirs:
-                state.meeting_half, state.meeting_via, outcome = half, THROUGH_NODE, MET
+                state.meeting_half = half
+                state.meeting_via = THROUGH_NODE
+                outcome = MET
                 break
             if twin.mark != mine:
-                twin.mark, twin.via = mine, THROUGH_NODE
+                twin.mark = mine
+                twin.via = THROUGH_NODE
                 queue[side, seen] = half ^ 1
                 seen += 1
         # Leave along a free arc, or back out along the one by which a path came in.
@@ -83,30 +97,39 @@ def grow(network: Network, side: int, steps: int) -> int:
             if arcs[arc ^ turn].used != leaving and nodes[other].alive:
                 reached = halves[2 * other + turn]
                 if reached.mark == theirs:
-                    state.meeting_half, state.meeting_via, outcome = half, arc, MET
+                    state.meeting_half = half
+                    state.meeting_via = arc
+                    outcome = MET
                     break
                 if reached.mark != mine:
-                    reached.mark, reached.via = mine, arc
+                    reached.mark = mine
+                    reached.via = arc
                     queue[side, seen] = 2 * other + turn
                     seen += 1
             arc = arcs[arc].next
-    own.done, own.seen = done, seen
+    own.done = done
+    own.seen = seen
     state.work += work
     return CLOSED if outcome == GROWING and done == seen else outcome
 
 
 @inner
 def _augment(network: Network, source: int, target: int, both_ends: bool) -> bool:
-    state, sides = network.state[0], network.sides
+    state = network.state[0]
+    sides = network.sides
     state.stamp += 2
     for side in range(2):
         end = target if side else source
         for half in range(2 * end, 2 * end + 2):
-            network.halves[half].mark, network.halves[half].via = state.stamp + side, START
+            network.halves[half].mark = state.stamp + side
+            network.halves[half].via = START
         network.queue[side, 0] = 2 * end + 1 - side
-        sides[side].done, sides[side].seen, sides[side].has_required = 0, 1, network.nodes[end].required
+        sides[side].done = 0
+        sides[side].seen = 1
+        sides[side].has_required = network.nodes[end].required
     state.closed_side = NONE
-    deadline, side = state.work + state.budget, 0
+    deadline = state.work + state.budget
+    side = 0
     while state.work < deadline:
         outcome = grow(network, side, 8 + sides[side].seen // 4)
         if outcome == MET:
@@ -127,14 +150,18 @@ def _augment(network: Network, source: int, target: int, both_ends: bool) -> boo
 @inner
 def _push_flow(network: Network) -> None:
     """Toggle the arcs and nodes on the way back from the meeting point to both ends."""
-    arcs, state = network.arcs, network.state[0]
-    near, via = state.meeting_half, state.meeting_via
+    arcs = network.arcs
+    state = network.state[0]
+    near = state.meeting_half
+    via = state.meeting_via
     far = near ^ 1 if via == THROUGH_NODE else 2 * arcs[via].head + 1 - (near & 1)
     near_side = network.halves[near].mark - state.stamp
     for leg in range(2):
-        half, side = far, near_side
+        half = far
+        side = near_side
         if leg:
-            side, via = 1 - near_side, network.halves[far].via
+            side = 1 - near_side
+            via = network.halves[far].via
         while via != START:
             if via == THROUGH_NODE:
                 network.nodes[half >> 1].load += 1 if (half & 1) != side else -1
@@ -152,7 +179,8 @@ def _push_flow(network: Network) -> None:
 @inner
 def clear_flow(network: Network) -> None:
     """Forget the last flow. Call this before removing a link, which would hide the nodes that it loads."""
-    arcs, state = network.arcs, network.state[0]
+    arcs = network.arcs
+    state = network.state[0]
     overflowed = state.touched > len(network.touched)
     for i in range(len(arcs) if overflowed else state.touched):
         arc = i if overflowed else network.touched[i]

@@ -42,7 +42,8 @@ def _spanning_tree(prices: PairPrices, tick: Tick) -> Ints:
         tree = pairs[spanning_tree(len(prices.cost), pairs, np.where(prices.free[where], 0, prices.cost[where]))]
         if len(tree) < len(prices.cost) - 1:
             raise Infeasible
-        bought, changed = np.zeros_like(prices.most), False
+        bought = np.zeros_like(prices.most)
+        changed = False
         for a, b in tree[prices.free[tuple(tree.T)] == 0].tolist():
             bought[a, b] = bought[b, a] = 1
             if prices.weigh is not None and (cost := prices.weigh(a, b)) > prices.cost[a, b]:
@@ -67,7 +68,8 @@ def _vertex_connected(prices: PairPrices, k: int, tick: Tick) -> Ints:
     rooted.free[count, hooks] = 1
     bought = _cheapest_paths(rooted, count, np.arange(count), k, True, tick)[:count, :count]
     prices = replace(prices, most=rooted.most[:count, :count], cost=rooted.cost[:count, :count])
-    edges, everyone = np.argwhere(np.triu(prices.free + bought)), np.ones(count, np.bool_)
+    edges = np.argwhere(np.triu(prices.free + bought))
+    everyone = np.ones(count, np.bool_)
     missing = [pair for pair in combinations(hooks, 2) if not (prices.free[pair] or bought[pair])]
     for pair in list(missing):
         others = [other for other in missing if other != pair]

@@ -5,7 +5,9 @@ import numpy as np
 from georelay.support.arrays import Floats, Ints, Records
 from georelay.support.compiled import inner, kernel
 
-OUTER, BOUNDARY, INNER = 0, 1, 2
+OUTER = 0
+BOUNDARY = 1
+INNER = 2
 _EMPTY = 1e-9
 _VIOLATION = 1e-6
 _NESTED = 3
@@ -17,11 +19,13 @@ def violated_cuts(arcs: Ints, capacity: Floats, count: int, root: int, targets: 
     A target, once seen to, becomes a source for the later ones. That hides no last cut, and keeps searches short.
     """
     halves = 2 * np.arange(count)
-    tails, heads = np.r_[halves, 2 * arcs[:, 0] + 1], np.r_[halves + 1, 2 * arcs[:, 1]]
+    tails = np.r_[halves, 2 * arcs[:, 0] + 1]
+    heads = np.r_[halves + 1, 2 * arcs[:, 1]]
     # Arc 2i runs forward and 2i + 1 back. Searches run from the target against the arcs.
     ends = np.column_stack([heads, tails]).ravel()
     room = np.column_stack([np.r_[np.full(count, 1.0 if vertex else k), capacity], np.zeros(len(tails))]).ravel()
-    starts, into = np.r_[0, np.cumsum(np.bincount(ends, minlength=2 * count))], np.argsort(ends, kind="stable")
+    starts = np.r_[0, np.cumsum(np.bincount(ends, minlength=2 * count))]
+    into = np.argsort(ends, kind="stable")
     supply = np.zeros((2, 2 * count))
     supply[:, 2 * root + 1] = k
     cuts = np.zeros((_NESTED * len(targets), count), np.int8)
@@ -44,20 +48,26 @@ def _separate(
     cuts: Records,
 ) -> int:
     """Row 0 of `room` and `supply` is the start for each target, and row 1 is worked on."""
-    found, stamp, seen, via = 0, 0, scratch[0], scratch[1]
+    found = 0
+    stamp = 0
+    seen = scratch[0]
+    via = scratch[1]
     for target in targets:
         for arc in range(room.shape[1]):
             room[1, arc] = room[0, arc]
         for half in range(supply.shape[1]):
             supply[1, half] = supply[0, half]
-        needed, nested = float(k), 0
+        needed = float(k)
+        nested = 0
         while needed > _VIOLATION and nested < _NESTED:
             stamp += 1
             source = _find_source(starts, into, ends, room[1], supply[1], 2 * target, stamp, scratch)
             if source >= 0:
-                amount, half = min(needed, supply[1, source]), source
+                amount = min(needed, supply[1, source])
+                half = source
                 while half != 2 * target:
-                    amount, half = min(amount, room[1, via[half]]), ends[via[half]]
+                    amount = min(amount, room[1, via[half]])
+                    half = ends[via[half]]
                 half = source
                 while half != 2 * target:
                     room[1, via[half]] -= amount
@@ -86,8 +96,13 @@ def _separate(
 def _find_source(
     starts: Ints, into: Ints, ends: Ints, room: Floats, supply: Floats, target: int, stamp: int, scratch: Ints
 ) -> int:
-    seen, via, queue = scratch[0], scratch[1], scratch[2]
-    seen[target], queue[0], done, count = stamp, target, 0, 1
+    seen = scratch[0]
+    via = scratch[1]
+    queue = scratch[2]
+    seen[target] = stamp
+    queue[0] = target
+    done = 0
+    count = 1
     while done < count:
         half: int = queue[done]
         done += 1
@@ -96,6 +111,8 @@ def _find_source(
         for i in range(starts[half], starts[half + 1]):
             tail = ends[into[i] ^ 1]
             if room[into[i]] > _EMPTY and seen[tail] != stamp:
-                seen[tail], via[tail], queue[count] = stamp, into[i], tail
+                seen[tail] = stamp
+                via[tail] = into[i]
+                queue[count] = tail
                 count += 1
     return -1

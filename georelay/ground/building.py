@@ -8,20 +8,20 @@ import shapely
 from scipy.spatial import KDTree
 
 from georelay.ground.borders import index_borders
-from georelay.ground.clutter import Clutter
 from georelay.ground.frame import Frame
 from georelay.ground.ground import Ground
 from georelay.ground.land import Land, widen, widen_within
 from georelay.ground.rules import Rules
 from georelay.ground.shapes import Bounds, single_parts
 from georelay.ground.spots import index_spots, spots_on
-from georelay.ground.surface import FLAT, Terrain
-from georelay.ground.terrain import high_points
 from georelay.model.link_rules import LinkRules
 from georelay.model.nodes import RELAY, SITE
 from georelay.model.radio import RANGE_TOLERANCE, Radio
 from georelay.model.settings import Settings
 from georelay.support.arrays import Bools, Floats, Geometries
+from georelay.terrain.clutter import Clutter
+from georelay.terrain.raster import high_points
+from georelay.terrain.surface import FLAT, Terrain
 
 _MOST_SUMMITS = 500_000
 
@@ -53,7 +53,8 @@ def build_ground(
     clutter: Clutter | None = None,
 ) -> Ground:
     """`level_ranges` are those of `links` over level ground, for the usual masts."""
-    margin, fixed = border_margin(frame), frame.from_world(fixed_world)
+    margin = border_margin(frame)
+    fixed = frame.from_world(fixed_world)
     kept_from = [(zones, settings.clearance + settings.tolerance)]
     if area is not None:
         beyond = single_parts(shapely.difference(shapely.box(*bounds), sealed(area, frame)))
@@ -65,7 +66,7 @@ def build_ground(
         hop=hop,
         reach=hop * (1 + RANGE_TOLERANCE / 2) - frame.noise,
         site_shortfall=(hop - float(level_ranges[SITE, RELAY])) * (1 + RANGE_TOLERANCE / 2),
-        tolerance=settings.tolerance * frame.metric.stray / frame.radio_range,
+        tolerance=settings.tolerance * frame.metric.offset_factor / frame.radio_range,
         separation=settings.separation / frame.radio_range,
         bulge=frame.curvature**2 / 4,
         site_height=settings.site_height,
@@ -79,7 +80,8 @@ def build_ground(
     if candidates is not None:
         spots = spots_on(candidates)
     else:
-        low, high = fixed[:, :2].min(axis=0) - 3, fixed[:, :2].max(axis=0) + 3
+        low = fixed[:, :2].min(axis=0) - 3
+        high = fixed[:, :2].max(axis=0) + 3
         spots = high_points(terrain, (*low, *high), max(1 / 12, np.sqrt((high - low).prod() / _MOST_SUMMITS)))
     rules = rules._replace(on_spots=candidates is not None, spots=index_spots(_free(ground, spots)))
     return replace(

@@ -27,7 +27,8 @@ def nearest_point(shape: shapely.Geometry, xy: Floats) -> Floats:
     if shapely.intersects_xy(shape, *xy):
         return xy
     edges = _edges(shape)
-    starts, steps = edges[:, 0], edges[:, 1] - edges[:, 0]
+    starts = edges[:, 0]
+    steps = edges[:, 1] - edges[:, 0]
     crossings = np.divide(xy - starts, steps, out=np.zeros_like(steps), where=steps != 0).clip(0, 1)
     points = np.r_[edges.reshape(-1, 2), (starts[:, None] + crossings[:, :, None] * steps[:, None]).reshape(-1, 2)]
     return np.asarray(points[np.abs(points - xy).sum(axis=1).argmin()])

@@ -82,11 +82,14 @@ class Frame:
 
     @classmethod
     def about(cls, world: Floats, crs: CRS | None, radio_range: float, metric: Metric = PLANE) -> "Frame":
-        base, world = float(world[0, 2]) if metric.has_heights else 0.0, world[:, :2]
+        base = float(world[0, 2]) if metric.has_heights else 0.0
+        world = world[:, :2]
         middle = world[0]
         if crs is not None and not metric.is_rectilinear:
             lon, lat = np.radians(world.T)
-            x, y, z = (np.cos(lat) * np.cos(lon)).mean(), (np.cos(lat) * np.sin(lon)).mean(), np.sin(lat).mean()
+            x = (np.cos(lat) * np.cos(lon)).mean()
+            y = (np.cos(lat) * np.sin(lon)).mean()
+            z = np.sin(lat).mean()
             middle = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
         rough = cls(crs, middle, radio_range, metric)
         xy = rough.from_world(world)
@@ -120,11 +123,13 @@ class Frame:
         if self.is_flat:
             return np.column_stack([(world[:, :2] - self.middle) / self.radio_range, heights])
         azimuth, length = _inverse(self.middle[None], world)
-        angle, radius = np.radians(azimuth), length / self.radio_range
+        angle = np.radians(azimuth)
+        radius = length / self.radio_range
         return np.column_stack([np.sin(angle) * radius, np.cos(angle) * radius, heights])
 
     def to_world(self, xy: Floats) -> Floats:
-        xy, heights = xy[:, :2], xy[:, 2:] * self.radio_range + self.base
+        heights = xy[:, 2:] * self.radio_range + self.base
+        xy = xy[:, :2]
         if self.is_flat:
             return np.column_stack([xy * self.radio_range + self.middle, heights])
         places = _forward(self.middle[None], np.degrees(np.arctan2(*xy.T)), np.hypot(*xy.T) * self.radio_range)

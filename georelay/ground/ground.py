@@ -6,18 +6,18 @@ import numpy as np
 import shapely
 
 from georelay.ground.borders import index_borders
-from georelay.ground.clutter import Clutter
 from georelay.ground.frame import Frame
 from georelay.ground.land import Land
 from georelay.ground.pairs import pair_lengths, radii
 from georelay.ground.rules import Rules, may_stand
-from georelay.ground.surface import FLAT
 from georelay.model.link_rules import LinkRules
 from georelay.model.metric import PLANE, Metric
 from georelay.model.nodes import EXISTING, GATEWAY, NEW, RELAY, SITE
 from georelay.model.radio import RANGE_TOLERANCE
 from georelay.support.arrays import Bools, Floats, Geometries, Ints
 from georelay.support.compiled import kernel
+from georelay.terrain.clutter import Clutter
+from georelay.terrain.surface import FLAT
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,8 @@ class Ground:
 
     def simplified(self, nodes: Ints, site_count: int) -> "Ground":
         """Only these fixed nodes, as sites and relays, and only the rules that the annealing knows."""
-        radio, links = self.rules.radio, self.links
+        radio = self.rules.radio
+        links = self.links
         ranges = np.full((3, 3), radio.hop)
         ranges[SITE, :] = ranges[:, SITE] = radio.hop - radio.site_shortfall / (1 + RANGE_TOLERANCE / 2)
         ranges[SITE, SITE] = min(links.ranges[SITE, SITE], 1.0)
@@ -135,7 +136,8 @@ class Ground:
 
     def closing(self, polygons: Geometries) -> "Ground":
         """The same ground with more of it closed."""
-        closed, margin = np.r_[self.land.closed, polygons], self.land.margin
+        closed = np.r_[self.land.closed, polygons]
+        margin = self.land.margin
         rules = self.rules._replace(borders=index_borders(closed, margin))
         return replace(self, rules=rules, land=replace(self.land, closed=closed))
 
@@ -181,7 +183,8 @@ class Ground:
 
     def world(self, xy: Floats, nodes: Ints) -> Floats:
         """Where a reader of the written plan will find these nodes."""
-        world, known = np.empty((len(nodes), self.metric.axes)), nodes < len(self.known_world)
+        world = np.empty((len(nodes), self.metric.axes))
+        known = nodes < len(self.known_world)
         world[known] = self.known_world[nodes[known]]
         world[~known] = self.frame.world_of(self.frame.to_plan(xy[nodes[~known]]))
         return world

@@ -93,7 +93,8 @@ class Land:
     def masses(self, hop: float, *, beyond: bool = False) -> Masses:
         """Group open ground that hops of at most `hop` can cross. `beyond` adds all that is out of bounds as open."""
         if (hop, beyond) not in self._masses:
-            pieces, box = self._pieces, shapely.box(*self.bounds)
+            pieces = self._pieces
+            box = shapely.box(*self.bounds)
             if beyond:
                 pieces = np.append(pieces, shapely.difference(shapely.buffer(box, 1.0, quad_segs=1), box))
             # The larger of two pieces goes first: only that one's index is kept from pair to pair.
@@ -111,7 +112,8 @@ class Land:
     def _pieces(self) -> Geometries:
         """Connected open ground, leaving out closed patches too narrow to stop a chain."""
         patch = components(len(self.closed), self._tree.query(self.closed, "dwithin", 4 * self.margin).T)
-        low, high = np.full((len(patch), 2), np.inf), np.full((len(patch), 2), -np.inf)
+        low = np.full((len(patch), 2), np.inf)
+        high = np.full((len(patch), 2), -np.inf)
         corners = shapely.bounds(self.closed)
         np.minimum.at(low, patch, corners[:, :2])
         np.maximum.at(high, patch, corners[:, 2:])

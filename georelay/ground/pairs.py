@@ -9,7 +9,8 @@ from georelay.graph.network import distinct_links
 from georelay.model.metric import PLANE, Metric
 from georelay.support.arrays import Floats, Ints
 
-_ONE_DISTRICT, _DISTRICT = 20_000, 2_000  # nodes
+_ONE_DISTRICT = 20_000  # nodes
+_DISTRICT = 2_000  # nodes
 
 
 def nearest_pairs(xy: Floats, count: int, within: float = np.inf, metric: Metric = PLANE) -> Ints:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from georelay.ground.borders import Borders, is_closed, nearest_border
 from georelay.ground.spots import Spots, nearest_spot
-from georelay.ground.surface import Terrain, elevation
 from georelay.model.nodes import NEW
 from georelay.model.radio import Radio
 from georelay.support.compiled import inner
+from georelay.terrain.surface import Terrain, elevation
 
 
 class Rules(NamedTuple):
@@ -39,11 +39,13 @@ def nearest_stand(rules: Rules, x: float, y: float) -> tuple[bool, float, float]
         spot = nearest_spot(rules.spots, x, y, 1.0)
         if spot < 0:
             return False, x, y
-        x, y = rules.spots.xy[spot, 0], rules.spots.xy[spot, 1]
+        x = rules.spots.xy[spot, 0]
+        y = rules.spots.xy[spot, 1]
     elif is_closed(rules.borders, x, y):
         distance, dx, dy = nearest_border(rules.borders, x, y, 1.0)
         beyond = 1 + 3 * rules.borders.margin / (distance + 1e-300)
-        x, y = x + dx * beyond, y + dy * beyond
+        x = x + dx * beyond
+        y = y + dy * beyond
     return may_stand(rules, x, y), x, y
 
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from georelay.ground.ground import Ground
-from georelay.ground.terrain import high_points
 from georelay.support.arrays import Floats, grid_points
+from georelay.terrain.raster import high_points
 
 _MOST_SQUARES = 40_000
 
@@ -14,7 +14,8 @@ _MOST_SQUARES = 40_000
 def sample_ground(ground: Ground, low: Floats, high: Floats, spacing: float) -> Floats:
     """Where a relay may stand within a box: a grid, summits, and zone borders, which find islets and narrow gaps."""
     left, bottom, right, top = ground.rules.bounds
-    low, high = np.maximum(low, (left, bottom)), np.minimum(high, (right, top))
+    low = np.maximum(low, (left, bottom))
+    high = np.minimum(high, (right, top))
     spacing = max(spacing, min(0.25, math.sqrt((high - low).prod() / _MOST_SQUARES)))
     axes = [np.arange(start, stop, spacing) for start, stop in zip(low, high, strict=True)]
     grid = grid_points(*axes)

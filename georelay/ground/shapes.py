@@ -18,7 +18,8 @@ Projection = Callable[[Floats], Floats]
 
 def bounds_around(frame: Frame, xy: Floats, room: float) -> Bounds:
     edge = np.inf if frame.crs is None else _FARTHEST_EDGE / frame.radio_range
-    low, high = xy[:, :2].min(axis=0), xy[:, :2].max(axis=0)
+    low = xy[:, :2].min(axis=0)
+    high = xy[:, :2].max(axis=0)
     left, bottom, right, top = np.clip(np.r_[low - room, high + room], -edge, edge).tolist()
     return left, bottom, right, top
 
@@ -40,7 +41,8 @@ def project_parts(
         raise TooLargeError(
             f"The shapes around the sites have over {MAX_VERTICES:,} vertices. Simplify them, or plan a smaller region."
         )
-    project, dimension = projection(crs, frame), shapely.get_dimensions(parts)
+    project = projection(crs, frame)
+    dimension = shapely.get_dimensions(parts)
     points, lines, polygons = (parts[dimension == wanted] for wanted in range(3))
     projected = [shapely.points(project(shapely.get_coordinates(points)))]
     if len(lines):
@@ -60,7 +62,8 @@ def project_parts(
 
 def may_lie_within(shapes: Geometries, crs: CRS | None, frame: Frame, bounds: Bounds) -> Bools:
     """By their bounding boxes alone."""
-    own, found = shapely.bounds(shapes), np.zeros(len(shapes), np.bool_)
+    own = shapely.bounds(shapes)
+    found = np.zeros(len(shapes), np.bool_)
     for box in _boxes_over(bounds, crs, frame):
         found |= np.all((own[:, :2] <= box[2:]) & (own[:, 2:] >= box[:2]), axis=1)
     return found
@@ -83,10 +86,12 @@ def clip(shapes: Geometries, bounds: Bounds) -> Geometries:
 
 
 def _clip(shapes: Geometries, bounds: Bounds) -> tuple[Geometries, Ints]:
-    box, (parts, owners) = shapely.box(*bounds), _parts(shapes)
+    box = shapely.box(*bounds)
+    (parts, owners) = _parts(shapes)
     shapely.prepare(box)
     touches = shapely.intersects(box, parts)
-    parts, owners = parts[touches], owners[touches]
+    parts = parts[touches]
+    owners = owners[touches]
     crossing = ~shapely.contains(box, parts)
     parts[crossing] = shapely.intersection(parts[crossing], box)
     parts, rows = _parts(parts)
@@ -133,10 +138,12 @@ def _bent(lines: Geometries, project: Projection, error: float) -> tuple[Floats,
     xy = project(source)
     doubtful = np.flatnonzero(line[:-1] == line[1:])
     while len(doubtful) and len(xy) < 4 * MAX_VERTICES:
-        start, step = source[doubtful, None], (source[doubtful + 1] - source[doubtful])[:, None]
+        start = source[doubtful, None]
+        step = (source[doubtful + 1] - source[doubtful])[:, None]
         thirds = start + step * np.array([[1 / 3], [2 / 3]])
         bent = project(thirds.reshape(-1, 2)).reshape(-1, 2, 2)
-        chord, offset = (xy[doubtful + 1] - xy[doubtful])[:, None], bent - xy[doubtful, None]
+        chord = (xy[doubtful + 1] - xy[doubtful])[:, None]
+        offset = bent - xy[doubtful, None]
         share = np.clip((offset * chord).sum(axis=2) / np.maximum((chord**2).sum(axis=2), 1e-300), 0, 1)
         strays = np.linalg.norm(offset - share[..., None] * chord, axis=2).max(axis=1) > error
         # A datum grid's edge is a true jump, which no cutting closes.

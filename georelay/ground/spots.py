@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from georelay.ground.grid import Grid, column_and_row, columns_and_rows, grid_over, row_span, sort_into_cells
 from georelay.support.arrays import Floats, Geometries, Ints
 from georelay.support.compiled import inner
+from georelay.support.grid import Grid, column_and_row, columns_and_rows, grid_over, row_span, sort_into_cells
 
 _SPOTS_PER_RANGE = 200
 _MOST_LINE_SPOTS = 1_000_000
@@ -37,7 +37,8 @@ def nearest_spot(spots: Spots, x: float, y: float, within: float) -> int:
     """The index of the nearest spot, or -1."""
     radius = min(within, spots.grid.cell / 2)
     while True:
-        best, found = radius * radius, -1
+        best = radius * radius
+        found = -1
         first_column, first_row = column_and_row(spots.grid, x - radius, y - radius)
         last_column, last_row = column_and_row(spots.grid, x + radius, y + radius)
         for row in range(first_row, last_row + 1):
@@ -45,7 +46,8 @@ def nearest_spot(spots: Spots, x: float, y: float, within: float) -> int:
             for i in range(start, stop):
                 squared = (spots.xy[i, 0] - x) ** 2 + (spots.xy[i, 1] - y) ** 2
                 if squared <= best:
-                    best, found = squared, i
+                    best = squared
+                    found = i
         if found >= 0 or radius >= within:
             return found
         radius = min(within, 3 * radius)

@@ -91,7 +91,9 @@ def cut_links(gdf: GeoDataFrame) -> GeoDataFrame:
             lines[i] = shapely.LineString(ends)
             continue
         lon, lat = ends.T[:2] * (np.pi / half)
-        x, y, z = np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)
+        x = np.cos(lat) * np.cos(lon)
+        y = np.cos(lat) * np.sin(lon)
+        z = np.sin(lat)
         weights = np.abs(y[::-1])  # the chord meets the plane of the meridian where y is 0
         crossing = np.arctan2(weights @ z, abs(weights @ x)) * (half / np.pi)
         height = weights @ ends[:, 2:] / weights.sum()

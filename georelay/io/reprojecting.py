@@ -24,7 +24,8 @@ def reprojected(gdf: GeoDataFrame, crs: CRS) -> GeoDataFrame:
 
 def coincide(points: GeoDataFrame, others: GeoDataFrame, near: float, near_in_height: float) -> Bools:
     """Which points are that near to one of the others. `near` is in the CRS's unit, and the height in metres."""
-    own, theirs = points.geometry.to_numpy(), others.geometry.to_numpy()
+    own = points.geometry.to_numpy()
+    theirs = others.geometry.to_numpy()
     row, other = shapely.STRtree(theirs).query(own, "dwithin", near)
     rise = (shapely.get_z(own[row]) - shapely.get_z(theirs[other])) * metres_per_z(points.crs)
     return np.isin(np.arange(len(points)), row[~(np.abs(rise) > near_in_height)])

@@ -20,7 +20,8 @@ def as_array(items: Sequence[Any]) -> Geometries:
 
 def single_parts(geometries: Geometries) -> tuple[Geometries, Ints]:
     """Every point, line and polygon that is not empty, in order, and the position of the geometry it is from."""
-    parts, owners = np.array(geometries, dtype=object), np.arange(len(geometries))
+    parts = np.array(geometries, dtype=object)
+    owners = np.arange(len(geometries))
     while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
         parts, inner = shapely.get_parts(parts, return_index=True)
         owners = owners[inner]

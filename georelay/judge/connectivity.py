@@ -5,9 +5,9 @@ import numpy as np
 from georelay.graph.cuts import Cut, components, smallest_cut
 from georelay.judge.placement import Placement
 from georelay.judge.weakness import Weakness
+from georelay.links.link_sets import enough_links
 from georelay.model.requirement import Requirement
 from georelay.model.settings import MAX_K
-from georelay.radio.links import enough_links
 from georelay.support.arrays import Bools, Ints
 
 _COUNTING_WORK = 30_000_000  # nodes times the square of the connectivity counted to
@@ -17,10 +17,13 @@ def weakest_cut(
     placement: Placement, requirement: Requirement, links: Ints | None, count_on: bool
 ) -> tuple[Ints, Weakness]:
     """The links that were judged, and their weakness."""
-    ground, xy, required = placement.ground, placement.xy, placement.roles.required
+    ground = placement.ground
+    xy = placement.xy
+    required = placement.roles.required
     level = most = requirement.k
     if count_on:
-        level, most = level + 1, max(MAX_K, min(len(xy), int(np.sqrt(_COUNTING_WORK / len(xy)))))
+        level = level + 1
+        most = max(MAX_K, min(len(xy), int(np.sqrt(_COUNTING_WORK / len(xy)))))
     while True:  # a certificate for low connectivity is far smaller, and nearly always enough
         judged = enough_links(ground, xy, level) if links is None else links
         cut = smallest_cut(judged, required, below=level, vertex=requirement.vertex)

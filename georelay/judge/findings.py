@@ -8,7 +8,7 @@ from georelay.judge.connectivity import weakest_cut
 from georelay.judge.placement import Placement
 from georelay.judge.routes import weakest_routes
 from georelay.judge.weakness import Weakness
-from georelay.radio.link_test import can_link
+from georelay.links.link_test import can_link
 from georelay.support.arrays import Ints
 
 

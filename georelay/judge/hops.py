@@ -11,9 +11,9 @@ from georelay.graph.routes.figures import Hops, count_hops
 from georelay.graph.routes.router import FAR
 from georelay.ground.pairs import step_lengths
 from georelay.judge.placement import Placement
+from georelay.links.link_sets import all_links
+from georelay.links.link_test import farthest_link, link_radius
 from georelay.model.layers import MostHops
-from georelay.radio.link_test import farthest_link, link_radius
-from georelay.radio.links import all_links
 from georelay.support.arrays import Bools, Ints
 
 _MOST_PAIRS = 2_000_000
@@ -32,8 +32,11 @@ def most_of(hops: Hops, required: Bools, to_gateways: bool) -> MostHops:
 
 def most_between_sites(placement: Placement, *, after_failures: bool) -> MostHops:
     """For plain k-connectivity, over every pair in range. In a large network it is a lower estimate."""
-    ground, xy, roles = placement.ground, placement.xy, placement.roles
-    sources, tree = np.flatnonzero(roles.required), KDTree(xy)
+    ground = placement.ground
+    xy = placement.xy
+    roles = placement.roles
+    sources = np.flatnonzero(roles.required)
+    tree = KDTree(xy)
     if tree.count_neighbors(tree, link_radius(ground, xy)) > _MOST_PAIRS:
         farthest = farthest_link(ground) * ground.stretch(xy)
         end = xy[sources][step_lengths(xy[sources] - xy[sources[0]], ground.metric).argmax()]
@@ -52,8 +55,11 @@ def most_between_sites(placement: Placement, *, after_failures: bool) -> MostHop
 
 def _by_sweeps(links: Ints, count: int, sources: Ints) -> MostHops:
     """Go to the furthest source, and from there to the furthest again."""
-    matrix, start, most = link_matrix(count, links), sources[0], 0.0
+    matrix = link_matrix(count, links)
+    start = sources[0]
+    most = 0.0
     for _ in range(_SWEEPS):
         found = dijkstra(matrix, directed=False, indices=start, unweighted=True)[sources]
-        start, most = sources[found.argmax()], max(most, found.max())
+        start = sources[found.argmax()]
+        most = max(most, found.max())
     return MostHops(int(most), is_exact=False) if np.isfinite(most) else MostHops(None)

@@ -15,14 +15,14 @@ from georelay.ground.building import border_margin, is_taken, sealed
 from georelay.ground.frame import transform
 from georelay.ground.ground import Ground
 from georelay.ground.survey import Survey
-from georelay.ground.terrain import elevations
+from georelay.links.link_test import pair_ranges
+from georelay.links.slack import path_slack
 from georelay.model.inputs import Inputs
 from georelay.model.nodes import Roles
 from georelay.model.requirement import Requirement
 from georelay.model.settings import Settings
-from georelay.radio.link_test import pair_ranges
-from georelay.radio.slack import path_slack
 from georelay.support.arrays import Bools, Floats, Geometries, Ints
+from georelay.terrain.raster import elevations
 
 _ON_CANDIDATE = 0.05  # metres: more than coordinates lose by rounding
 
@@ -102,10 +102,11 @@ class Placement:
 
     def slack(self, links: Ints) -> Floats:
         """How far each new node can be from its mark, all at once, with these links and the zones still sound."""
-        ground, unit = self.ground, self.ground.frame.radio_range
+        ground = self.ground
+        unit = self.ground.frame.radio_range
         slack = np.minimum(self._zone_room, self._area_room).clip(None, unit)
         spare = pair_ranges(ground, self.xy, links) * unit - self.link_lengths(links)
-        self._share(slack, links, spare / ground.metric.stray)
+        self._share(slack, links, spare / ground.metric.offset_factor)
         if self.settings.separation:
             close, gaps = self._near_pairs(self.settings.separation + unit)
             self._share(slack, close, gaps - self.settings.separation)
@@ -151,9 +152,11 @@ class Placement:
 
     def _distances(self, shapes: Geometries) -> Floats:
         """From each new node to the nearest shape: never more than the distance on the ground."""
-        frame, xy = self.ground.frame, self.xy[self.first_new :, :2]
+        frame = self.ground.frame
+        xy = self.xy[self.first_new :, :2]
         within = 1 + self.settings.clearance / frame.radio_range
-        found, points = np.full(len(xy), np.inf), shapely.points(xy)
+        found = np.full(len(xy), np.inf)
+        points = shapely.points(xy)
         if len(shapes) and len(xy):
             # A prepared shape measures through an index, which matters for a shore of 100,000 vertices.
             shapely.prepare(shapes)

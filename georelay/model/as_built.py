@@ -64,4 +64,4 @@ class AsBuilt:
 
 
 def _rough(length: float, settings: Settings) -> str:
-    return settings.length(float(f"{length:.3g}"))
+    return settings.units.length(float(f"{length:.3g}"))

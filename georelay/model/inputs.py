@@ -9,7 +9,7 @@ import shapely
 from geopandas import GeoDataFrame
 from pandas import DataFrame
 
-from georelay.model.backdrop import Context
+from georelay.model.map_context import Context
 from georelay.model.metric import PLANE, Metric
 from georelay.support.arrays import Floats
 

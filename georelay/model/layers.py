@@ -8,10 +8,10 @@ import numpy as np
 from geopandas import GeoDataFrame
 
 from georelay.errors import counted
-from georelay.model.backdrop import Context, Raster
 from georelay.model.bounds import SpotsBound
 from georelay.model.calibration import Calibration
 from georelay.model.inputs import coordinates
+from georelay.model.map_context import Context, Raster
 from georelay.model.requirement import Requirement
 from georelay.model.settings import Settings
 from georelay.support.arrays import Bools, Floats
@@ -117,12 +117,12 @@ class PlanLayers:
         """Whether links are judged by more than one range, and sight over bare terrain from two heights of mast."""
         settings = self.settings
         given = (settings.relay_range, settings.gateway_height, settings.height_column, self.measured)
-        return settings.has_budget or self.has_clutter or any(one is not None for one in given)
+        return settings.limits.has_budget or self.has_clutter or any(one is not None for one in given)
 
     @property
     def lists_antennas(self) -> bool:
         """Whether nodes have `antenna_m`."""
-        return self.has_radio_rules and (self.settings.has_budget or self.has_clutter or self.dem is not None)
+        return self.has_radio_rules and (self.settings.limits.has_budget or self.has_clutter or self.dem is not None)
 
     @property
     def unserved(self) -> list[str]:

@@ -23,7 +23,8 @@ class Readings:
 
     def rows_of(self, pairs: Ints) -> tuple[Bools, Ints]:
         """Which of these pairs have a reading, and its row for each that has."""
-        own, asked = self.pairs @ [2**32, 1], np.sort(pairs, axis=1) @ [2**32, 1]
+        own = self.pairs @ [2**32, 1]
+        asked = np.sort(pairs, axis=1) @ [2**32, 1]
         found = np.isin(asked, own)
         return found, np.searchsorted(own, asked[found])
 
@@ -50,7 +51,8 @@ class LinkRules:
         return devices
 
     def masts_of(self, xy: Floats, devices: Ints) -> Floats:
-        masts, is_known = self.heights[devices], np.arange(len(xy)) < len(self.masts)
+        masts = self.heights[devices]
+        is_known = np.arange(len(xy)) < len(self.masts)
         masts[is_known] = self.masts[: len(xy)]
         for device, masts_at in self.masts_on_spots.items():
             on_spots = ~is_known & (devices == device)

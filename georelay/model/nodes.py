@@ -9,8 +9,13 @@ import numpy as np
 
 from georelay.support.arrays import Bools, Ints
 
-SITE, EXISTING, NEW = 0, 1, 2  # kinds: only a new node strays from its mark
-RELAY, GATEWAY = 1, 2  # with SITE, the devices: each has its own range, budget and mast
+# Kinds: only a new node strays from its mark.
+SITE = 0
+EXISTING = 1
+NEW = 2
+# With SITE, the devices: each has its own range, budget and mast.
+RELAY = 1
+GATEWAY = 2
 
 
 @dataclass(frozen=True)

@@ -1,37 +1,21 @@
-"""What it takes to declare an option, and the types of value that one can have."""
+"""The types of value that an option can have."""
 
 import math
 import numbers
 import re
-from dataclasses import MISSING, dataclass, field
-from enum import Enum
+from dataclasses import dataclass
 from typing import Any
 
 from georelay.errors import InputError
 
 METRES_PER_UNIT = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "yd": 0.9144, "mi": 1609.344, "nmi": 1852.0}
-LOWEST_LAND, HIGHEST_LAND = -500.0, 9000.0  # metres, a little beyond the Dead Sea's shore and Everest
-PLAN, CHECK, EXPORT, COMPARE, RADIOS = "plan", "check", "export", "compare", "radios"
+# Metres, a little beyond the Dead Sea's shore and Everest.
+LOWEST_LAND = -500.0
+HIGHEST_LAND = 9000.0
 TRUTHS = {
     **dict.fromkeys(("true", "t", "yes", "y", "1", "1.0"), True),
     **dict.fromkeys(("false", "f", "no", "n", "0", "0.0"), False),
 }
-
-
-class Group(Enum):
-    """The headings of --help, in order."""
-
-    EVERYDAY = "Everyday options"
-    ROUTES = "Gateways and routes"
-    FAILURES = "Failures to survive"
-    GROUND = "Where relays may stand"
-    RADIO = "Radios"
-    TERRAIN = "Terrain and clutter"
-    SEARCH = "The search"
-    CREW = "To the crew and back"
-    READING = "Reading files"
-    WRITING = "Writing files"
-    TERMINAL = "The terminal"
 
 
 @dataclass(frozen=True)
@@ -176,41 +160,6 @@ class Elevation(Distance):
                 f"Give metres from {LOWEST_LAND:g} to {HIGHEST_LAND:g}, such as 0 for the sea."
             )
         return number
-
-
-@dataclass(frozen=True)
-class Option:
-    name: str  # the Python keyword
-    type: Type
-    group: Group
-    help: str
-    default: Any = None
-    commands: tuple[str, ...] = (PLAN, CHECK)
-    spelled: tuple[str, ...] = ()  # its flags, where they do not follow from the name
-    required: bool = False
-    repeats: bool = False
-    once: bool = False  # it names a file or a layer, which a second use of the flag must not silently displace
-
-    @property
-    def flags(self) -> tuple[str, ...]:
-        return self.spelled or ("--" + self.name.replace("_", "-"),)
-
-    @property
-    def flag(self) -> str:
-        return self.flags[-1]
-
-    def parse(self, value: Any, *, planar: bool) -> Any:
-        if isinstance(value, Default):
-            value = value.value
-        if value is None and self.default is None and not self.required:
-            return None
-        return self.type.parse(value, self.flag, planar)
-
-
-def setting(kind: Type, group: Group, text: str, usual: Any = None, **more: Any) -> Any:
-    """Declare an option as a field of a dataclass, which gives it its name."""
-    option = Option("", kind, group, text, usual, **more)
-    return field(default=MISSING if option.required else usual, metadata={"option": option})
 
 
 def is_number(value: object) -> bool:

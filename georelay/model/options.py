@@ -6,20 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from georelay.model.option_types import (
-    CHECK,
-    COMPARE,
-    EXPORT,
-    PLAN,
-    RADIOS,
-    Choice,
-    File,
-    Group,
-    Layer,
-    Option,
-    Switch,
-    Text,
-)
+from georelay.model.option import CHECK, COMPARE, EXPORT, PLAN, RADIOS, Group, Option
+from georelay.model.option_types import Choice, File, Layer, Switch, Text
 from georelay.model.settings import Settings
 
 ENGINES = ("pyogrio", "fiona")

@@ -8,7 +8,9 @@ from typing import Any
 from georelay.errors import InputError
 from georelay.model.option_types import Type, is_number
 
-LOWEST_MHZ, HIGHEST_MHZ = 30.0, 6000.0  # the span of ITU-R P.1812
+# The span of ITU-R P.1812.
+LOWEST_MHZ = 30.0
+HIGHEST_MHZ = 6000.0
 DEVICES = ("site", "relay", "gateway")
 # Wide enough for any real radio, and narrow enough to catch a lost sign or milliwatts.
 _LIMITS = {

@@ -4,25 +4,14 @@ import math
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from georelay.errors import InputError
+from georelay.model.link_limits import LinkLimits
 from georelay.model.metric import METRICS, Metric
-from georelay.model.option_types import (
-    PLAN,
-    Choice,
-    Distance,
-    Elevation,
-    Group,
-    Option,
-    Positive,
-    Switch,
-    Text,
-    Whole,
-    is_given,
-    setting,
-    truth,
-)
-from georelay.model.radio_spec import DEVICES, HIGHEST_MHZ, LOWEST_MHZ, RadioSpec, RadioType
+from georelay.model.option import PLAN, Group, Option, setting
+from georelay.model.option_types import Choice, Distance, Elevation, Positive, Switch, Text, Whole, is_given, truth
+from georelay.model.radio_spec import DEVICES, RadioSpec, RadioType
 from georelay.model.requirement import Requirement
+from georelay.model.spacing import Spacing
+from georelay.model.units import Units
 
 MAX_K = 8
 MAX_HOPS = 255
@@ -121,92 +110,36 @@ class Settings:
                 if value is not None and not is_given(given.get(name)):
                     parsed[name] = value
         settings = cls(**parsed)
-        settings._check_radio()
-        settings._check_ranges()
+        settings.limits.check()
+        to_site = settings.radio_range or math.inf
+        settings.spacing.check_room(to_site, settings.relay_range or to_site, settings.metric_used, "--range")
         return settings
-
-    def _check_radio(self) -> None:
-        if not self.has_budget:
-            if self.radio_range is None:
-                raise InputError(
-                    "Nothing says how far the radios reach. Give --range, such as 250 or 1.5km; or --radio "
-                    "(`georelay radios` lists the presets); or --link-budget with --frequency."
-                )
-            return
-        if self.frequency is None:
-            raise InputError("--link-budget needs the radio's frequency. Add it in MHz, such as --frequency 868.")
-        if not LOWEST_MHZ <= self.frequency <= HIGHEST_MHZ:
-            raise InputError(
-                f"--frequency is {self.frequency:g} MHz, but the loss model holds only from 30 MHz to 6 GHz "
-                "(6000 MHz). Check its unit, or plan by --range instead of a link budget."
-            )
-        if self.relay_range is not None:
-            raise InputError(
-                "--relay-range does not go with a link budget, which sets how far each link reaches. Drop it, and "
-                "give relays their own figures in a --radio file, or their own --relay-height."
-            )
-
-    def _check_ranges(self) -> None:
-        for flag, length in (("--range", self.radio_range), ("--relay-range", self.relay_range)):
-            if length == 0:
-                raise InputError(f"{flag} is 0, so nothing could link. Give the radio's range, such as 250 or 1.5km.")
-        to_site = self.radio_range or math.inf
-        self.check_room(to_site, self.relay_range or to_site, "--range")
-
-    def check_room(self, to_site: float, to_relay: float, remedy: str) -> None:
-        """Refuse a tolerance or separation that leaves a relay's links no room. `remedy` is what would help."""
-        stray = self.tolerance * self.metric_used.stray
-        if self.metric_used.is_rectilinear and 2 * stray >= to_relay:
-            raise InputError(
-                "--tolerance is over 35% of the range, so two relays that stray along a diagonal could never link "
-                "with --metric rectilinear. Lower it."
-            )
-        if 2 * stray >= to_relay:
-            raise InputError("--tolerance is half the range or more, so two relays could never link. Lower it.")
-        if stray >= to_site:
-            raise InputError("--tolerance takes up all of a site's range, so no relay could link to one. Lower it.")
-        if self.separation and self.separation >= min(to_relay - 4 * stray, to_site - 2 * stray):
-            raise InputError(
-                f"--separation (with --tolerance) keeps relays out of each other's range. Lower it, or raise {remedy}."
-            )
 
     @property
     def metric_used(self) -> Metric:
         return METRICS[self.metric]
 
     @property
-    def has_budget(self) -> bool:
-        return self.link_budget is not None or self.radio is not None
+    def units(self) -> Units:
+        return Units(self.planar)
 
     @property
-    def heights(self) -> tuple[float, float, float]:
-        """Of the antennas at sites, relays and gateways."""
-        return (
-            self.site_height,
-            self.relay_height,
-            self.relay_height if self.gateway_height is None else self.gateway_height,
+    def limits(self) -> LinkLimits:
+        at_gateways = self.relay_height if self.gateway_height is None else self.gateway_height
+        return LinkLimits(
+            radio_range=self.radio_range,
+            relay_range=self.relay_range,
+            radio=self.radio,
+            link_budget=self.link_budget,
+            frequency=self.frequency,
+            heights=(self.site_height, self.relay_height, at_gateways),
+            metric=self.metric_used,
+            units=self.units,
         )
 
     @property
-    def ranges(self) -> list[list[float]]:
-        """The longest link between each two of site, relay and gateway. Infinite where only a budget limits it."""
-        with_site = math.inf if self.radio_range is None else self.radio_range
-        without = with_site if self.relay_range is None else self.relay_range
-        return [[with_site] * 3, [with_site, without, without], [with_site, without, without]]
-
-    @property
-    def budgets(self) -> list[list[float]]:
-        """The most loss in dB between each two of site, relay and gateway. Infinite where there is no budget."""
-        if self.radio is None or self.link_budget is not None:
-            return [[self.link_budget or math.inf] * 3] * 3
-        return [[self.radio.budget(one, other) for other in self.radio.devices] for one in self.radio.devices]
-
-    @property
-    def doubt_of_the_reach(self) -> str:
-        """What to check where links come out absurdly short."""
-        if self.has_budget:
-            return "Check the link budget, the frequency in MHz, and the unit of any --range."
-        return "Check the unit of --range: 2 means metres, 2km kilometres."
+    def spacing(self) -> Spacing:
+        return Spacing(clearance=self.clearance, tolerance=self.tolerance, separation=self.separation)
 
     def radio_figures(self) -> dict[str, Any]:
         """For --json. The budget is that between a site and a relay."""
@@ -215,33 +148,14 @@ class Settings:
             "relay_range": self.relay_range,
             "metric": str(self.metric),
             "radio": None if self.radio is None else self.radio.name,
-            "link_budget": self.budgets[0][1] if self.has_budget else None,
+            "link_budget": self.limits.budgets[0][1] if self.limits.has_budget else None,
             "frequency": self.frequency,
         }
-
-    def limit_in_words(self, *, gateways: bool) -> str:
-        """What limits a link: 'a range of 250 m', 'a link budget of 135 dB at 868 MHz'."""
-        limits = []
-        if self.has_budget:
-            count = 3 if gateways else 2
-            budgets = sorted(
-                {budget for row in self.budgets[:2] for budget in row[:count]}
-            )  # no route joins two gateways
-            span = f"{budgets[0]:.4g}" if len(budgets) == 1 else f"{budgets[0]:.4g} to {budgets[-1]:.4g}"
-            limits.append(f"a link budget of {span} dB at {self.frequency:.6g} MHz")
-        if self.radio_range is not None:
-            limits.append(f"a range of {self.length(self.radio_range)}{self.metric_in_words()}")
-        beyond = "" if self.relay_range is None else f" ({self.length(self.relay_range)} with no site at either end)"
-        return " and ".join(limits) + beyond
-
-    def metric_in_words(self) -> str:
-        """What follows a range."""
-        return {"3d": " in space", "rectilinear": " along the axes"}.get(self.metric, "")
 
     def nodata_in_words(self) -> list[str]:
         if self.nodata_height is None:
             return []
-        return [f"Nodata in the elevation model is taken as ground at {self.length(self.nodata_height)}."]
+        return [f"Nodata in the elevation model is taken as ground at {self.units.length(self.nodata_height)}."]
 
     def requirement(self, *, to_gateways: bool) -> Requirement:
         return Requirement(
@@ -258,9 +172,3 @@ class Settings:
     def is_priced(self) -> bool:
         """Whether the cost can be other than the number of new relays."""
         return self.gateway_cost is not None or self.cost_column is not None
-
-    def length(self, value: float) -> str:
-        """A length for people: '250 m', '1.5 km', or a bare number in a flat drawing."""
-        if self.planar:
-            return f"{value:,.6g}"
-        return f"{value / 1000:,.5g} km" if value >= 1000 else f"{value:.5g} m"

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from georelay.errors import InputError
-from georelay.model.option_types import PLAN, Distance, Option, Positive, Whole
+from georelay.model.option import PLAN, Option
+from georelay.model.option_types import Distance, Positive, Whole
 from georelay.model.options import options_of
 
 MAX_COMBINATIONS = 500

@@ -12,7 +12,8 @@ _SLOPES = (-15.0, 60.0)  # dB for each tenfold distance. Free space has 20, so l
 def calibration(lengths: Floats, modelled: Floats, measured: Floats) -> Calibration:
     """A row for each pair that has readings. `measured` is NaN where no level was read."""
     errors = measured - modelled
-    lengths, errors = lengths[np.isfinite(errors)], errors[np.isfinite(errors)]
+    lengths = lengths[np.isfinite(errors)]
+    errors = errors[np.isfinite(errors)]
     if len(errors) < LEAST_PAIRS:
         return Calibration(len(measured), len(errors), error_before=_root_mean_square(errors) if len(errors) else None)
     # Every tenth pair in turn is left out, or each pair where there are few.
@@ -20,12 +21,14 @@ def calibration(lengths: Floats, modelled: Floats, measured: Floats) -> Calibrat
     left = errors.copy()
     for fold in np.unique(folds):
         left[folds == fold] -= _fit(lengths[folds != fold], errors[folds != fold]).at(lengths[folds == fold])
-    before, after = _root_mean_square(errors), _root_mean_square(left)
+    before = _root_mean_square(errors)
+    after = _root_mean_square(left)
     return Calibration(len(measured), len(errors), _fit(lengths, errors) if after < before else None, before, after)
 
 
 def _fit(lengths: Floats, errors: Floats) -> Correction:
-    decades, slope = Correction(slope=1.0).at(lengths), 0.0
+    decades = Correction(slope=1.0).at(lengths)
+    slope = 0.0
     if np.ptp(decades) >= np.log10(_LEAST_SPREAD):
         slope = float(np.clip(np.polyfit(decades, errors, 1)[0], *_SLOPES))
     # Rounded, so that a saved plan gets the same correction whatever the order of its readings.

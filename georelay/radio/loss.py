@@ -20,8 +20,12 @@ from georelay.support.arrays import Floats
 EFFECTIVE_RADIUS = 4 / 3 * 6_371_008.8  # standard refraction flattens the earth by a quarter
 RISE_A, RISE_B, DEPTH = range(3)
 NO_EDGE = -0.78  # the diffraction parameter below which an edge costs nothing
-_LAND, _SEA = (22.0, 0.003), (80.0, 5.0)  # relative permittivity, and conductivity in S/m
-_SHORTEST, _LOWEST = 1.0, 0.01  # the formulas divide by a link's length and its antennas' heights
+# Relative permittivity, and conductivity in S/m.
+_LAND = (22.0, 0.003)
+_SEA = (80.0, 5.0)
+# The formulas divide by a link's length and its antennas' heights.
+_SHORTEST = 1.0
+_LOWEST = 0.01
 
 
 @dataclass(frozen=True)
@@ -64,7 +68,9 @@ def rounding_loss(wave: Wave, length: Floats, a: Floats, b: Floats, level: Float
 
     `level` are the peaks of that earth, where they are to be taken at the points of a profile and not everywhere.
     """
-    length, a, b = np.maximum(length, _SHORTEST), np.maximum(a, _LOWEST), np.maximum(b, _LOWEST)
+    length = np.maximum(length, _SHORTEST)
+    a = np.maximum(a, _LOWEST)
+    b = np.maximum(b, _LOWEST)
     as_edge = edge_loss(wave, length, level_peaks(wave, length, a, b) if level is None else level)
     return np.asarray((_sphere_loss(wave, length, a, b) - as_edge).clip(0))
 
@@ -78,13 +84,15 @@ def level_loss(wave: Wave, length: ArrayLike, a: ArrayLike, b: ArrayLike) -> Flo
 
 def level_peaks(wave: Wave, length: Floats, a: Floats, b: Floats) -> Floats:
     """The peaks of the earth's bulge alone."""
-    a, b = np.maximum(a, _LOWEST), np.maximum(b, _LOWEST)
+    a = np.maximum(a, _LOWEST)
+    b = np.maximum(b, _LOWEST)
     bulge = np.maximum(length, _SHORTEST) ** 2 / (2 * wave.radius)
     # With s = sqrt(t / (1 - t)), the depth is bulge s / (1 + s²) - a / s - b s. This iteration finds its summit.
     squared = a / b
     for _ in range(12):
         share = bulge / (1 + squared) ** 2
-        before, squared = squared, np.sqrt(squared * (a + share * squared) / (b + share * squared))
+        before = squared
+        squared = np.sqrt(squared * (a + share * squared) / (b + share * squared))
         if (np.abs(squared - before) <= 1e-5 * squared).all():
             break
     s = np.sqrt(squared)
@@ -101,7 +109,8 @@ def _sphere_loss(wave: Wave, length: Floats, a: Floats, b: Floats) -> Floats:
     is_beyond = grazing_radius >= wave.radius
     loss = _first_term(wave, np.where(is_beyond, wave.radius, grazing_radius), length, a, b)
     # Where the ground would reflect the wave.
-    tilt, curve = (a - b) / (a + b), length**2 / (4 * wave.radius * (a + b))
+    tilt = (a - b) / (a + b)
+    curve = length**2 / (4 * wave.radius * (a + b))
     angle = np.arccos(1.5 * tilt * np.sqrt(3 * curve / (curve + 1) ** 3))
     t = (0.5 + np.sqrt((curve + 1) / (3 * curve)) * np.cos((np.pi + angle) / 3)).clip(1e-12, 1 - 1e-12)
     clearance = a * (1 - t) + b * t - length**2 * t * (1 - t) / (2 * wave.radius)
@@ -111,7 +120,9 @@ def _sphere_loss(wave: Wave, length: Floats, a: Floats, b: Floats) -> Floats:
 
 def _first_term(wave: Wave, radius: Floats, length: Floats, a: Floats, b: Floats) -> Floats:
     """The first term of the residue series for diffraction round a sphere. Its constants are for GHz and km."""
-    ghz, radius_km, loss = wave.mhz / 1000, radius / 1000, np.zeros(len(length))
+    ghz = wave.mhz / 1000
+    radius_km = radius / 1000
+    loss = np.zeros(len(length))
     for share, (permittivity, conductivity) in ((1 - wave.sea_share, _LAND), (wave.sea_share, _SEA)):
         if not share:
             continue
@@ -119,8 +130,10 @@ def _first_term(wave: Wave, radius: Floats, length: Floats, a: Floats, b: Floats
         admittance = 0.036 / np.cbrt(radius_km * ghz) / abs(ground - 1) ** 0.5 * (abs(ground) if wave.vertical else 1)
         beta = np.polyval([0.67, 1.6, 1], admittance**2) / np.polyval([1.53, 4.5, 1], admittance**2)
         distance = 21.88 * beta * np.cbrt(ghz / radius_km**2) * length / 1000
-        far, near = 11 + 10 * np.log10(distance) - 17.6 * distance, -20 * np.log10(distance) - 5.6488 * distance**1.425
-        per_metre, least_gain = 0.9575 * beta**2 * np.cbrt(ghz**2 / radius_km), 2 + 20 * np.log10(admittance)
+        far = 11 + 10 * np.log10(distance) - 17.6 * distance
+        near = -20 * np.log10(distance) - 5.6488 * distance**1.425
+        per_metre = 0.9575 * beta**2 * np.cbrt(ghz**2 / radius_km)
+        least_gain = 2 + 20 * np.log10(admittance)
         gains = np.maximum(_height_gain(per_metre * a), least_gain) + np.maximum(
             _height_gain(per_metre * b), least_gain
         )

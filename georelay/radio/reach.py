@@ -28,10 +28,12 @@ def free_space_reach(mhz: float, budget: ArrayLike, correction: Correction) -> F
 
 def _reach(loss: Callable[[Floats], Floats], budgets: Floats, correction: Correction) -> Floats:
     """Steps out to the first length that fails, since a correction may bend the loss down again further on."""
-    near, growth = np.ones(len(budgets)), np.full(len(budgets), 1.25)
+    near = np.ones(len(budgets))
+    growth = np.full(len(budgets), 1.25)
     closes = loss(near) + correction.at(near) <= budgets
     while (growth > 1 + _HAIR / 10).any():
         far = near * growth
         fits = (loss(far) + correction.at(far) <= budgets) & (far <= FARTHEST)
-        near, growth = np.where(fits, far, near), np.where(fits, growth, np.sqrt(growth))
+        near = np.where(fits, far, near)
+        growth = np.where(fits, growth, np.sqrt(growth))
     return np.where(closes, near * (1 - _HAIR), 0.0)

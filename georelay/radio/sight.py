@@ -14,11 +14,11 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from georelay.ground.surface import Terrain, blend, corners, elevation, on_raster, to_cell
-from georelay.ground.terrain import as_points
 from georelay.radio.loss import EFFECTIVE_RADIUS
 from georelay.support.arrays import Floats
 from georelay.support.compiled import inner, kernel
+from georelay.terrain.raster import as_points
+from georelay.terrain.surface import Terrain, blend, corners, elevation, on_raster, to_cell
 
 FRESNEL_SHARE = 0.6
 
@@ -53,7 +53,8 @@ def clearance(
     # The lower antenna's half is the likelier to be blocked, so it goes first.
     if b_height < a_height or (b_height == a_height and (bx < ax or (bx == ax and by < ay))):
         ax, ay, a_height, bx, by, b_height = bx, by, b_height, ax, ay, a_height
-    az, bz = elevation(terrain, ax, ay) + a_height, elevation(terrain, bx, by) + b_height
+    az = elevation(terrain, ax, ay) + a_height
+    bz = elevation(terrain, bx, by) + b_height
     if math.isnan(az + bz):
         return -math.inf
     least = float(a_height)
@@ -72,18 +73,22 @@ def _walk_half(
     """Lower `least` to the clearance of the line (x, y, z) + t (dx, dy, dz) for t up to a half."""
     span = math.sqrt(dx * dx + dy * dy)
     length = span * terrain.metres_per_unit
-    bulge, fresnel = bulge_scale(length), fresnel_scale(terrain, length)
+    bulge = bulge_scale(length)
+    fresnel = fresnel_scale(terrain, length)
     # A piece no longer than a control step is straight on the raster too.
     pieces = int(span / 2 / terrain.step) + 1
     end = 0.0
     end_u, end_v = to_cell(terrain, x, y)
     for piece in range(pieces):
-        start, u, v = end, end_u, end_v
+        start = end
+        u = end_u
+        v = end_v
         end = (piece + 1) / (2 * pieces)
         end_u, end_v = to_cell(terrain, x + end * dx, y + end * dy)
         if not on_raster(terrain, end_u, end_v):
             return -math.inf
-        du, dv = (end_u - u) * 2 * pieces, (end_v - v) * 2 * pieces
+        du = (end_u - u) * 2 * pieces
+        dv = (end_v - v) * 2 * pieces
         i, step_i, next_i, each_i = crossings(u, du, start)
         j, step_j, next_j, each_j = crossings(v, dv, start)
         allowance = bulge * end * (1 - end) + fresnel * math.sqrt(end * (1 - end))
@@ -94,7 +99,8 @@ def _walk_half(
             # Most patches lie wholly too low to matter. NaN fails these tests.
             ceiling = z + min(dz * t0, dz * t1) - allowance - least
             if not ((z00 <= ceiling) & (z10 <= ceiling) & (z01 <= ceiling) & (z11 <= ceiling)):
-                p, q = u + du * (t0 - start) - i, v + dv * (t0 - start) - j
+                p = u + du * (t0 - start) - i
+                q = v + dv * (t0 - start) - j
                 twist = z11 - z10 - z01 + z00
                 gap = z + dz * t0 - blend(z00, z10, z01, z11, p, q) - bulge * t0 * (1 - t0)
                 if math.isnan(gap):
@@ -105,9 +111,11 @@ def _walk_half(
                     return least
             t0 = t1
             if next_i <= next_j:
-                i, next_i = i + step_i, next_i + each_i
+                i = i + step_i
+                next_i = next_i + each_i
             else:
-                j, next_j = j + step_j, next_j + each_j
+                j = j + step_j
+                next_j = next_j + each_j
     return least
 
 
@@ -164,7 +172,8 @@ def clearances(
     give_up_below: float = -math.inf,
 ) -> Floats:
     """`clearance` for each pair of antennas. One point or height may stand for all."""
-    a, b = as_points(a_xy), as_points(b_xy)
+    a = as_points(a_xy)
+    b = as_points(b_xy)
     columns = np.broadcast_arrays(a[:, 0], a[:, 1], np.asarray(a_heights), b[:, 0], b[:, 1], np.asarray(b_heights))
     links = np.ascontiguousarray(np.stack(columns, axis=1), dtype=np.float64)
     found = np.empty(len(links))

@@ -1,8 +1,12 @@
 """The kinds of node that a crew tells apart."""
 
-SITE, LEFT_OUT = "site", "left_out"
-NEW, EXISTING = "new", "existing"  # relays; these are also the values of `status`
-NEW_GATEWAY, EXISTING_GATEWAY = "new_gateway", "existing_gateway"
+SITE = "site"
+LEFT_OUT = "left_out"
+# Relays; these are also the values of `status`.
+NEW = "new"
+EXISTING = "existing"
+NEW_GATEWAY = "new_gateway"
+EXISTING_GATEWAY = "existing_gateway"
 
 SITES = (SITE, LEFT_OUT)
 GATEWAYS = (NEW_GATEWAY, EXISTING_GATEWAY)

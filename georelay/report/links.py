@@ -11,7 +11,9 @@ from georelay.support.arrays import Bools, Floats, Ints
 WEAK_MARGIN = 3.0  # dB. The plugin's checked_links_by_margin.qml has the same figure
 WEAK_LINK_NAME = f"Margin under {WEAK_MARGIN:g} dB"
 # The values of `measured`: a level was read; the link was only found to work; it has no reading.
-LEVEL_READ, WORKED, NOT_MEASURED = "yes", "worked", "no"
+LEVEL_READ = "yes"
+WORKED = "worked"
+NOT_MEASURED = "no"
 _READING_WORDS = {LEVEL_READ: "measured", WORKED: "found to work"}
 
 
@@ -81,7 +83,8 @@ def _rounded_up(value: float, decimals: int) -> str:
 
 
 def _measured(layers: PlanLayers) -> list[str]:
-    links, readings = layers.links, layers.measured
+    links = layers.links
+    readings = layers.measured
     if readings is None:
         return [""] * len(links)
     by_pair = {

@@ -35,7 +35,8 @@ _MOST_STACKED = 8
 
 class Network:
     def __init__(self, layers: PlanLayers) -> None:
-        sites, links = layers.sites, layers.links
+        sites = layers.sites
+        links = layers.links
         self.layers = layers
         self.flat = sites.crs is None
         self.site_count = len(sites)

@@ -12,15 +12,15 @@ _WEAK_NAMED = 3
 def link_limit(layers: PlanLayers) -> str:
     """'Range 250 m.', or 'Planned for a link budget of 135 dB at 868 MHz.'"""
     settings = layers.settings
-    if settings.radio_range is not None and settings.relay_range is None and not settings.has_budget:
-        return f"Range {settings.length(settings.radio_range)}{settings.metric_in_words()}."
-    return f"Planned for {settings.limit_in_words(gateways=layers.gateways is not None)}."
+    if settings.radio_range is not None and settings.relay_range is None and not settings.limits.has_budget:
+        return f"Range {settings.units.length(settings.radio_range)}{settings.limits.metric_in_words()}."
+    return f"Planned for {settings.limits.in_words(gateways=layers.gateways is not None)}."
 
 
 def radio_conditions(layers: PlanLayers) -> list[str]:
     lines = [_radio(layers), _antennas(layers), _fresnel(layers), _obstacles(layers), _readings(layers)]
     lines += layers.settings.nodata_in_words()
-    if layers.settings.has_budget:
+    if layers.settings.limits.has_budget:
         lines += [_margins(layers), _MODEL_ERROR]
     return [line for line in lines if line]
 
@@ -39,7 +39,7 @@ def _antennas(layers: PlanLayers) -> str:
     settings = layers.settings
     if layers.dem is None and not layers.lists_antennas:
         return ""
-    site, relay, gateway = map(settings.length, settings.heights)
+    site, relay, gateway = map(settings.units.length, settings.limits.heights)
     if layers.gateways is None:
         masts = "relays"
     else:
@@ -47,12 +47,12 @@ def _antennas(layers: PlanLayers) -> str:
     heights = f"{relay} above the ground at {masts} and {site} at sites"
     if settings.height_column is not None:
         return f'Each antenna is as high as the column "{one_line(settings.height_column)}" says, or else {heights}.'
-    return f"{'Losses' if settings.has_budget else 'Sight lines'} assume antennas {heights}."
+    return f"{'Losses' if settings.limits.has_budget else 'Sight lines'} assume antennas {heights}."
 
 
 def _fresnel(layers: PlanLayers) -> str:
     settings = layers.settings
-    if settings.frequency is None or settings.has_budget or not layers.lists_antennas:
+    if settings.frequency is None or settings.limits.has_budget or not layers.lists_antennas:
         return ""
     return f"Sight lines keep 60% of the first Fresnel zone clear at {settings.frequency:g} MHz."
 
@@ -63,7 +63,7 @@ def _obstacles(layers: PlanLayers) -> str:
         source = "a raster" if column is None else f'the column "{one_line(column)}"'
         ground = "level ground" if layers.dem is None else "the terrain"
         return f"Clutter (trees and buildings) stands on {ground}, with heights from {source}."
-    if not layers.settings.has_budget:
+    if not layers.settings.limits.has_budget:
         return ""
     if layers.dem is None:
         return "The ground is taken as level, with no trees or buildings."
@@ -80,7 +80,9 @@ def _readings(layers: PlanLayers) -> str:
 
 
 def _margins(layers: PlanLayers) -> str:
-    links, margins, rows = layers.links, figures(layers, "margin_db"), weak_rows(layers)
+    links = layers.links
+    margins = figures(layers, "margin_db")
+    rows = weak_rows(layers)
     if not len(rows):
         return ""
     names = [f"{one_line(a)} to {one_line(b)}" for a, b in links[["from_node", "to_node"]].to_numpy()[rows]]
@@ -97,7 +99,7 @@ def radio_notes(layers: PlanLayers) -> list[str]:
 
 
 def _slack_notes(layers: PlanLayers) -> list[str]:
-    if layers.settings.has_budget:
+    if layers.settings.limits.has_budget:
         covers = "Slack keeps the modelled loss within the budget"
         if layers.dem is not None:
             covers += "; one smaller term of that loss is sampled at 16 bearings round each end, and the rest is proved"
@@ -113,7 +115,7 @@ def _slack_notes(layers: PlanLayers) -> list[str]:
 
 def margin_notes(layers: PlanLayers) -> list[str]:
     notes = []
-    if layers.settings.has_budget:
+    if layers.settings.limits.has_budget:
         notes.append(
             "Margin is the link budget less the loss, with both ends on their marks; moving within slack may use it up."
         )

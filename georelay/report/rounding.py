@@ -28,14 +28,15 @@ def allowed_errors(network: Network, slack: Floats, *, for_people: bool) -> Floa
 
     People get one of two numbers of digits. Where even the finer takes too much, the printed slack pays for it.
     """
-    layers, new = network.layers, network.is_new
+    layers = network.layers
+    new = network.is_new
     room = np.where(new, np.nan_to_num(slack - layers.settings.tolerance, nan=0.0), np.inf)
     # A fixed node has no slack of its own. It takes the other half of a new neighbour's room, or half of a link's.
-    spare = _spare_range(network) / layers.settings.metric_used.stray
+    spare = _spare_range(network) / layers.settings.metric_used.offset_factor
     for here, there in (network.ends.T, network.ends.T[::-1]):
         fixed = ~new[here]
         np.minimum.at(room, here[fixed], np.where(new[there], room[there], spare)[fixed])
-    if layers.settings.has_budget or layers.has_clutter or layers.dem is not None:
+    if layers.settings.limits.has_budget or layers.has_clutter or layers.dem is not None:
         # Sight and loss are proved only with fixed nodes on their marks, and `check` may read these from the schedule.
         linked = np.unique(network.ends)
         room[linked[~new[linked] & ~network.is_site[linked]]] = 0
@@ -48,7 +49,8 @@ def allowed_errors(network: Network, slack: Floats, *, for_people: bool) -> Floa
 
 def _spare_range(network: Network) -> Floats:
     """Of each link. Infinite where no range limits it, as where a reading vouches for it."""
-    links, ranges = network.layers.links, network.layers.settings.ranges
+    links = network.layers.links
+    ranges = network.layers.settings.limits.ranges
     has_site = network.is_site[network.ends].any(axis=1)
     spare = np.where(has_site, ranges[SITE][RELAY], ranges[RELAY][RELAY]) - links["length_m"].to_numpy(dtype=float)
     if "measured" in links:

@@ -135,10 +135,12 @@ def schedule(network: Network, *, for_people: bool = False) -> list[Entry]:
     errors = allowed_errors(network, slack, for_people=for_people)
     neighbours = _neighbours(network, for_people)
     slack_text = _rough_slack_text if for_people else _slack_text
-    unit, z_unit = metres_per_unit(network), abs(metres_per_z(network.layers.sites.crs))
+    unit = metres_per_unit(network)
+    z_unit = abs(metres_per_z(network.layers.sites.crs))
     entries = []
     for i, (node, route) in enumerate(zip(network.nodes, routes(network), strict=True)):
-        kind, moved = str(network.kinds[i]), float(errors[i])
+        kind = str(network.kinds[i])
+        moved = float(errors[i])
         error = moved * math.sqrt(2 / 3) if network.has_heights else moved  # `fixed_point` shares it between two axes
         may_forward = kind in SITES and bool(forwarding[i])
         degrees = error / LONGEST_DEGREE
@@ -215,14 +217,17 @@ def _rough_slack_text(network: Network, slack: float) -> str:
 
 
 def _neighbours(network: Network, for_people: bool) -> list[list[Neighbour]]:
-    start, end = network.lonlat[network.ends[:, 0]], network.lonlat[network.ends[:, 1]]
+    start = network.lonlat[network.ends[:, 0]]
+    end = network.lonlat[network.ends[:, 1]]
     if network.flat:
         out = np.degrees(np.arctan2(*(end - start).T))
-        back, across = out + 180, np.hypot(*(end - start).T)
+        back = out + 180
+        across = np.hypot(*(end - start).T)
     else:
         out, back, across = GEOD.inv(*start.T.tolist(), *end.T.tolist())
     lengths = network.layers.links["length_m"].to_numpy(dtype=float)
-    texts, link_signals = distances(network, for_people=for_people), signals(network.layers)
+    texts = distances(network, for_people=for_people)
+    link_signals = signals(network.layers)
     decimals = 0 if for_people else 1
     found: list[list[Neighbour]] = [[] for _ in network.nodes]
     for link in np.argsort(lengths, kind="stable"):
@@ -230,7 +235,9 @@ def _neighbours(network: Network, for_people: bool) -> list[list[Neighbour]]:
         for here, there, azimuth in ((a, b, out[link]), (b, a, back[link])):
             is_apart = across[link] > network.spot_radius
             bearing = f"{round(float(azimuth), decimals) % 360:.{decimals}f}" if is_apart else ""
-            node, name, is_site = network.nodes[there], network.names[there], bool(network.is_site[there])
+            node = network.nodes[there]
+            name = network.names[there]
+            is_site = bool(network.is_site[there])
             neighbour = Neighbour(node, name, texts[link], bearing, is_site, link_signals[link])
             found[here].append(
                 _with_rise(neighbour, network, here, there, for_people) if network.has_heights else neighbour

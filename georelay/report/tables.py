@@ -15,7 +15,8 @@ from georelay.report.schedule import Entry, distances, schedule
 from georelay.report.text import conditions, headline, reading_notes, stamp
 from georelay.report.values import as_text
 
-_SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
+_SHEET_ROWS = 1_048_576
+_SHEET_COLUMNS = 16_384
 
 _Columns = dict[str, list[str]]
 
@@ -37,7 +38,7 @@ def write_xlsx(layers: PlanLayers, path: Path) -> None:
         "Relays": _table(network, entries[network.site_count :], relays=True),
         "Sites": _table(network, entries[: network.site_count], relays=False),
     }
-    if layers.settings.has_budget or layers.has_clutter or layers.measured is not None:
+    if layers.settings.limits.has_budget or layers.has_clutter or layers.measured is not None:
         tables["Links"] = _link_table(network)
     about = (headline(layers), *conditions(layers), *reading_notes(layers), _filling_in(network), stamp(layers))
     tables["About"] = [[line] for line in about]
@@ -104,7 +105,7 @@ def _rows(columns: _Columns) -> list[list[str]]:
 
 def _signal_columns(layers: PlanLayers, values: list[Signal], number: str) -> _Columns:
     columns: _Columns = {}
-    if layers.settings.has_budget:
+    if layers.settings.limits.has_budget:
         columns[f"loss{number}_db"] = [Number(signal.loss) for signal in values]
         columns[f"margin{number}_db"] = [Number(signal.margin) for signal in values]
     if layers.measured is not None:
@@ -134,7 +135,7 @@ def _relay_columns(network: Network, entries: list[Entry]) -> _Columns:
         columns["elevation_m"] = [Number(e.elevation) for e in entries]
     if network.layers.lists_antennas:
         columns["antenna_m"] = [Number(e.antenna) for e in entries]
-    if network.layers.settings.has_budget:
+    if network.layers.settings.limits.has_budget:
         columns["least_margin_db"] = [Number(e.least_margin) for e in entries]
     columns["shares_spot_with"] = [" ".join(e.shares) for e in entries]
     return columns

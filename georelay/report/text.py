@@ -15,7 +15,8 @@ from georelay.report.values import one_line
 def headline(layers: PlanLayers) -> str:
     """'3 new relays for 5 sites. Range 250 m. The network survives the loss of any 1 node.'"""
     left_out = len(layers.unserved)
-    sites, subject = counted(len(layers.sites), "site"), "The network"
+    sites = counted(len(layers.sites), "site")
+    subject = "The network"
     if left_out:
         sites = f"{len(layers.sites) - left_out:,} of {sites}"
         subject = f"Apart from the {counted(left_out, 'site')} left out, the network"
@@ -76,17 +77,20 @@ def conditions(layers: PlanLayers) -> list[str]:
         lines.append(f"The cost, counted in relays, is {f'{layers.cost:,.2f}'.rstrip('0').rstrip('.')}.")
     if settings.tolerance:
         unless = ", unless it has a link with a reading" if _has_readings_at_new_nodes(layers) else ""
-        lines.append(f"Each new {one} may stand up to {settings.length(settings.tolerance)} from its mark{unless}.")
+        lines.append(
+            f"Each new {one} may stand up to {settings.units.length(settings.tolerance)} from its mark{unless}."
+        )
     if settings.clearance and layers.zones:
-        lines.append(f"Keep new {many} {settings.length(settings.clearance)} clear of zones.")
+        lines.append(f"Keep new {many} {settings.units.length(settings.clearance)} clear of zones.")
     if settings.separation:
-        lines.append(f"Keep new {many} {settings.length(settings.separation)} from other nodes.")
+        lines.append(f"Keep new {many} {settings.units.length(settings.separation)} from other nodes.")
     lines += [_metric(layers), *radio_conditions(layers)]
     return [line for line in lines if line]
 
 
 def _metric(layers: PlanLayers) -> str:
-    metric, crs = layers.settings.metric_used, layers.sites.crs
+    metric = layers.settings.metric_used
+    crs = layers.sites.crs
     if metric.has_heights:
         return (
             "Mount each relay at its height, which counts upward from the same zero as the sites'. Distances are on "

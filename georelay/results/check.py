@@ -141,11 +141,12 @@ class Check:
         return [] if self.broken_links is None else self.broken_links[["from_node", "to_node"]].to_numpy().tolist()
 
     def _measure(self) -> str:
-        settings, (sites, relays, gateways) = self._settings, self._counts
+        settings = self._settings
+        (sites, relays, gateways) = self._counts
         nodes = f"{counted(sites, 'site')} and {counted(relays, 'relay')}"
         if self._requirement.to_gateways:
             nodes = f"{counted(sites, 'site')}, {counted(relays, 'relay')} and {counted(gateways, 'gateway')}"
-        limit = settings.limit_in_words(gateways=self._requirement.to_gateways)
+        limit = settings.limits.in_words(gateways=self._requirement.to_gateways)
         found = str(self.connectivity) if self.exact else f"at least {self.connectivity}"
         if self._requirement.to_gateways:
             found += " to a gateway"

@@ -22,7 +22,8 @@ class Comparison:
     """What each combination of some options costs. `compare` makes it."""
 
     def __init__(self, costs: CostTable, plans: Iterable[Plan | None], input_paths: Iterable[Path]) -> None:
-        self._costs, self._input_paths = costs, tuple(input_paths)
+        self._costs = costs
+        self._input_paths = tuple(input_paths)
         self.table: DataFrame = DataFrame(costs.records())
         self.plans: tuple[Plan | None, ...] = tuple(plans)  # one for each row of the table
 

@@ -37,7 +37,9 @@ class Plan:
         as_built: AsBuilt | None = None,
     ) -> None:
         self._as_built = as_built
-        self._layers, self._notes, self._reasons = layers, (*notes, *_hop_note(layers)), tuple(reasons)
+        self._layers = layers
+        self._notes = (*notes, *_hop_note(layers))
+        self._reasons = tuple(reasons)
         # The public layers are copies, so that editing one cannot get an unchecked plan written.
         self.sites: GeoDataFrame = layers.sites.copy()
         self.relays: GeoDataFrame = layers.relays.copy()
@@ -97,9 +99,11 @@ class Plan:
 
     def to_dict(self) -> dict[str, Any]:
         """The figures of the plan, as `--json` prints them."""
-        layers, settings = self._layers, self._layers.settings
+        layers = self._layers
+        settings = self._layers.settings
         placed = [layer["slack_m"].dropna() for layer in (layers.relays, layers.gateways) if layer is not None]
-        slack, lengths = np.concatenate(placed), layers.links["length_m"]
+        slack = np.concatenate(placed)
+        lengths = layers.links["length_m"]
         return {
             "sites": len(layers.sites),
             "relays": self.relay_count,
@@ -133,10 +137,12 @@ class Plan:
         }
 
     def summary(self) -> str:
-        layers, figures, settings = self._layers, self.to_dict(), self._layers.settings
+        layers = self._layers
+        figures = self.to_dict()
+        settings = self._layers.settings
         the = "Apart from those left out, the" if self.unserved else "The"
         lines = [
-            f"{self._counts(figures)} at {settings.limit_in_words(gateways=layers.gateways is not None)}.",
+            f"{self._counts(figures)} at {settings.limits.in_words(gateways=layers.gateways is not None)}.",
             self._bound(),
             self._spots_bound(),
             f"{the} network {layers.requirement.in_words()} (k = {settings.k}, {settings.connectivity}), "
@@ -161,7 +167,7 @@ class Plan:
     def _slack_in_words(self, slack: float) -> str:
         if slack < _NO_SLACK * self._layers.reach:
             return "next to none"
-        return f"about {self._layers.settings.length(float(f'{slack:.2g}'))}"
+        return f"about {self._layers.settings.units.length(float(f'{slack:.2g}'))}"
 
     def _counts(self, figures: dict[str, Any]) -> str:
         new = [counted(self.relay_count, "new relay" if figures["existing_relays"] else "relay")]

@@ -45,7 +45,8 @@ def bound_work(problem: Problem, effort: str) -> int:
 
 
 def annealed(problem: Problem, watch: Watch, effort: str, seed: int, bound: int) -> Layout:
-    chosen, level = np.empty((0, 2), np.int64), EFFORTS[effort]
+    chosen = np.empty((0, 2), np.int64)
+    level = EFFORTS[effort]
     if problem.k > 1 and problem.fixed_count <= level.most_programmed:
         chosen = chosen_chains(problem, watch, seed, level.rounds)
     elif problem.k > 1:

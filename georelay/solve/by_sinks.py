@@ -9,31 +9,31 @@ from scipy.spatial import KDTree
 from georelay.solve.bounds.distances import cost_bound
 from georelay.solve.bounds.obstacles import proved_obstacles
 from georelay.solve.by_annealing import first_relay_count
-from georelay.solve.by_walls import annealed_relays, as_connectivity, by_walls, has_long_chains
+from georelay.solve.by_link_graph import annealed_relays, as_connectivity, by_link_graph, has_long_chains
+from georelay.solve.link_graph.spot_graph import NO_SPOTS, SpotSet, with_room
+from georelay.solve.link_graph.spot_samples import gateways_at, relays_at
+from georelay.solve.link_graph.viewpoints import has_long_links
 from georelay.solve.problem import CutOff, Layout, Problem, Solution, cheaper
 from georelay.solve.sinks import gateways_near, hub, likely_gateways, with_sinks
-from georelay.solve.walls.offering import gateways_at, relays_at
-from georelay.solve.walls.spot_graph import NO_SPOTS, SpotSet, with_room
-from georelay.solve.walls.viewpoints import has_long_links
 from georelay.support.progress import Watch
 
 _MOVES_TIMES_NODES = {"quick": 600, "normal": 2_000, "thorough": 20_000}  # of gateways, tried among long chains
 
 
-def by_walls_and_sinks(problem: Problem, watch: Watch, effort: str, seed: int, *, skip: bool) -> Solution:
+def by_link_graph_and_sinks(problem: Problem, watch: Watch, effort: str, seed: int, *, skip: bool) -> Solution:
     """The layout has no links yet."""
     sinks = _sinks(problem)
     if not len(sinks):
-        return by_walls(problem, watch, effort, seed, skip=skip)
+        return by_link_graph(problem, watch, effort, seed, skip=skip)
     # Plain long chains are the annealing's work, so the first search only stands by.
     first_effort = "quick" if _is_for_the_annealing(problem, sinks) else effort
     try:
-        found = by_walls(problem, watch.for_part(0.5), first_effort, seed, skip=skip)
+        found = by_link_graph(problem, watch.for_part(0.5), first_effort, seed, skip=skip)
     except CutOff as failure:
         start = None if failure.proved else _plan_round(problem, sinks, watch, effort, seed)
         if start is None:
             raise
-        return by_walls(problem, watch, effort, seed, skip=skip, start=start)
+        return by_link_graph(problem, watch, effort, seed, skip=skip, start=start)
     to_beat = math.inf if found.left_out else found.cost(problem)
     if to_beat <= found.cost_bound:
         return found
@@ -46,7 +46,7 @@ def by_walls_and_sinks(problem: Problem, watch: Watch, effort: str, seed: int, *
         start = _new_nodes(problem, found.layout)
     if not watch.stop_asked:
         with suppress(CutOff):
-            return cheaper(problem, found, by_walls(problem, watch, effort, seed, skip=skip, start=start))
+            return cheaper(problem, found, by_link_graph(problem, watch, effort, seed, skip=skip, start=start))
     return found
 
 
@@ -87,7 +87,7 @@ def _plan_round(problem: Problem, sinks: SpotSet, watch: Watch, effort: str, see
             sinks = _moved_to_save_relays(problem, sinks, watch.for_part(0.2), effort, seed)
             relays = annealed_relays(with_sinks(problem, sinks), watch, effort, seed)
         else:
-            relays = _new_nodes(simpler, by_walls(simpler, watch.for_part(0.6), effort, seed, skip=False).layout)
+            relays = _new_nodes(simpler, by_link_graph(simpler, watch.for_part(0.6), effort, seed, skip=False).layout)
     except CutOff:
         return None
     if problem.gateway_cost is None and problem.vertex:

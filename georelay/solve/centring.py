@@ -16,9 +16,9 @@ from scipy.spatial import KDTree
 from georelay.ground.borders import nearest_border
 from georelay.ground.pairs import with_heights
 from georelay.ground.rules import Rules, least_gap, nearest_stand
+from georelay.links.link_test import squared_length, sure_reaches
 from georelay.model.nodes import NEW
 from georelay.model.radio import Radio
-from georelay.radio.link_test import squared_length, sure_reaches
 from georelay.solve.problem import Layout, Problem
 from georelay.support.arrays import Bools, Floats, Ints
 from georelay.support.compiled import inner, kernel
@@ -27,7 +27,8 @@ from georelay.support.progress import Watch
 _SOFTENING = 2e-3  # added to each slack, so that a limit met exactly weighs a finite amount
 _MOST_SHIFT = 0.5  # of a range, where other nodes must be kept clear of
 _SETTLED = 1e-5  # of a range
-_TOTAL_STEPS, _STEPS_AT_ONCE = 1_000_000, 200_000
+_TOTAL_STEPS = 1_000_000
+_STEPS_AT_ONCE = 200_000
 STAGE = "Centring relays"
 
 
@@ -48,7 +49,8 @@ class _Mesh(NamedTuple):
 
 def centred(problem: Problem, layout: Layout, watch: Watch) -> Layout:
     """The same links, with relays moved. Every limit still holds."""
-    rules, count = problem.ground.rules, len(layout.xy)
+    rules = problem.ground.rules
+    count = len(layout.xy)
     rivals = np.empty((0, 2), np.int64)
     if rules.radio.separation or rules.on_spots:
         gap = least_gap(rules.radio, float(np.hypot(*layout.xy.T).max()), 0.0, NEW)
@@ -99,7 +101,9 @@ def _centre(mesh: _Mesh, rules: Rules, first_sweep: int, stop: int) -> None:
         for relay in range(mesh.first, len(mesh.xy)):
             if mesh.restless[relay] or probing:
                 mesh.restless[relay] = False
-                x, y, z = mesh.xy[relay, 0], mesh.xy[relay, 1], mesh.xy[relay, 2]
+                x = mesh.xy[relay, 0]
+                y = mesh.xy[relay, 1]
+                z = mesh.xy[relay, 2]
                 if sweep % 4 == 0 and len(mesh.rivals) == 0:
                     _even_out_chain(mesh, rules, relay)
                 _step(mesh, rules, relay, sweep if probing and sweep % 2 else 0)
@@ -112,7 +116,9 @@ def _centre(mesh: _Mesh, rules: Rules, first_sweep: int, stop: int) -> None:
 @inner
 def _strain(mesh: _Mesh, rules: Rules, relay: int) -> float:
     """What is minimised; infinite where a limit is broken."""
-    x, y, radio = mesh.xy[relay, 0], mesh.xy[relay, 1], rules.radio
+    x = mesh.xy[relay, 0]
+    y = mesh.xy[relay, 1]
+    radio = rules.radio
     total = (nearest_border(rules.borders, x, y, 0.5)[0] + _SOFTENING) ** -4
     for i in range(mesh.link_starts[relay], mesh.link_starts[relay + 1]):
         spare = mesh.reaches[i] - _length(radio, mesh.xy, relay, mesh.linked[i])
@@ -121,7 +127,8 @@ def _strain(mesh: _Mesh, rules: Rules, relay: int) -> float:
         total += _weight(spare, mesh.kinds[mesh.linked[i]])
     for i in range(mesh.rival_starts[relay], mesh.rival_starts[relay + 1]):
         gap = math.sqrt((mesh.xy[mesh.rivals[i], 0] - x) ** 2 + (mesh.xy[mesh.rivals[i], 1] - y) ** 2)
-        kind, shift = mesh.kinds[mesh.rivals[i]], (mesh.home[relay, 0] - x) ** 2 + (mesh.home[relay, 1] - y) ** 2
+        kind = mesh.kinds[mesh.rivals[i]]
+        shift = (mesh.home[relay, 0] - x) ** 2 + (mesh.home[relay, 1] - y) ** 2
         if gap < least_gap(radio, x, y, kind) or (gap == 0 and kind == NEW) or shift > _MOST_SHIFT**2:
             return math.inf
         if radio.separation:
@@ -143,11 +150,14 @@ def _weight(spare: float, other_kind: int) -> float:
 
 @inner
 def _step(mesh: _Mesh, rules: Rules, relay: int, probe: int) -> None:
-    x, y, z = mesh.xy[relay, 0], mesh.xy[relay, 1], mesh.xy[relay, 2]
+    x = mesh.xy[relay, 0]
+    y = mesh.xy[relay, 1]
+    z = mesh.xy[relay, 2]
     step_x, step_y, step_z = _newton_step(mesh, rules, relay)
     if probe:
         size = 0.3 / (1 + probe % 7) ** 2
-        step_x, step_y = size * math.cos(1.2 * probe + relay), size * math.sin(1.2 * probe + relay)
+        step_x = size * math.cos(1.2 * probe + relay)
+        step_y = size * math.sin(1.2 * probe + relay)
     if step_x * step_x + step_y * step_y + step_z * step_z < 1e-12:
         return
     before = _strain(mesh, rules, relay)
@@ -156,47 +166,79 @@ def _step(mesh: _Mesh, rules: Rules, relay: int, probe: int) -> None:
         mesh.xy[relay, 2] = z + step_z
         if stands and _strain(mesh, rules, relay) < before:
             return
-        step_x, step_y, step_z = step_x / 3, step_y / 3, step_z / 3
-    mesh.xy[relay, 0], mesh.xy[relay, 1], mesh.xy[relay, 2] = x, y, z
+        step_x = step_x / 3
+        step_y = step_y / 3
+        step_z = step_z / 3
+    mesh.xy[relay, 0] = x
+    mesh.xy[relay, 1] = y
+    mesh.xy[relay, 2] = z
 
 
 @inner
 def _newton_step(mesh: _Mesh, rules: Rules, relay: int) -> tuple[float, float, float]:
-    x, y = mesh.xy[relay, 0], mesh.xy[relay, 1]
+    x = mesh.xy[relay, 0]
+    y = mesh.xy[relay, 1]
     pull_x = pull_y = pull_z = xx = xy = yy = xz = yz = zz = 0.0
-    first, stop = mesh.link_starts[relay], mesh.link_starts[relay + 1]
+    first = mesh.link_starts[relay]
+    stop = mesh.link_starts[relay + 1]
     rivals = mesh.rival_starts[relay + 1] - mesh.rival_starts[relay] if rules.radio.separation else 0
     for i in range(first, stop + rivals + 1):
         dz = 0.0
         if i < stop:
             other = mesh.linked[i]
-            dx, dy, share = mesh.xy[other, 0] - x, mesh.xy[other, 1] - y, 1 / (1 + (mesh.kinds[other] == NEW))
-            dz, length = mesh.xy[other, 2] - mesh.xy[relay, 2], _length(rules.radio, mesh.xy, relay, other) + 1e-12
-            slack, bend = max(0.0, mesh.reaches[i] - length) * share, 1 / length
+            dx = mesh.xy[other, 0] - x
+            dy = mesh.xy[other, 1] - y
+            share = 1 / (1 + (mesh.kinds[other] == NEW))
+            dz = mesh.xy[other, 2] - mesh.xy[relay, 2]
+            length = _length(rules.radio, mesh.xy, relay, other) + 1e-12
+            slack = max(0.0, mesh.reaches[i] - length) * share
+            bend = 1 / length
             if rules.radio.is_rectilinear:  # the slope of |dx| + |dy|, rounded off at its corners
-                dx, dy = length * dx / (abs(dx) + _SOFTENING), length * dy / (abs(dy) + _SOFTENING)
+                dx = length * dx / (abs(dx) + _SOFTENING)
+                dy = length * dy / (abs(dy) + _SOFTENING)
         elif i < stop + rivals:  # a negative length turns the pull into a push
             other = mesh.rivals[mesh.rival_starts[relay] + i - stop]
-            dx, dy, share = mesh.xy[other, 0] - x, mesh.xy[other, 1] - y, 1 / (1 + (mesh.kinds[other] == NEW))
-            length, bend = -math.sqrt(dx * dx + dy * dy) - 1e-12, 0.0
+            dx = mesh.xy[other, 0] - x
+            dy = mesh.xy[other, 1] - y
+            share = 1 / (1 + (mesh.kinds[other] == NEW))
+            length = -math.sqrt(dx * dx + dy * dy) - 1e-12
+            bend = 0.0
             slack = max(0.0, -length - least_gap(rules.radio, x, y, mesh.kinds[other])) * share
         else:
             slack, dx, dy = nearest_border(rules.borders, x, y, 0.5)
-            length, share, bend = -slack - 1e-12, 1.0, 0.0
-        dx, dy, dz, slack = dx / length, dy / length, dz / length, slack + _SOFTENING
+            length = -slack - 1e-12
+            share = 1.0
+            bend = 0.0
+        dx = dx / length
+        dy = dy / length
+        dz = dz / length
+        slack = slack + _SOFTENING
         force = slack**-5
-        pull_x, pull_y, pull_z = pull_x + force * dx, pull_y + force * dy, pull_z + force * dz
-        along, across = force * (5 * share / slack - bend), force * bend
-        xx, xy, yy = xx + along * dx * dx + across, xy + along * dx * dy, yy + along * dy * dy + across
-        xz, yz, zz = xz + along * dx * dz, yz + along * dy * dz, zz + along * dz * dz + across
+        pull_x = pull_x + force * dx
+        pull_y = pull_y + force * dy
+        pull_z = pull_z + force * dz
+        along = force * (5 * share / slack - bend)
+        across = force * bend
+        xx = xx + along * dx * dx + across
+        xy = xy + along * dx * dy
+        yy = yy + along * dy * dy + across
+        xz = xz + along * dx * dz
+        yz = yz + along * dy * dz
+        zz = zz + along * dz * dz + across
     damping = 1e-6 * (xx + yy) + 1e-12
-    xx, yy, zz = xx + damping, yy + damping, zz + damping
+    xx = xx + damping
+    yy = yy + damping
+    zz = zz + damping
     # Eliminating the height leaves two equations. Without heights it changes nothing.
-    xx, xy, yy = xx - xz * xz / zz, xy - xz * yz / zz, yy - yz * yz / zz
-    pull_x, pull_y = pull_x - xz * pull_z / zz, pull_y - yz * pull_z / zz
+    xx = xx - xz * xz / zz
+    xy = xy - xz * yz / zz
+    yy = yy - yz * yz / zz
+    pull_x = pull_x - xz * pull_z / zz
+    pull_y = pull_y - yz * pull_z / zz
     # Newton's step undershoots on so steep a function.
     scale = 1.5 / (xx * yy - xy * xy)
-    step_x, step_y = scale * (yy * pull_x - xy * pull_y), scale * (xx * pull_y - xy * pull_x)
+    step_x = scale * (yy * pull_x - xy * pull_y)
+    step_y = scale * (xx * pull_y - xy * pull_x)
     step_z = (1.5 * pull_z - xz * step_x - yz * step_y) / zz
     shrink = max(1.0, math.sqrt(step_x * step_x + step_y * step_y + step_z * step_z) / 0.2)
     return step_x / shrink, step_y / shrink, step_z / shrink
@@ -205,16 +247,23 @@ def _newton_step(mesh: _Mesh, rules: Rules, relay: int) -> tuple[float, float, f
 @inner
 def _even_out_chain(mesh: _Mesh, rules: Rules, relay: int) -> None:
     """If the relay starts a plain chain, try it straight and even: single steps would take long to get there."""
-    xy, chain, first = mesh.xy, mesh.chain, mesh.link_starts[relay]
+    xy = mesh.xy
+    chain = mesh.chain
+    first = mesh.link_starts[relay]
     if not _in_chain(mesh, relay) or _in_chain(mesh, mesh.linked[first]) == _in_chain(mesh, mesh.linked[first + 1]):
         return
-    chain[0], chain[1], last = mesh.linked[first + _in_chain(mesh, mesh.linked[first])], relay, 1
+    chain[0] = mesh.linked[first + _in_chain(mesh, mesh.linked[first])]
+    chain[1] = relay
+    last = 1
     while _in_chain(mesh, chain[last]):
         first = mesh.link_starts[chain[last]]
         chain[last + 1] = mesh.linked[first] + mesh.linked[first + 1] - chain[last - 1]
         last += 1
     # A hop to a fixed node may be longer, as only one of its ends strays.
-    a, b, before, after = chain[0], chain[last], 0.0, 0.0
+    a = chain[0]
+    b = chain[last]
+    before = 0.0
+    after = 0.0
     length = _length(rules.radio, xy, a, b) + 1e-12
     slack = (last - length) / (2 * last - (mesh.kinds[a] != NEW) - (mesh.kinds[b] != NEW))
     for i in range(1, last):

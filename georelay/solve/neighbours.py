@@ -61,7 +61,8 @@ def steiner_tree(xy: Floats, pairs: Ints, required: Bools, roots: Bools, metric:
     if roots.any():  # of the pairs that merging makes alike, the shortest
         distinct = np.sort(np.unique(np.sort(merged, axis=1), axis=0, return_index=True)[1])
         distinct = distinct[merged[distinct, 0] != merged[distinct, 1]]
-        pairs, merged = pairs[distinct], merged[distinct]
+        pairs = pairs[distinct]
+        merged = merged[distinct]
     tree = pairs[spanning_tree(len(xy), merged, pair_lengths(xy, pairs, metric))]
     while True:
         dead_end = (np.bincount(tree.ravel(), minlength=len(xy)) == 1) & ~required & ~roots
@@ -75,7 +76,8 @@ def tiles(xy: Floats, most: int, chance: np.random.Generator) -> list[tuple[Ints
 
     Points with heights are cut into storeys too, which share their box.
     """
-    done, to_cut = [], [(np.arange(len(xy)), np.array([-np.inf, -np.inf, np.inf, np.inf]))]
+    done = []
+    to_cut = [(np.arange(len(xy)), np.array([-np.inf, -np.inf, np.inf, np.inf]))]
     while to_cut:
         points, box = to_cut.pop()
         if len(points) <= most:
@@ -84,7 +86,8 @@ def tiles(xy: Floats, most: int, chance: np.random.Generator) -> list[tuple[Ints
         axis = int((np.ptp(xy[points], axis=0) * chance.uniform(0.7, 1, xy.shape[1])).argmax())
         points = points[np.argsort(xy[points, axis], kind="stable")]
         at = int(len(points) * chance.uniform(0.35, 0.65))
-        low, high = box.copy(), box.copy()
+        low = box.copy()
+        high = box.copy()
         if axis < 2:
             low[2 + axis] = high[axis] = xy[points[at], axis]
         to_cut += [(np.sort(points[:at]), low), (np.sort(points[at:]), high)]

@@ -13,10 +13,10 @@ from georelay.graph.cuts import Cut, find_cut
 from georelay.graph.network import NONE, as_links
 from georelay.graph.thinning import thin_links
 from georelay.ground.ground import Ground
+from georelay.links.link_sets import all_links, enough_links
 from georelay.model.bounds import SpotsBound
 from georelay.model.nodes import GATEWAY, RELAY, SITE, Roles
 from georelay.model.requirement import Requirement
-from georelay.radio.links import all_links, enough_links
 from georelay.solve.neighbours import neighbour_pairs, steiner_tree
 from georelay.support.arrays import Bools, Floats, Ints
 
@@ -179,7 +179,8 @@ class Problem:
     @cached_property
     def tree(self) -> Ints:
         """The pairs of fixed nodes in a shortest tree over the required ones, or a forest from the gateways."""
-        ground, roles = self.ground, self.roles
+        ground = self.ground
+        roles = self.roles
         return steiner_tree(ground.fixed, self.neighbours, roles.required, roles.gateways, ground.metric)
 
     @property
@@ -204,7 +205,8 @@ class Problem:
 
     def shortfalls(self, nodes: Ints) -> Floats:
         """How much shorter a relay's link to each of these nodes must be than one to an existing relay."""
-        radio, links = self.ground.rules.radio, self.ground.links
+        radio = self.ground.rules.radio
+        links = self.ground.links
         of_fixed = np.zeros(3)  # by device
         of_fixed[SITE] = radio.site_shortfall
         of_fixed[GATEWAY] = max(0.0, links.ranges[RELAY, RELAY] - links.ranges[RELAY, GATEWAY])

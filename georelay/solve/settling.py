@@ -11,8 +11,8 @@ import shapely
 from scipy.spatial import KDTree
 
 from georelay.ground.rules import least_gap
+from georelay.links.slack import holds_with_slack, path_slack, range_slack
 from georelay.model.nodes import NEW
-from georelay.radio.slack import holds_with_slack, path_slack, range_slack
 from georelay.solve.centring import STAGE
 from georelay.solve.problem import Layout, Problem
 from georelay.support.arrays import Bools, Floats, Ints
@@ -30,10 +30,13 @@ _HALVINGS = 6
 
 def settled(problem: Problem, layout: Layout, watch: Watch, seed: int) -> Layout:
     """The same links, with new nodes moved. Every limit still holds."""
-    ground, chance, xy = problem.ground, np.random.default_rng(seed), layout.xy.copy()
+    ground = problem.ground
+    chance = np.random.default_rng(seed)
+    xy = layout.xy.copy()
     # Gateways with candidates of their own stay on them.
     first = problem.fixed_count + (0 if ground.gateway_spots is None else layout.new_gateways)
-    arcs, gateways = np.r_[layout.links, layout.links[:, ::-1]], problem.roles_in(layout).gateways
+    arcs = np.r_[layout.links, layout.links[:, ::-1]]
+    gateways = problem.roles_in(layout).gateways
     mover = _Mover(problem, xy, arcs[arcs[:, 0] >= first], gateways)
     rounds = int(np.clip(_TOTAL_TRIES // (_TRIES * problem.relay_count(layout)), *_ROUNDS))
     for number in range(rounds):
@@ -42,7 +45,8 @@ def settled(problem: Problem, layout: Layout, watch: Watch, seed: int) -> Layout
             break
         nodes = _apart(mover.arcs, len(xy), chance)
         slack = mover.slack(nodes, xy[nodes])
-        nodes, slack = nodes[slack < mover.enough / _GAIN], slack[slack < mover.enough / _GAIN]
+        nodes = nodes[slack < mover.enough / _GAIN]
+        slack = slack[slack < mover.enough / _GAIN]
         if len(nodes):
             mover.improve(nodes, slack, _places_round(problem, xy[nodes], chance))
     return replace(layout, xy=xy)
@@ -50,7 +54,9 @@ def settled(problem: Problem, layout: Layout, watch: Watch, seed: int) -> Layout
 
 def _apart(arcs: Ints, count: int, chance: np.random.Generator) -> Ints:
     """Nodes that may move, no two of them linked."""
-    free, rank, chosen = np.isin(np.arange(count), arcs[:, 0]), chance.random(count), np.zeros(count, np.bool_)
+    free = np.isin(np.arange(count), arcs[:, 0])
+    rank = chance.random(count)
+    chosen = np.zeros(count, np.bool_)
     while free.any():
         rivals = arcs[free[arcs].all(axis=1)]
         winners = free & ~np.isin(np.arange(count), rivals[rank[rivals[:, 0]] < rank[rivals[:, 1]], 0])
@@ -61,7 +67,8 @@ def _apart(arcs: Ints, count: int, chance: np.random.Generator) -> Ints:
 
 def _places_round(problem: Problem, xy: Floats, chance: np.random.Generator) -> Floats:
     """By node and try. Some go to the nearest spot, which is a summit or a candidate; on candidates, all do."""
-    rules, unit = problem.ground.rules, problem.ground.frame.radio_range
+    rules = problem.ground.rules
+    unit = problem.ground.frame.radio_range
     strides = np.exp(chance.uniform(np.log(min(2 / unit, 0.01)), np.log(0.5), (len(xy), _TRIES, 1)))
     places = xy[:, None] + strides * chance.normal(size=(len(xy), _TRIES, 2))
     if len(rules.spots.xy):
@@ -72,7 +79,9 @@ def _places_round(problem: Problem, xy: Floats, chance: np.random.Generator) -> 
 
 class _Mover:
     def __init__(self, problem: Problem, xy: Floats, arcs: Ints, gateways: Bools) -> None:
-        self._ground, self._xy, self._gateways = problem.ground, xy, gateways
+        self._ground = problem.ground
+        self._xy = xy
+        self._gateways = gateways
         self.arcs = arcs[np.argsort(arcs[:, 0], kind="stable")]
         self._tolerance = problem.ground.rules.radio.tolerance
         self.enough = max(_ENOUGH, _ENOUGH_METRES / problem.ground.frame.radio_range, 2 * self._tolerance)
@@ -83,8 +92,12 @@ class _Mover:
     def improve(self, nodes: Ints, slack: Floats, places: Floats) -> None:
         """Ask more and more of each node's places, and take one of the last to pass."""
         wanted = np.maximum(_GAIN * slack, max(self._tolerance, _LEAST / self._ground.frame.radio_range))
-        nodes, wanted, places = np.repeat(nodes, _TRIES), np.repeat(wanted, _TRIES), places.reshape(-1, 2)
-        rows, room, best = np.flatnonzero(self._ground.can_stand(places)), self._room(nodes, places), dict[int, int]()
+        nodes = np.repeat(nodes, _TRIES)
+        wanted = np.repeat(wanted, _TRIES)
+        places = places.reshape(-1, 2)
+        rows = np.flatnonzero(self._ground.can_stand(places))
+        room = self._room(nodes, places)
+        best = dict[int, int]()
         while len(rows := rows[room[rows] >= wanted[rows]]):
             xy, links, gateways, place = self._moved(nodes[rows], places[rows])
             fails = ~holds_with_slack(self._ground, xy, links, gateways, wanted[rows][place])

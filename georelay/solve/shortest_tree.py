@@ -13,11 +13,13 @@ _NEAREST = 12
 
 def tree_pairs(xy: Floats, metric: Metric) -> Ints:
     """Pairs that hold a minimum spanning tree. Ties may add a few more."""
-    points, pairs = np.arange(len(xy)), np.empty((0, 2), np.int64)
+    points = np.arange(len(xy))
+    pairs = np.empty((0, 2), np.int64)
     gaps, nearest = KDTree(xy).query(xy, list(range(1, min(_NEAREST, len(xy)) + 1)), p=metric.power)
     while (part := components(len(xy), pairs)).any():
         outward = np.where(part[nearest] != part[:, None], gaps, np.inf)
-        gap, other = outward.min(axis=1), nearest[points, outward.argmin(axis=1)]
+        gap = outward.min(axis=1)
+        other = nearest[points, outward.argmin(axis=1)]
         least = np.full(part.max() + 1, np.inf)
         np.minimum.at(least, part, gap)
         # A point whose nearest few are all in its own part may still be the closest of them to another.
@@ -36,8 +38,10 @@ def _look_further(xy: Floats, part: Ints, asking: Bools, gap: Floats, other: Int
     for bit in range(len(parts).bit_length()):
         is_set = (number[part] >> bit) % 2 == 1
         for side in (is_set, ~is_set):
-            askers, others = np.flatnonzero(asking & side), np.flatnonzero(~side)
+            askers = np.flatnonzero(asking & side)
+            others = np.flatnonzero(~side)
             if len(askers) and len(others):
                 found, row = KDTree(xy[others]).query(xy[askers], p=metric.power)
                 closer = found < gap[askers]
-                gap[askers[closer]], other[askers[closer]] = found[closer], others[row[closer]]
+                gap[askers[closer]] = found[closer]
+                other[askers[closer]] = others[row[closer]]

@@ -14,9 +14,9 @@ from scipy.spatial import KDTree
 from georelay.graph.cuts import components
 from georelay.ground.sampling import sample_ground
 from georelay.model.nodes import GATEWAY, RELAY, SITE
+from georelay.solve.link_graph.spot_graph import NO_SPOTS, SpotSet, with_room
+from georelay.solve.link_graph.spot_samples import gateway_candidates, gateways_at, relay_candidates, relays_at
 from georelay.solve.problem import Problem
-from georelay.solve.walls.offering import gateway_candidates, gateways_at, relay_candidates, relays_at
-from georelay.solve.walls.spot_graph import NO_SPOTS, SpotSet, with_room
 from georelay.support.arrays import Floats, Ints
 
 _NEAREST = 400  # spots that are tried for each sink
@@ -65,7 +65,8 @@ def with_sinks(problem: Problem, sinks: SpotSet) -> Problem:
 
 def _groups(problem: Problem) -> list[Ints]:
     """Join neighbours, nearest first, while a chain costs less than a gateway and one gateway can serve them all."""
-    ground, pairs = problem.ground, problem.neighbours
+    ground = problem.ground
+    pairs = problem.neighbours
     is_needed = problem.roles.required | problem.roles.gateways
     if not is_needed.all():
         pairs = problem.tree
@@ -88,10 +89,10 @@ def _groups(problem: Problem) -> list[Ints]:
 
 def _reach_of_a_gateway(problem: Problem, hops: int) -> float:
     ranges = problem.ground.links.ranges
-    strays = problem.ground.rules.radio.tolerance * (2 * hops - 1)
+    offsets = problem.ground.rules.radio.tolerance * (2 * hops - 1)
     if hops == 1:
-        return float(ranges[SITE, GATEWAY] - strays)
-    return float(ranges[SITE, RELAY] + (hops - 2) * ranges[RELAY, RELAY] + ranges[RELAY, GATEWAY] - strays)
+        return float(ranges[SITE, GATEWAY] - offsets)
+    return float(ranges[SITE, RELAY] + (hops - 2) * ranges[RELAY, RELAY] + ranges[RELAY, GATEWAY] - offsets)
 
 
 def _place_for(problem: Problem, group: Ints) -> Floats:

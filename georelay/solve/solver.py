@@ -7,23 +7,23 @@ from scipy.sparse.csgraph import depth_first_order
 
 from georelay.graph.cuts import link_matrix
 from georelay.graph.network import as_links
-from georelay.graph.routes.breaches import some_breaches
+from georelay.graph.routes.failure_sets import some_failure_sets
+from georelay.links.link_sets import sparse_links
 from georelay.model.metric import PLANE
-from georelay.radio.links import sparse_links
 from georelay.solve.bounds.distances import cost_bound, lower_bound
 from georelay.solve.bounds.feasibility import on_usable_land
 from georelay.solve.bounds.obstacles import off_terrain, proved_obstacles
 from georelay.solve.bounds.on_candidates import bound_on_candidates
 from georelay.solve.bounds.rings import bound_by_rings
 from georelay.solve.by_annealing import annealed, annealed_from, bound_work
-from georelay.solve.by_sinks import by_walls_and_sinks
-from georelay.solve.by_walls import by_walls
+from georelay.solve.by_link_graph import by_link_graph
+from georelay.solve.by_sinks import by_link_graph_and_sinks
 from georelay.solve.centring import STAGE, centred
+from georelay.solve.link_graph.spot_graph import NO_SPOTS, spot_graph
 from georelay.solve.paper.method import paper_layout
 from georelay.solve.paper.rival import papers_if_fewer
 from georelay.solve.problem import CutOff, Layout, Problem, Solution, cheaper
 from georelay.solve.settling import settled
-from georelay.solve.walls.spot_graph import NO_SPOTS, spot_graph
 from georelay.solve.warming import compile_side_by_side
 from georelay.support.progress import Watch
 
@@ -77,7 +77,7 @@ def _solved(problem: Problem, watch: Watch, method: str, effort: str, seed: int,
     elif _needs_nothing(problem):
         solution = Solution(Layout(problem.ground.fixed, np.empty((0, 2), np.int64)), 0.0)
     else:
-        solution = by_walls_and_sinks(problem, watch, effort, seed, skip=skip)
+        solution = by_link_graph_and_sinks(problem, watch, effort, seed, skip=skip)
     problem = problem.excusing(solution.nodes_left_out)
     watch.report(STAGE)
     layout = _sparse(problem, solution.layout)
@@ -98,7 +98,7 @@ def _solved(problem: Problem, watch: Watch, method: str, effort: str, seed: int,
 
 
 def _is_for_the_annealing(problem: Problem) -> bool:
-    """Plain k-connectivity by range. Also by sight, where the plan is too large for the walls to better it."""
+    """Plain k-connectivity by range. Also by sight, where the plan is too large for the cuts to better it."""
     ground = problem.ground
     if not problem.requirement.is_connectivity or problem.prices is not None:
         return False
@@ -115,14 +115,15 @@ def _needs_nothing(problem: Problem) -> bool:
     if cost_bound(problem) > 0:
         return False
     router = spot_graph(problem, NO_SPOTS, NO_SPOTS).router()
-    return not len(some_breaches(router, np.flatnonzero(problem.roles.required), 1))
+    return not len(some_failure_sets(router, np.flatnonzero(problem.roles.required), 1))
 
 
 def _k_connected(problem: Problem, watch: Watch, method: str, effort: str, seed: int, skip: bool) -> Solution:
     if method != "paper":
         compile_side_by_side(problem)
     try:
-        layout, bound = problem.bare, lower_bound(problem)
+        layout = problem.bare
+        bound = lower_bound(problem)
         if bound and (unknown := off_terrain(problem)):
             raise CutOff(unknown)
         if bound:
@@ -137,7 +138,7 @@ def _k_connected(problem: Problem, watch: Watch, method: str, effort: str, seed:
     except CutOff as failure:
         if problem.ground.rules.radio.separation and not failure.proved:
             # Chains are laid for good, and may have been in each other's way. This search can take them up again.
-            solution = by_walls(problem, watch.for_part(0.6), effort, seed, skip=skip)
+            solution = by_link_graph(problem, watch.for_part(0.6), effort, seed, skip=skip)
             if solution.left_out:
                 return solution
             layout = problem.extended(problem.bare, solution.layout.xy[problem.fixed_count :])
@@ -172,7 +173,9 @@ def _sparse(problem: Problem, layout: Layout) -> Layout:
 
 def _numbered_along_chains(problem: Problem, layout: Layout) -> Layout:
     """Number the new relays by a walk from each gateway, or from the first site."""
-    count, first_relay, roles = len(layout.xy), problem.fixed_count + layout.new_gateways, problem.roles_in(layout)
+    count = len(layout.xy)
+    first_relay = problem.fixed_count + layout.new_gateways
+    roles = problem.roles_in(layout)
     starts = np.flatnonzero(roles.gateways) if roles.gateways.any() else np.flatnonzero(roles.required)[:1]
     walked = np.r_[layout.links, np.column_stack([starts[:-1], starts[1:]])]
     walk = depth_first_order(link_matrix(count, walked), starts[0], directed=False, return_predecessors=False)

@@ -36,11 +36,15 @@ else:
     KEEP_INVALID = core.QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
 
 if Qgis.QGIS_VERSION_INT >= 33000:
-    METRES, ANY_GEOMETRY = Qgis.DistanceUnit.Meters, Qgis.WkbType.Unknown
-    POINT_GEOMETRY, POINT = Qgis.GeometryType.Point, Qgis.WkbType.Point
+    METRES = Qgis.DistanceUnit.Meters
+    ANY_GEOMETRY = Qgis.WkbType.Unknown
+    POINT_GEOMETRY = Qgis.GeometryType.Point
+    POINT = Qgis.WkbType.Point
 else:
-    METRES, ANY_GEOMETRY = core.QgsUnitTypes.DistanceUnit.DistanceMeters, core.QgsWkbTypes.Type.Unknown
-    POINT_GEOMETRY, POINT = core.QgsWkbTypes.GeometryType.PointGeometry, core.QgsWkbTypes.Type.Point
+    METRES = core.QgsUnitTypes.DistanceUnit.DistanceMeters
+    ANY_GEOMETRY = core.QgsWkbTypes.Type.Unknown
+    POINT_GEOMETRY = core.QgsWkbTypes.GeometryType.PointGeometry
+    POINT = core.QgsWkbTypes.Type.Point
 
 if Qgis.QGIS_VERSION_INT >= 33200:
     NO_FORM = Qgis.AttributeFormSuppression.On

@@ -21,15 +21,20 @@ class Meter:
 
     def __init__(self, feedback: QgsProcessingFeedback) -> None:
         self.feedback = feedback
-        self._stage, self._began, self._share = "", time.monotonic(), 0.0
+        self._stage = ""
+        self._began = time.monotonic()
+        self._share = 0.0
         self._start = self._end = self._shown = 0.0
         # A batch runs in the main thread, where Cancel cannot be pressed unless events are let through.
         self._blocks_dialog = is_main_thread() and isinstance(feedback, QgsProcessingMultiStepFeedback)
 
     def begin(self, stage: str, portion: float) -> None:
         if stage != self._stage:
-            self._stage, self._began, self._share = stage, time.monotonic(), 0.0
-            self._start, self._end = self._end, self._end + portion * (100 - self._end)
+            self._stage = stage
+            self._began = time.monotonic()
+            self._share = 0.0
+            self._start = self._end
+            self._end = self._end + portion * (100 - self._end)
             self.feedback.setProgressText(stage)
 
     def reach(self, share: float) -> None:

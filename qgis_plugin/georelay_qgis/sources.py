@@ -53,7 +53,8 @@ class Features:
     @classmethod
     def of_layer(cls, layer: QgsVectorLayer) -> Features:
         """As it is now, with its unsaved edits, whatever becomes of the layer."""
-        read, compound = QgsVectorLayerFeatureSource(layer).getFeatures, vertical_crs.compound_crs(layer)
+        read = QgsVectorLayerFeatureSource(layer).getFeatures
+        compound = vertical_crs.compound_crs(layer)
         return cls(layer.name(), layer.fields(), layer.crs(), read, compound_crs=compound)
 
 
@@ -72,9 +73,12 @@ def write_source(
     is_scalar = {place: compat.is_scalar(field) for place, field in kept.items()}
 
     options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName, options.layerName, options.fileEncoding = "GPKG", layer, "UTF-8"
+    options.driverName = "GPKG"
+    options.layerName = layer
+    options.fileEncoding = "UTF-8"
     # A key of our own keeps the order, and lets a column named fid hold anything.
-    key, geometry = free_name("georelay_fid", taken), free_name("geom", taken)
+    key = free_name("georelay_fid", taken)
+    geometry = free_name("geom", taken)
     options.layerOptions = [f"FID={key}", f"GEOMETRY_NAME={geometry}", "SPATIAL_INDEX=NO"]
     if path.exists():
         options.actionOnExistingFile = QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
@@ -107,7 +111,8 @@ def file_of(layer: QgsMapLayer) -> Path | None:
 
 def raster_file(layer: QgsRasterLayer, noun: str) -> Path:
     """The engine reads the file itself, so what is set only in QGIS would be lost without a word."""
-    provider, path = layer.dataProvider(), Path(layer.source())
+    provider = layer.dataProvider()
+    path = Path(layer.source())
     if layer.providerType() != "gdal" or not path.exists():
         fault = "is not a local file of its own"
     elif layer.crs() != provider.crs() and layer.crs().isValid():
@@ -123,7 +128,8 @@ def raster_file(layer: QgsRasterLayer, noun: str) -> Path:
 
 def free_name(name: str, taken: set[str]) -> str:
     """`name`, numbered if need be. It is added to `taken`, which holds lower case."""
-    free, number = name, 1
+    free = name
+    number = 1
     while free.lower() in taken:
         number += 1
         free = f"{name}_{number}"
@@ -167,7 +173,8 @@ def _plain_field(field: QgsField, name: str) -> QgsField:
 
 def _plain_feature(feature: QgsFeature, fields: QgsFields, is_scalar: Mapping[int, bool]) -> QgsFeature:
     """`is_scalar` goes by the places of the values to copy. The others among them become text."""
-    given, geometry = feature.attributes(), feature.geometry()
+    given = feature.attributes()
+    geometry = feature.geometry()
     values = [given[place] if scalar else _text(given[place]) for place, scalar in is_scalar.items()]
     if feature.id() < 0:
         values = [None if _is_placeholder(value, field) else value for value, field in zip(values, fields)]

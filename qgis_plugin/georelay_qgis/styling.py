@@ -54,7 +54,10 @@ def own_style(name: str) -> str:
 class _Styler(QgsProcessingLayerPostProcessorInterface):  # type: ignore[misc]
     def __init__(self, result: Result, height: int, project: QgsProject, loaded: dict[int, str]) -> None:
         super().__init__()
-        self._result, self._height, self._project, self._loaded = result, height, project, loaded
+        self._result = result
+        self._height = height
+        self._project = project
+        self._loaded = loaded
 
     def postProcessLayer(self, layer: QgsMapLayer, _context: QgsProcessingContext, _: QgsProcessingFeedback) -> None:
         style = QDomDocument()

@@ -19,7 +19,8 @@ def compound_crs(layer: QgsVectorLayer) -> str:
     if layer.providerType() != "ogr" or layer.crs() != layer.dataProvider().crs():
         return ""
     parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
-    path, wkt = Path(parts.get("path") or ""), ""
+    path = Path(parts.get("path") or "")
+    wkt = ""
     with suppress(OSError, sqlite3.Error):
         if path.suffix.lower() == ".gpkg":
             wkt = _in_geopackage(path, parts.get("layerName") or None)

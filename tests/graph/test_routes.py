@@ -7,7 +7,7 @@ import pytest
 
 from georelay.graph.bits import bit_graph, links_in
 from georelay.graph.network import NONE
-from georelay.graph.routes.breaches import TooHard, some_breaches
+from georelay.graph.routes.failure_sets import TooHard, some_failure_sets
 from georelay.graph.routes.hops import passing, used_links, worst_hops
 from georelay.graph.routes.router import FAR, hops_to, make_router
 from georelay.model.nodes import Roles
@@ -63,7 +63,7 @@ def test_a_breach_is_found_exactly_when_there_is_one(k, vertex, to_gateways):
         graph, sites, gateways, rules = case = random_case(seed, k, vertex, to_gateways)
         longest = oracle.longest_route(graph, sites, gateways, **rules)
         for limit in (None, 1, 2, 3, 5, 7, 9, 12):
-            breaches = some_breaches(router_for(*case, limit), sites, 5)
+            breaches = some_failure_sets(router_for(*case, limit), sites, 5)
             assert (len(breaches) == 0) == (longest <= (limit or FAR))
             verdicts.add(len(breaches) == 0)
             for (source, target), *parts in breaches.tolist():
@@ -95,7 +95,7 @@ def test_a_test_that_takes_too_long_is_given_up():
     graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(12, 12))
     rules = {"forwarders": list(range(1, 144)), "k": 2, "vertex": True, "sinks_fail": False}
     with pytest.raises(TooHard):
-        some_breaches(router_for(graph, [143], [0], rules, 22, patience=10), [143], 1)
+        some_failure_sets(router_for(graph, [143], [0], rules, 22, patience=10), [143], 1)
 
 
 def test_links_survive_packing():

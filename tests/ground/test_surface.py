@@ -6,9 +6,9 @@ from landscapes import Frame, apply, drawn, grid_about, hills, write_raster
 from pyproj import Transformer
 
 from georelay.errors import InputError
-from georelay.ground.surface import FLAT
-from georelay.ground.terrain import build_terrain, elevations, high_points
 from georelay.radio.sight import clearances
+from georelay.terrain.raster import build_terrain, elevations, high_points
+from georelay.terrain.surface import FLAT
 
 
 def test_heights_are_bilinear_and_reach_the_rim():

@@ -14,7 +14,7 @@ from landscapes import write_raster
 
 import georelay
 from georelay import GeorelayWarning, InputError, OutputError
-from georelay.io.read.raster.backdrop import PictureFile
+from georelay.io.read.raster.pictures import PictureFile
 
 X, Y = 500_000, 6_500_000
 SITES = points([(X, Y), (X + 400, Y)], crs=32633)

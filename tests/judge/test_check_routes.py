@@ -91,7 +91,7 @@ def test_a_users_own_status_does_not_make_a_gateway_new():
 
 
 def test_a_star_is_planned_and_exported_without_the_links_among_its_sites(tmp_path, monkeypatch):
-    monkeypatch.setattr("georelay.radio.links._MAX_PAIRS", 500)
+    monkeypatch.setattr("georelay.links.link_sets._MAX_PAIRS", 500)
     options = {"k": 1, "max_hops": 1, "gateway_cost": 1, "gateway_candidates": ORIGIN, "skip_unreachable": True}
     flat_plan([*scattered(1, 50, 60), (150, 0)], **options).write(tmp_path / "plan.gpkg")
     assert georelay.load(tmp_path / "plan.gpkg").unserved == ("S51",)

@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 import surface
 
-from georelay.model.option_types import Choice, Group
+from georelay.model.option import Group
+from georelay.model.option_types import Choice
 from georelay.model.options import COMMAND_ONLY, options_of
 
 pytestmark = pytest.mark.slow

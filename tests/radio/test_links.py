@@ -4,7 +4,7 @@ import pytest
 from deployments import flat_ground, scattered
 
 from georelay.graph.cuts import smallest_cut
-from georelay.radio.links import all_links, enough_links
+from georelay.links.link_sets import all_links, enough_links
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -9,9 +9,9 @@ from landscapes import RADIUS, Frame, apply, drawn, grid_about, hills, write_ras
 from pyproj import Geod, Transformer
 from scipy.ndimage import map_coordinates
 
-from georelay.ground.surface import FLAT
-from georelay.ground.terrain import elevations
 from georelay.radio.sight import clearances
+from georelay.terrain.raster import elevations
+from georelay.terrain.surface import FLAT
 
 
 def clearance(terrain, a, a_height, b, b_height):

@@ -7,8 +7,8 @@ from deployments import points, scattered, shapes, surveyed, xy_of
 from landscapes import drawing_raster, grid_about, hills, write_raster
 
 import georelay
-from georelay.radio.link_test import can_link
-from georelay.radio.slack import path_slack, range_slack
+from georelay.links.link_test import can_link
+from georelay.links.slack import path_slack, range_slack
 
 LOSS = {"link_budget": 112, "frequency": 868}
 

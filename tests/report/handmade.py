@@ -16,10 +16,10 @@ from landscapes import grid_about, write_raster
 from pyproj import Geod
 from rasterio.features import geometry_mask
 
-from georelay.io.read.raster.backdrop import PictureFile
-from georelay.model.backdrop import Context
+from georelay.io.read.raster.pictures import PictureFile
 from georelay.model.calibration import Calibration
 from georelay.model.layers import MostHops, PlanLayers
+from georelay.model.map_context import Context
 from georelay.model.settings import Settings
 
 GEOD = Geod(ellps="WGS84")
@@ -169,7 +169,9 @@ def star(count, **options):
 
 def with_antennas(layers):
     """Each node gets the usual height of its kind."""
-    for part, height in zip((layers.sites, layers.relays, layers.gateways), layers.settings.heights, strict=True):
+    for part, height in zip(
+        (layers.sites, layers.relays, layers.gateways), layers.settings.limits.heights, strict=True
+    ):
         if part is not None:
             part["antenna_m"] = height
     return layers

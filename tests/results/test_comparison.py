@@ -10,7 +10,7 @@ import georelay
 from georelay import GeorelayWarning, InputError, NoPlanError, OutputError, ShortfallError
 from georelay.model.comparison import COMPARED_STAGE
 from georelay.model.varying import numeric_options, parse_vary
-from georelay.steps.comparing import compare_plans
+from georelay.workflows.compare import compare_plans
 
 PAIR = [(0, 0), (950, 0)]
 

@@ -7,9 +7,9 @@ from deployments import flat_plan, points, shapes, surveyed
 from landscapes import drawing_raster, grid_about, hills, write_raster
 
 import georelay
-from georelay.ground.terrain import elevations
 from georelay.io.read.raster import mosaic
-from georelay.steps import planning
+from georelay.terrain.raster import elevations
+from georelay.workflows import plan as planning
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*nowhere near")
 

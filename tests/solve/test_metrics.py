@@ -15,7 +15,7 @@ from scipy.spatial.distance import cdist
 import georelay
 from georelay.model.metric import METRICS
 from georelay.solve import by_annealing, solver
-from georelay.solve.draft.balls import nearest_in_balls
+from georelay.solve.compiled_plan.balls import nearest_in_balls
 from georelay.solve.neighbours import neighbour_pairs
 
 AXES = {"3d": 3, "rectilinear": 2}

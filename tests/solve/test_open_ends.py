@@ -76,7 +76,7 @@ def test_a_lattice_is_fitted_to_the_sites():
 
 
 def test_a_network_that_holds_is_not_searched(monkeypatch):
-    monkeypatch.delattr(solver, "by_walls_and_sinks")
+    monkeypatch.delattr(solver, "by_link_graph_and_sinks")
     plan = flat_plan([(0, 0), (60, 0)], gateways=points([(30, 50), (30, -50)]), gateways_fail=True, max_hops=3)
     assert (plan.cost, plan.optimal) == (0, True)
 

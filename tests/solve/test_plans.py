@@ -137,7 +137,7 @@ def test_stopping_at_once_gives_a_valid_plan():
 
 
 def test_an_invalid_layout_is_withheld(monkeypatch):
-    monkeypatch.setattr("georelay.radio.links.minimal_links", lambda links, *_, **__: links[:-1])
+    monkeypatch.setattr("georelay.links.link_sets.minimal_links", lambda links, *_, **__: links[:-1])
     with pytest.raises(georelay.ShortfallError, match="not 1-vertex-connected"):
         flat_plan([(0, 0), (250, 0)], k=1)
 

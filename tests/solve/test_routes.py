@@ -242,9 +242,9 @@ def test_routes_over_terrain():
 @pytest.mark.slow
 @pytest.mark.parametrize("on_poles", [True, False])
 def test_a_plan_searched_in_windows_is_valid_and_repeatable(on_poles, monkeypatch):
-    monkeypatch.setattr("georelay.solve.walls.search._MOST_BUILT_AT_ONCE", 5)
-    monkeypatch.setattr("georelay.solve.walls.search._WINDOW", (3, 8))
-    monkeypatch.setattr("georelay.solve.walls.search._WINDOW_ON_CANDIDATES", (3, 8))
+    monkeypatch.setattr("georelay.solve.link_graph.search._MOST_BUILT_AT_ONCE", 5)
+    monkeypatch.setattr("georelay.solve.link_graph.search._WINDOW", (3, 8))
+    monkeypatch.setattr("georelay.solve.link_graph.search._WINDOW_ON_CANDIDATES", (3, 8))
     strip = np.array([20, 1])
     options = {"gateways": points([(x, 100) for x in range(100, 4000, 380)]), "max_hops": 4, "no_forwarding": True}
     options["candidates"] = points(scattered(2, 1500, 200) * strip) if on_poles else None

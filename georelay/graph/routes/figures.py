@@ -7,7 +7,7 @@ import numpy as np
 
 from georelay.graph.bits import bit_graph
 from georelay.graph.network import NONE, distinct_links
-from georelay.graph.routes.breaches import TooHard, some_breaches
+from georelay.graph.routes.failure_sets import TooHard, some_failure_sets
 from georelay.graph.routes.hops import passing, used_links, worst_hops
 from georelay.graph.routes.router import FAR, Router, hops_to, make_router
 from georelay.model.nodes import Roles
@@ -16,7 +16,8 @@ from georelay.support.arrays import Floats, Ints
 
 PATIENCE = 2_000_000_000  # steps for one source
 # Steps for the hops after failures, which are only reported. A limit keeps the work on each node small.
-_MOST_WORK, _WORK_PER_LIMITED_NODE = 400_000_000, 200_000
+_MOST_WORK = 400_000_000
+_WORK_PER_LIMITED_NODE = 200_000
 _MOST_PAIRED = 250  # required nodes; with more and no gateway, nearly every link serves some pair
 _SHARES = (0.3, 0.7, 0.9, 0.97, 1.0)  # of the longest link
 
@@ -35,14 +36,17 @@ def router_over(links: Ints, roles: Roles, requirement: Requirement) -> Router:
 
 def count_hops(links: Ints, roles: Roles, requirement: Requirement) -> Hops:
     most_work = _MOST_WORK + (_WORK_PER_LIMITED_NODE * len(roles.required) if requirement.max_hops else 0)
-    router, sources = router_over(links, roles, requirement), np.flatnonzero(roles.required)
+    router = router_over(links, roles, requirement)
+    sources = np.flatnonzero(roles.required)
     router.state["patience"] = most_work
     if requirement.to_gateways:
-        normal, worst = hops_to(router, NONE), None
+        normal = hops_to(router, NONE)
+        worst = None
         with suppress(TooHard):
             worst = _worst_of_all(router, roles, most_work)
         return Hops(normal, worst)
-    most, longest = 0, 0
+    most = 0
+    longest = 0
     for place, root in enumerate(sources[:-1].tolist()):
         most = max(most, int(hops_to(router, root)[sources].max()))
         if longest != NONE and longest < FAR:
@@ -55,14 +59,16 @@ def count_hops(links: Ints, roles: Roles, requirement: Requirement) -> Hops:
 
 
 def _worst_of_all(router: Router, roles: Roles, most_work: int) -> Ints:
-    worst, others = np.zeros(len(roles.gateways), np.int64), np.flatnonzero(~roles.gateways)
+    worst = np.zeros(len(roles.gateways), np.int64)
+    others = np.flatnonzero(~roles.gateways)
     worst[others] = worst_hops(router, others, most_work)
     return worst
 
 
 def next_nodes(links: Ints, lengths: Floats, roles: Roles, hops: Ints) -> Ints:
     """For each node, the nearest of those that are one hop closer to a gateway; or NONE."""
-    arcs, lengths = np.r_[links, links[:, ::-1]], np.r_[lengths, lengths]
+    arcs = np.r_[links, links[:, ::-1]]
+    lengths = np.r_[lengths, lengths]
     leads_on = (roles.forwards | roles.gateways)[arcs[:, 1]] & (hops[arcs[:, 1]] == hops[arcs[:, 0]] - 1)
     arcs = arcs[leads_on][np.lexsort((arcs[leads_on, 1], lengths[leads_on]))]
     nodes, nearest = np.unique(arcs[:, 0], return_index=True)
@@ -74,7 +80,8 @@ def next_nodes(links: Ints, lengths: Floats, roles: Roles, hops: Ints) -> Ints:
 def loads(following: Ints, hops: Ints, senders: Ints) -> Ints:
     """How many of the senders' routes pass through each node, or end at it."""
     own = np.bincount(senders, minlength=len(hops))
-    carried, routed = own.copy(), np.flatnonzero(following != NONE)
+    carried = own.copy()
+    routed = np.flatnonzero(following != NONE)
     routed = routed[np.argsort(-hops[routed], kind="stable")]
     for level in np.split(routed, np.flatnonzero(np.diff(hops[routed])) + 1):
         np.add.at(carried, following[level], carried[level])
@@ -104,7 +111,7 @@ def needed_links(links: Ints, lengths: Floats, roles: Roles, requirement: Requir
         return _serving(shorter, kept, roles, requirement, limits)
     router = router_over(links, roles, requirement)
     router.state["marking"] = True
-    some_breaches(router, sources, 1)
+    some_failure_sets(router, sources, 1)
     return distinct_links(np.r_[kept, used_links(router)])
 
 

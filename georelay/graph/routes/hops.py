@@ -4,7 +4,7 @@ import numpy as np
 
 from georelay.graph.bits import BitGraph, has, links_in, put
 from georelay.graph.network import NONE
-from georelay.graph.routes.breaches import TooHard, holds
+from georelay.graph.routes.failure_sets import TooHard, holds
 from georelay.graph.routes.limited import FAILS, HOLDS, UNDECIDED
 from georelay.graph.routes.router import FAR, FORWARDS, SINKS, USED, Router, shortest_route, toggle_failures
 from georelay.support.arrays import Bools, Ints
@@ -16,7 +16,8 @@ _BATCH = 256  # sources between two returns to Python, where Ctrl-C is heard
 def passing(router: Router, sources: Ints, limits: Ints | int, *, mark: bool = False) -> Bools:
     """Which sources keep a route within their limit to what the router is aimed at. `mark` notes the links used."""
     limits = np.array(np.broadcast_to(limits, len(sources)), dtype=np.int64)
-    outcomes, sinks = np.zeros(len(sources), np.int64), router.sets[SINKS].copy()
+    outcomes = np.zeros(len(sources), np.int64)
+    sinks = router.sets[SINKS].copy()
     for start in range(0, len(sources), _BATCH):
         part = slice(start, start + _BATCH)
         _test_each(router, np.array(sources[part], dtype=np.int64), limits[part], mark, outcomes[part])

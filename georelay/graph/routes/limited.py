@@ -20,16 +20,22 @@ from georelay.graph.routes.router import (
 )
 from georelay.support.compiled import inner
 
-HOLDS, FAILS, UNDECIDED = 0, 1, 2
+HOLDS = 0
+FAILS = 1
+UNDECIDED = 2
 _LONG_ROUTE = 6  # hops, from which it pays to look for chains
 
 
 @inner
 def holds_within(router: Router, source: int, limit: int) -> int:
     """After FAILS, `router.failed` holds the failures."""
-    state, levels, trail = router.state[0], router.levels, router.trail
+    state = router.state[0]
+    levels = router.levels
+    trail = router.trail
     deadline = state.work + state.patience
-    depth, top, outcome = 0, 0, HOLDS
+    depth = 0
+    top = 0
+    outcome = HOLDS
     while True:
         end = shortest_route(router, source, limit)
         level = levels[depth]
@@ -37,7 +43,8 @@ def holds_within(router: Router, source: int, limit: int) -> int:
         if end == NONE or state.work > deadline:
             outcome = FAILS if end == NONE else UNDECIDED
             for i in range(depth):
-                router.failed[i, 0], router.failed[i, 1] = trail[levels[i].next, 0], trail[levels[i].next, 1]
+                router.failed[i, 0] = trail[levels[i].next, 0]
+                router.failed[i, 1] = trail[levels[i].next, 1]
             router.failed[depth, 0] = NONE
         elif depth < state.k - 1:
             stop = _list_parts(router, source, end, top)
@@ -54,7 +61,8 @@ def holds_within(router: Router, source: int, limit: int) -> int:
             _toggle_spared(router, trail[level.next, 0], trail[level.next, 1])
             level.next += 1
         toggle_failure(router, trail[level.next, 0], trail[level.next, 1])
-        depth, top = depth + 1, level.stop
+        depth = depth + 1
+        top = level.stop
 
 
 @inner
@@ -84,7 +92,8 @@ def _list_parts(router: Router, source: int, end: int, top: int) -> int:
     node = end
     while node != source:
         before = router.visits[node].parent
-        a, b = NONE, NONE
+        a = NONE
+        b = NONE
         if can_fail(router, node):
             is_repeat = is_long and node != end and before != source and _in_chain(router, node)
             if not is_repeat:
@@ -92,9 +101,11 @@ def _list_parts(router: Router, source: int, end: int, top: int) -> int:
         elif before == source or not router.state[0].vertex:
             is_repeat = is_long and router.visits[before].hops > 1 and _in_chain(router, before)
             if not is_repeat:
-                a, b = min(node, before), max(node, before)
+                a = min(node, before)
+                b = max(node, before)
         if a != NONE and not _is_spared(router, a, b):
-            router.trail[top, 0], router.trail[top, 1] = a, b
+            router.trail[top, 0] = a
+            router.trail[top, 1] = b
             top += 1
         node = before
         router.state[0].work += 6

@@ -50,18 +50,21 @@ class Router(NamedTuple):
 
 def make_router(graph: BitGraph, roles: Roles, requirement: Requirement, *, patience: int) -> Router:
     """Every node starts ON. `patience` is the most steps that the test of one source may take."""
-    count, k = len(roles.required), requirement.k
-    arcs, sets, state = (
-        np.zeros((5, len(graph.masks)), np.int64),
-        np.zeros((8, count // 64 + 1), np.int64),
-        np.zeros(1, _STATE),
-    )
+    count = len(roles.required)
+    k = requirement.k
+    arcs = np.zeros((5, len(graph.masks)), np.int64)
+    sets = np.zeros((8, count // 64 + 1), np.int64)
+    state = np.zeros(1, _STATE)
     arcs[LINKED] = graph.masks
     sets[ON], sets[FORWARDS], sets[GATEWAYS] = map(as_bits, (np.ones(count, np.bool_), roles.forwards, roles.gateways))
-    state["k"], state["limit"], state["patience"] = k, requirement.max_hops or FAR, patience
+    state["k"] = k
+    state["limit"] = requirement.max_hops or FAR
+    state["patience"] = patience
     state["first_spot"] = count
-    state["vertex"], state["all_forward"] = requirement.vertex, requirement.sites_forward
-    state["to_gateways"], state["gateways_fail"] = requirement.to_gateways, requirement.gateways_fail
+    state["vertex"] = requirement.vertex
+    state["all_forward"] = requirement.sites_forward
+    state["to_gateways"] = requirement.to_gateways
+    state["gateways_fail"] = requirement.gateways_fail
     return Router(
         starts=graph.starts,
         words=graph.words,
@@ -107,7 +110,9 @@ def aim(router: Router, target: int) -> None:
 @inner
 def measure(router: Router, limit: int) -> None:
     """Fill `to_sink`, as far as `limit`."""
-    sets, to_sink, queue = router.sets, router.to_sink, router.queue
+    sets = router.sets
+    to_sink = router.to_sink
+    queue = router.queue
     for node in range(len(to_sink)):
         to_sink[node] = FAR
     done = seen = 0
@@ -164,17 +169,24 @@ def _rely_on(relied_on: NDArray[np.int32], source: int, spot: int) -> None:
         if relied_on[source, i] == spot:
             return
     if 0 < stop < relied_on.shape[1]:
-        relied_on[source, stop], relied_on[source, 0] = spot, stop + 1
+        relied_on[source, stop] = spot
+        relied_on[source, 0] = stop + 1
     else:  # too many to remember
         relied_on[source, 0] = 0
 
 
 @inner
 def _search(router: Router, source: int, limit: int) -> int:
-    sets, visits, queue = router.sets, router.visits, router.queue
+    sets = router.sets
+    visits = router.visits
+    queue = router.queue
     toggle(sets, BARRED, source)
-    queue[0], visits[source].hops = source, 0
-    done, seen, end, work = 0, 1, NONE, 8
+    queue[0] = source
+    visits[source].hops = 0
+    done = 0
+    seen = 1
+    end = NONE
+    work = 8
     while done < seen and end == NONE:
         node = queue[done]
         done += 1
@@ -187,7 +199,8 @@ def _search(router: Router, source: int, limit: int) -> int:
             work += 1
             while bits:
                 other, bits = pop_lowest(word, bits)
-                visits[other].hops, visits[other].parent = visits[node].hops + 1, node
+                visits[other].hops = visits[node].hops + 1
+                visits[other].parent = node
                 queue[seen] = other
                 seen += 1
                 if end == NONE and has(sets, SINKS, other):

@@ -37,12 +37,14 @@ def holds_at_all(router: Router, source: int) -> bool:
         found += 1
         half = end
         while half != 2 * source + 1:
-            router.trail[changes, 0], router.trail[changes, 1] = router.visits[half].parent, half
+            router.trail[changes, 0] = router.visits[half].parent
+            router.trail[changes, 1] = half
             _push(router, router.visits[half].parent, half)
             changes += 1
             half = router.visits[half].parent
     for i in range(changes):
-        a, b = router.trail[i, 0] >> 1, router.trail[i, 1] >> 1
+        a = router.trail[i, 0] >> 1
+        b = router.trail[i, 1] >> 1
         router.visits[2 * a].load = router.visits[2 * b].load = 0
         if a != b:
             for tail, head in ((a, b), (b, a)):
@@ -57,15 +59,23 @@ def holds_at_all(router: Router, source: int) -> bool:
 @inner
 def _explore(router: Router, source: int) -> tuple[int, int]:
     """Breadth first in the residual graph. Return the half at which a new route ends, and how many are queued."""
-    sets, arcs, visits, queue = router.sets, router.arcs, router.visits, router.queue
-    queue[0], queue[1] = 2 * source, 2 * source + 1
+    sets = router.sets
+    arcs = router.arcs
+    visits = router.visits
+    queue = router.queue
+    queue[0] = 2 * source
+    queue[1] = 2 * source + 1
     toggle(sets, BARRED, source)
     toggle(sets, LEFT, source)
-    done, seen, end, work = 1, 2, NONE, 8
+    done = 1
+    seen = 2
+    end = NONE
+    work = 8
     while done < seen:
         half = queue[done]
         done += 1
-        node, leaving = half >> 1, half & 1
+        node = half >> 1
+        leaving = half & 1
         load = visits[2 * node].load
         has_room = load == 0 or not can_fail(router, node)
         if not leaving and has_room and has(sets, SINKS, node):
@@ -74,7 +84,8 @@ def _explore(router: Router, source: int) -> tuple[int, int]:
         other_side = BARRED if leaving else LEFT
         if (load > 0 if leaving else has_room) and not has(sets, other_side, node):
             toggle(sets, other_side, node)
-            queue[seen], visits[half ^ 1].parent = half ^ 1, half
+            queue[seen] = half ^ 1
+            visits[half ^ 1].parent = half
             seen += 1
         if not leaving and load == 0:
             continue
@@ -96,7 +107,8 @@ def _explore(router: Router, source: int) -> tuple[int, int]:
 
 @inner
 def _push(router: Router, start: int, half: int) -> None:
-    a, b = start >> 1, half >> 1
+    a = start >> 1
+    b = half >> 1
     if a == b:
         router.visits[2 * a].load += 1 if half & 1 else -1
         return
@@ -132,5 +144,6 @@ def _note_cut(router: Router, source: int, seen: int) -> None:
 
 @inner
 def _note(router: Router, count: int, a: int, b: int) -> int:
-    router.failed[count, 0], router.failed[count, 1] = a, b
+    router.failed[count, 0] = a
+    router.failed[count, 1] = b
     return count + 1

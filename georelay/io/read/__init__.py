@@ -4,6 +4,7 @@ from georelay.io.read.as_built import read_as_built
 from georelay.io.read.joining import join_layers
 from georelay.io.read.measured import read_measured
 from georelay.io.read.no_fix import is_beside_zero
+from georelay.io.read.outliers import warn_if_far
 from georelay.io.read.radio import read_radio
 from georelay.io.read.raster.dem import raster_files
 from georelay.io.read.raster.files import is_raster
@@ -19,7 +20,6 @@ from georelay.io.read.roles import (
     read_zones,
 )
 from georelay.io.read.saved_plan import is_saved_plan, read_saved_context, read_saved_plan, saved_metric
-from georelay.io.read.strays import warn_if_far
 
 __all__ = [
     "Layer",

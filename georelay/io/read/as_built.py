@@ -72,7 +72,8 @@ def read_as_built(source: Source, options: ReadOptions, plan_crs: Any) -> Report
     kinds, statuses = kinds_and_statuses(features)
     are_ours = list(map(bool, kinds))
     if "node" in features and "slack_m" in features:  # a plan's own layer
-        are_ours, statuses = [True] * len(features), texts_under(features, "status")
+        are_ours = [True] * len(features)
+        statuses = texts_under(features, "status")
     listed = [_points(raw, options, plan_crs), read_again("x", "y") if any(kinds) else {}]
     written_in = {number: point for pair in _WRITTEN_IN for number, point in read_again(*pair).items()}
     written_height, *listed_heights = _heights(raw, options, plan_crs, is_schedule=any(kinds))

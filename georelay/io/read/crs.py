@@ -34,13 +34,15 @@ def settle_crs(raw: Raw, options: ReadOptions, role: Role) -> Raw:
     if options.planar:
         return raw.having(raw.features.set_crs(None, allow_override=True))
     xy, owners = shapely.get_coordinates(raw.features.geometry.to_numpy(), return_index=True)
-    given, crs = options.given_crs(), raw.features.crs
+    given = options.given_crs()
+    crs = raw.features.crs
     if crs is None or crs.is_engineering or crs.name.lower().startswith("undefined"):
         crs = _missing_crs(raw, xy, given)
     if given is not None and role.name == "sites" and not crs.equals(given, ignore_axis_order=True):
         warn(f"{raw.name} is in {crs.name}, and was read so. --crs applies only to inputs that have no CRS.")
     if has_vertical_axis(crs):
-        raw, crs = replace(raw, crs_with_heights=crs), crs.to_2d()
+        raw = replace(raw, crs_with_heights=crs)
+        crs = crs.to_2d()
     if crs.equals(WGS84, ignore_axis_order=True):
         crs = WGS84  # CRS84, under the code that every program knows
     try:
@@ -67,7 +69,8 @@ def _look_swapped(xy: Floats) -> bool:
 
 
 def _spans(xy: Floats) -> str:
-    (left, low), (right, high) = xy.min(axis=0), xy.max(axis=0)
+    (left, low) = xy.min(axis=0)
+    (right, high) = xy.max(axis=0)
     return f"x {left:,.7g} to {right:,.7g}, y {low:,.7g} to {high:,.7g}"
 
 

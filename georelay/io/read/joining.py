@@ -75,7 +75,8 @@ def _not_yet_listed(layer: Layer, earlier: list[GeoDataFrame]) -> GeoDataFrame:
 def _columns(gdfs: list[GeoDataFrame]) -> list[tuple[str, Any]]:
     spellings: dict[str, str] = {}
     values: dict[str, list[Any]] = {}
-    start, total = 0, sum(map(len, gdfs))
+    start = 0
+    total = sum(map(len, gdfs))
     for gdf in gdfs:
         for name, column in attributes(gdf):
             cells = values.setdefault(spellings.setdefault(name.lower(), name), [None] * total)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from georelay.errors import InputError
-from georelay.io.read.request import Offer, Request, warn_of_cut_download
+from georelay.io.read.request import FoundLayer, Request, warn_of_cut_download
 from georelay.io.read.tables import records
 from georelay.io.read.vector import geojson, other_json
 
@@ -20,18 +20,19 @@ def is_json(text: str) -> bool:
     return bool(re.match(r'\s*(\[\s*)?\{\s*"', text) or _MESHTASTIC_INFO.search(text[:100_000]))
 
 
-def offers(path: Path, text: str, request: Request) -> list[Offer]:
+def layers(path: Path, text: str, request: Request) -> list[FoundLayer]:
     # A radio cuts a long name to fit, even in the middle of an emoji. No file could be written with the half.
     documents = _documents(_HALF_A_CHARACTER.sub(lambda escape: escape[1] or "\ufffd", text), request)
-    first, last = documents[0], documents[-1]
+    first = documents[0]
+    last = documents[-1]
     if other_json.is_esri(first):
-        found = other_json.esri_offers(path, documents, request)
+        found = other_json.esri_layers(path, documents, request)
     elif other_json.is_topojson(first):
-        found = other_json.topojson_offers(path, documents, request)
+        found = other_json.topojson_layers(path, documents, request)
     elif geojson.is_geojson(first):
-        found = geojson.offers(path, documents, request)
+        found = geojson.layers(path, documents, request)
     else:
-        found = records.offers(path, documents, request)
+        found = records.layers(path, documents, request)
     if isinstance(last, dict) and (sign := _sign_of_more(last)):
         warn_of_cut_download(request, sign)
     return found

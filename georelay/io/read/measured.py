@@ -44,7 +44,8 @@ def read_measured(source: Source, options: ReadOptions) -> tuple[pd.DataFrame, t
     """The readings, and the files that they came from."""
     name, unit, rows, paths = _rows(source, options)
     header, places = _header(rows, name)
-    readings, blank = [], []
+    readings = []
+    blank = []
     for number, cells in rows[rows.index(header) + 1 :]:
         if cells == header[1]:  # pasted files repeat it
             continue
@@ -70,7 +71,8 @@ def _rows(source: Source, options: ReadOptions) -> tuple[str, str, list[Row], tu
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"--measured is a {type(source).__name__}. Give the path of a table, or a DataFrame.")
     path, sheet = locate(os.fsdecode(source), options, _ROLE)
-    request, extension = Request(str(path), options, _ROLE, path.parent), path.suffix.lower()
+    request = Request(str(path), options, _ROLE, path.parent)
+    extension = path.suffix.lower()
     if extension in (".xlsx", ".xlsm"):
         return str(path), "row", _with_readings(sheets_of(path, request), sheet, path), (path.absolute(),)
     if is_sqlite(path):
@@ -138,12 +140,14 @@ def _is_whole(places: dict[str, list[int]]) -> bool:
 def _header(rows: list[Row], name: str) -> tuple[Row, dict[str, int]]:
     """Where the two names are not headed as such, they are the first two other columns."""
     for row in rows[:HEADER_SEARCH_ROWS]:
-        places, cells = _places(row[1]), row[1]
+        places = _places(row[1])
+        cells = row[1]
         others = [
             at for at, cell in enumerate(cells) if cell != "" and not any(at in found for found in places.values())
         ]
         if not places["from_node"] and not places["to_node"]:
-            places["from_node"], places["to_node"] = others[:1], others[1:2]
+            places["from_node"] = others[:1]
+            places["to_node"] = others[1:2]
         if not (_is_whole(places) and places["from_node"] and places["to_node"]):
             continue
         for key, found in places.items():

@@ -12,7 +12,8 @@ from georelay.support.arrays import Bools, Floats
 
 _METRES_PER_DEGREE = 111_000
 # A mesh that blurs positions for privacy moves 0, 0 by up to a quarter of a degree. The nearest land is 570 km away.
-_NEAR, _BESIDE = 50_000, 250_000  # metres
+_NEAR = 50_000  # metres
+_BESIDE = 250_000  # metres
 
 
 def without_no_fix(raw: Raw, *, sites_are_beside_zero: bool | None) -> Raw:
@@ -49,7 +50,8 @@ def _round_zero(xy: Floats, crs: CRS) -> tuple[Bools, Bools]:
     if crs.is_geographic:
         return from_origin < _NEAR, from_origin < _BESIDE
     distances = np.hypot(*(xy - Transformer.from_crs(WGS84, crs, always_xy=True).transform(0, 0)).T) * unit
-    at_zero, beside = distances < _NEAR, distances < _BESIDE
+    at_zero = distances < _NEAR
+    beside = distances < _BESIDE
     operation = crs.coordinate_operation
     # A false origin is put where nothing will be mapped. A true one, such as a pole, may well have a site.
     if operation and any(one.value and one.name.lower().startswith(("false", "easting")) for one in operation.params):

@@ -29,7 +29,8 @@ def with_z_aside(raw: Raw, parts: Geometries) -> Raw:
 
 def with_heights(raw: Raw, options: ReadOptions, *, are_sites: bool) -> Raw:
     """Its points get their Z back if heights are needed. Otherwise the heights are only noted."""
-    z, raw = raw.features[_Z].to_numpy(dtype=float), raw.having(raw.features.drop(columns=_Z))
+    z = raw.features[_Z].to_numpy(dtype=float)
+    raw = raw.having(raw.features.drop(columns=_Z))
     crs = raw.features.crs
     if crs is not None and crs.is_projected and raw.crs_with_heights is None and horizontal(options.sites_crs) == crs:
         raw = replace(raw, crs_with_heights=options.sites_crs)

@@ -20,11 +20,13 @@ def filled(raw: Raw) -> tuple[Raw, Bools]:
         index = shapely.STRtree(geometries[pieces])
         for ring in merged[shapely.is_closed(merged)]:
             if len(members := np.sort(pieces[index.query(ring, "covers")])) and _has_area(ring):
-                rings[members[0]], kept[members[1:]] = ring, False
+                rings[members[0]] = ring
+                kept[members[1:]] = False
     is_filled = np.zeros(len(geometries), dtype=bool)
     for row, ring in rings.items():
         if _has_area(ring):
-            geometries[row], is_filled[row] = shapely.Polygon(ring.coords), True
+            geometries[row] = shapely.Polygon(ring.coords)
+            is_filled[row] = True
     return raw.having(raw.features.set_geometry(geometries, crs=raw.features.crs)[kept]), is_filled[kept]
 
 

@@ -18,7 +18,8 @@ _ONLY_IN_A_SCHEDULE = ("slack_m", "built_latitude", "built_x", "built_note", "ne
 
 def nodes_for(raw: Raw, role: Role) -> Raw:
     """Without the rows that a crew file gives as another kind of node. Relays get their names and status."""
-    wanted, features = _KINDS.get(role.name), raw.features
+    wanted = _KINDS.get(role.name)
+    features = raw.features
     if wanted is None or raw.is_from_plan:
         return raw
     kinds, statuses = kinds_and_statuses(features)
@@ -46,11 +47,13 @@ def kinds_and_statuses(features: GeoDataFrame) -> tuple[list[str], list[str]]:
         kinds = ["gateway" if role.lower() == "gateway" else "relay" for role in texts_under(features, "role")]
         return kinds, texts_under(features, "status")
     column = next((name for name in ("desc", "description") if name in features), None)
-    kinds, statuses = [""] * len(features), [""] * len(features)
+    kinds = [""] * len(features)
+    statuses = [""] * len(features)
     if column is None or "name" not in features:
         return kinds, statuses
     for row, (name, description) in enumerate(zip(features["name"], features[column], strict=True)):
         said = _DESCRIBED.match(cell_text(description).replace("<br/>", " "))
         if said and cell_text(name).split()[:1] == [said[3]] and (said[1] or re.fullmatch(r"S\d+", said[3])):
-            kinds[row], statuses[row] = said[2] or "site", (said[1] or "").lower()
+            kinds[row] = said[2] or "site"
+            statuses[row] = (said[1] or "").lower()
     return kinds, statuses

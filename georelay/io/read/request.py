@@ -20,7 +20,10 @@ from georelay.model.option_types import Choice, Text
 from georelay.model.options import AXIS_ORDERS, CLOSED_LINES, ENGINES
 from georelay.support.arrays import Bools, Floats
 
-POINTS, LINES, POLYGONS = 0, 1, 2  # shapely's dimensions
+# shapely's dimensions.
+POINTS = 0
+LINES = 1
+POLYGONS = 2
 ANY_KIND = frozenset({POINTS, LINES, POLYGONS})
 MAX_SITES = 500_000
 # The titles of columns by which a message names a feature, best first.
@@ -173,7 +176,7 @@ class Raw:
 
 
 @dataclass(frozen=True)
-class Offer:
+class FoundLayer:
     """One layer that a file holds."""
 
     name: str
@@ -183,20 +186,20 @@ class Offer:
     includes: frozenset[Path] = frozenset()  # other files of the same zip, which are then no layers of their own
 
     @classmethod
-    def of(cls, name: str, raw: Raw, *, only_by_name: bool = False) -> "Offer":
+    def of(cls, name: str, raw: Raw, *, only_by_name: bool = False) -> "FoundLayer":
         """Offer a layer that has been read already."""
         return cls(name, kinds_in(raw.features.geometry.to_numpy()), lambda: raw, only_by_name)
 
-    def then(self, step: Callable[[Raw], Raw]) -> "Offer":
+    def then(self, step: Callable[[Raw], Raw]) -> "FoundLayer":
         return replace(self, read=lambda: step(self.read()))
 
 
-def whole_and_groups(name: str, raw: Raw, groups: Sequence[Iterable[str]]) -> list[Offer]:
+def whole_and_groups(name: str, raw: Raw, groups: Sequence[Iterable[str]]) -> list[FoundLayer]:
     """A file as one layer, and each folder or drawing layer by its name. `groups` has those of each feature."""
     members: dict[str, dict[int, None]] = {}
     for row, names in enumerate(groups):
         for group in names:
             members.setdefault(group, {})[row] = None
     parts = [(group, raw.having(raw.features.iloc[list(rows)])) for group, rows in members.items()]
-    whole = Offer.of(name, replace(raw, points_are_sites=True))
-    return [whole, *(Offer.of(group, part, only_by_name=True) for group, part in parts)]
+    whole = FoundLayer.of(name, replace(raw, points_are_sites=True))
+    return [whole, *(FoundLayer.of(group, part, only_by_name=True) for group, part in parts)]

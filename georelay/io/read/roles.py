@@ -13,11 +13,11 @@ from georelay.io.degrees import half_turn
 from georelay.io.read.crs import settle_crs
 from georelay.io.read.no_fix import without_no_fix
 from georelay.io.read.node_heights import with_heights, with_z_aside
+from georelay.io.read.outliers import warn_of_outlying_sites, warn_of_whole_degrees
 from georelay.io.read.outlines import filled, nested
 from georelay.io.read.own_files import nodes_for
 from georelay.io.read.request import LINES, POINTS, POLYGONS, Layer, Raw, ReadOptions, Role, refuse_too_many_sites
 from georelay.io.read.sources import load, load_layers
-from georelay.io.read.strays import warn_of_stray_sites, warn_of_whole_degrees
 from georelay.model.inputs import Source
 from georelay.model.options import LAYER_CHOICES
 from georelay.support.arrays import Bools, Geometries, Ints
@@ -37,7 +37,7 @@ def read_sites(source: Source, options: ReadOptions) -> Layer:
         raw = _with(raw, shapely.point_on_surface(_geometries(raw)), np.arange(len(raw.features)))
         raw = raw.noting(f"{counted(len(raw.features), 'polygon site')} in {raw.name}: each is a point on its surface.")
     refuse_too_many_sites(raw.name, len(raw.features))
-    warn_of_stray_sites(raw)
+    warn_of_outlying_sites(raw)
     return _layer(with_heights(raw, options, are_sites=True))
 
 

@@ -12,12 +12,12 @@ from georelay.errors import InputError, warn
 from georelay.io import engines, geopackage
 from georelay.io.geopackage import MAIN_LAYERS
 from georelay.io.read import roles
-from georelay.io.read.raster.backdrop import PictureFile
+from georelay.io.read.raster.pictures import PictureFile
 from georelay.io.read.request import ANY_KIND, ReadOptions, Role
 from georelay.io.read.sources import load
 from georelay.io.reprojecting import reprojected
-from georelay.model.backdrop import Context
 from georelay.model.layers import PlanLayers
+from georelay.model.map_context import Context
 from georelay.model.settings import Settings
 
 
@@ -28,7 +28,8 @@ def read_saved_plan(path: str | os.PathLike[str], *, engine: str = "pyogrio") ->
     try:
         settings = Settings.parse(**record["settings"])
         lower_bound = int(record["lower_bound"])
-        dem, clutter_raster = _raster(path, record["dem"]), _raster(path, record.get("clutter_raster", []))
+        dem = _raster(path, record["dem"])
+        clutter_raster = _raster(path, record.get("clutter_raster", []))
         more_tiles = tuple(filter(None, (_raster(path, tile) for tile in record.get("more_tiles", []))))
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise InputError(f"The settings recorded in {path} are damaged ({error}). Plan again.") from None
@@ -87,7 +88,9 @@ def read_saved_context(path: str | os.PathLike[str], *, engine: str = "pyogrio")
     """It decides nothing, so a part that is lost is only warned of."""
     path = Path(path)
     record = _record(path)
-    planar, shapes, pictures = bool(record["settings"].get("planar")), [], []
+    planar = bool(record["settings"].get("planar"))
+    shapes = []
+    pictures = []
     with engines.reading(str(path)), geopackage.inspect(path) as database:
         present = geopackage.table_names(database)
     for name in record["layers"].get("context", []):

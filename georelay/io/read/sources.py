@@ -11,8 +11,8 @@ from geopandas import GeoDataFrame, GeoSeries
 from georelay.errors import InputError, name_some
 from georelay.io import engines, sidecars
 from georelay.io.columns import attributes, build_gdf
-from georelay.io.read.formats import FORMAT_NAMES, offers_in
-from georelay.io.read.request import ANY_KIND, Offer, Raw, ReadOptions, Request, Role
+from georelay.io.read.formats import FORMAT_NAMES, layers_in
+from georelay.io.read.request import ANY_KIND, FoundLayer, Raw, ReadOptions, Request, Role
 from georelay.io.read.vector import gdal
 from georelay.model.inputs import Source
 
@@ -31,9 +31,9 @@ def load_layers(source: Source, options: ReadOptions, role: Role, *, every: bool
             request = Request(str(path), options, role, Path(scratch))
             if path.is_dir() and path.suffix.lower() != ".gdb":
                 raise InputError(f"{path} is a folder. Give one file: {FORMAT_NAMES}.")
-            offers = offers_in(path.absolute(), request)
-            raws = [offer.read() for offer in offers if not offer.only_by_name] if every and layer is None else []
-            raws = raws or [_choose(offers, layer, request)]
+            layers = layers_in(path.absolute(), request)
+            raws = [one.read() for one in layers if not one.only_by_name] if every and layer is None else []
+            raws = raws or [_choose(layers, layer, request)]
             parts = [file for raw in raws for file in raw.paths if Path(scratch) not in file.parents]
     except OSError as error:
         raise InputError(
@@ -89,25 +89,25 @@ def locate(text: str, options: ReadOptions, role: Role) -> tuple[Path, str | Non
     return path, layer
 
 
-def _choose(offers: list[Offer], layer: str | None, request: Request) -> Raw:
-    if not offers:
+def _choose(layers: list[FoundLayer], layer: str | None, request: Request) -> Raw:
+    if not layers:
         raise InputError(f"{request.name} holds no layer with geometry. Give a file in one of: {FORMAT_NAMES}.")
-    unnamed = [offer for offer in offers if not offer.only_by_name]
+    unnamed = [one for one in layers if not one.only_by_name]
     if layer is not None:
-        matches = [offer for offer in offers if offer.name == layer]
-        matches = matches or [offer for offer in offers if offer.name.lower() == layer.lower()]
+        matches = [one for one in layers if one.name == layer]
+        matches = matches or [one for one in layers if one.name.lower() == layer.lower()]
         if not matches:
-            raise _undecided(f"has no layer {layer!r}. Its layers are", offers, request)
+            raise _undecided(f"has no layer {layer!r}. Its layers are", layers, request)
         chosen = matches[-1]  # a KML folder, rather than the file of the same name
     elif len(unnamed) == 1:
         return unnamed[0].read()
     else:
         # A layer of mixed polygons and multipolygons is declared as any geometry, so only a look can tell.
-        unnamed = [Offer.of(offer.name, offer.read()) if offer.kinds == ANY_KIND else offer for offer in unnamed]
-        fitting = ([offer for offer in unnamed if offer.kinds & kinds] for kinds in request.role.kinds)
+        unnamed = [FoundLayer.of(one.name, one.read()) if one.kinds == ANY_KIND else one for one in unnamed]
+        fitting = ([one for one in unnamed if one.kinds & kinds] for kinds in request.role.kinds)
         matches = next(filter(None, fitting), [])
         if not matches:
-            raise _undecided(f"has no layer that suits the {request.role.name}. Its layers are", offers, request)
+            raise _undecided(f"has no layer that suits the {request.role.name}. Its layers are", layers, request)
         if len(matches) > 1:
             raise _undecided(f"has several layers that could be the {request.role.name}:", matches, request)
         chosen = matches[0]
@@ -115,10 +115,10 @@ def _choose(offers: list[Offer], layer: str | None, request: Request) -> Raw:
     if layer is None:
         raw = raw.noting(f"The layer {chosen.name!r} of {request.name} was taken as the {request.role.name}.")
     return (
-        replace(raw, name=f"{raw.name}, layer {chosen.name}") if len(offers) > 1 and raw.name == request.name else raw
+        replace(raw, name=f"{raw.name}, layer {chosen.name}") if len(layers) > 1 and raw.name == request.name else raw
     )
 
 
-def _undecided(cause: str, offers: list[Offer], request: Request) -> InputError:
-    names = name_some(list(dict.fromkeys(offer.name for offer in offers)), 40)
+def _undecided(cause: str, layers: list[FoundLayer], request: Request) -> InputError:
+    names = name_some(list(dict.fromkeys(one.name for one in layers)), 40)
     return InputError(f"{request.name} {cause} {names}. Choose one with {request.role.flag} NAME.")

@@ -64,10 +64,12 @@ def decoder(data: bytes, request: Request, declared: str | None) -> Callable[[by
     strays = len(_STRAY_BYTE.findall(lenient))
     decode: Callable[[bytes], str]
     if len(re.findall(r"[^\0-\x7f]", lenient)) > 3 * strays:
-        encoding, decode = "UTF-8 with some cp1252", _patched_utf8
+        encoding = "UTF-8 with some cp1252"
+        decode = _patched_utf8
         example = re.findall(rf"\w*{_STRAY_BYTE.pattern}\w*", lenient)[0].encode(errors="surrogateescape")
     else:
-        encoding, example = _guess(words, data), max(words[:20], key=len, default=b"")
+        encoding = _guess(words, data)
+        example = max(words[:20], key=len, default=b"")
         decode = partial(bytes.decode, encoding=encoding, errors="replace")
     cause = f"does not look like the {declared} that it names" if declared else "does not name its encoding"
     warn(

@@ -154,7 +154,8 @@ def _stale_gateway_files(path: Path, inputs: Iterable[PathLike]) -> list[Path]:
         return []
     if not (_has_column(targets["sites"], b"next_node") and _has_column(targets["gateways"], b"slack_m")):
         return []
-    files, protected = [targets["gateways"], *_companions(targets["gateways"])], _protected(inputs)
+    files = [targets["gateways"], *_companions(targets["gateways"])]
+    protected = _protected(inputs)
     is_kept = any(_identity(file) in protected or not os.access(file, os.W_OK) for file in files)
     return [] if is_kept else files
 

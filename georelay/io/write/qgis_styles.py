@@ -27,7 +27,8 @@ _BY_GEOMETRY = {
     "candidates": _CANDIDATES,
     "gateway_candidates": _CANDIDATES,
 }
-_TIGHT_SHARE, _TIGHT_CLEARANCE = 0.98, 0.5  # of the range; metres
+_TIGHT_SHARE = 0.98  # of the range
+_TIGHT_CLEARANCE = 0.5  # metres
 
 
 def store(database: sqlite3.Connection, tables: Mapping[str, Sequence[str]], layers: PlanLayers) -> None:
@@ -82,12 +83,12 @@ def _site_label(layers: PlanLayers) -> str:
 def _tight_links(layers: PlanLayers) -> tuple[str, str]:
     """The legend's entry, and the expression that picks them."""
     settings = layers.settings
-    if settings.has_budget:
+    if settings.limits.has_budget:
         return WEAK_LINK_NAME, f"margin_db < {WEAK_MARGIN:g}"
-    with_site, without = (_TIGHT_SHARE * row[1] for row in settings.ranges[:2])
+    with_site, without = (_TIGHT_SHARE * row[1] for row in settings.limits.ranges[:2])
     label = f"Over {_TIGHT_SHARE:.0%} of the range"
     condition = f"length_m > if(from_node LIKE 'S%' OR to_node LIKE 'S%', {with_site!r}, {without!r})"
     if "clearance_m" in layers.links:
-        label += f", or clear by under {settings.length(_TIGHT_CLEARANCE)}"
+        label += f", or clear by under {settings.units.length(_TIGHT_CLEARANCE)}"
         condition += f" OR clearance_m < {_TIGHT_CLEARANCE}"
     return label, condition

@@ -20,7 +20,8 @@ from georelay.io.sidecars import files_of, find_damage, small_text
 from georelay.io.write import gdal
 from georelay.io.write.fields import Field, to_field
 
-_NAME_BYTES, _TEXT_BYTES = 10, 254
+_NAME_BYTES = 10
+_TEXT_BYTES = 254
 
 
 def write(gdf: GeoDataFrame, path: Path, *, geometry_type: str, own: Collection[str], engine: str) -> None:

@@ -85,7 +85,8 @@ def _draw_axes(ax: Axes, panels: Panels, dearest: float) -> None:
 
 
 def _draw_bar(ax: Axes, bar: Bar, panels: Panels) -> None:
-    figures, half = bar.row.figures, 0.46 * panels.bar_width
+    figures = bar.row.figures
+    half = 0.46 * panels.bar_width
     if bar.row.outcome is not Outcome.PLANNED:
         ax.plot(bar.x, 0.05, transform=ax.get_xaxis_transform(), **_MARKS[bar.row.outcome], **_MARK_STYLE)
         return
@@ -99,7 +100,8 @@ def _draw_bar(ax: Axes, bar: Bar, panels: Panels) -> None:
 
 
 def _legend(panels: Panels) -> list[Artist]:
-    costs, coloured = panels.costs, panels.coloured
+    costs = panels.costs
+    coloured = panels.coloured
     names = [coloured.in_words(value) for value in coloured.values] if coloured else ["Cheapest plan found"]
     handles: list[Artist] = [Patch(color=colour, label=name) for name, colour in zip(names, COLOURS, strict=False)]
     if costs.has("cost_bound"):

@@ -9,7 +9,9 @@ from georelay.report.comparison.text import cost_text
 
 COLOURS = ("#56B4E9", "#E69F00", "#009E73", "#CC79A7", "#0072B2", "#D55E00")  # apart for colour-blind readers too
 _MOST_COLOURED_BARS = 48  # in one panel
-_LETTER_WIDTH, _PANEL_WIDTHS, _USUAL_WIDTH = 0.085, (2.6, 15.0), 14.0  # inches
+_LETTER_WIDTH = 0.085  # inches
+_PANEL_WIDTHS = (2.6, 15.0)  # inches
+_USUAL_WIDTH = 14.0  # inches
 
 
 @dataclass(frozen=True)

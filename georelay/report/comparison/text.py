@@ -43,7 +43,8 @@ def _columns(costs: CostTable) -> dict[str, list[str]]:
     if costs.has(ON_SPOTS):
         columns["least on spots tried"] = _figure(costs, ON_SPOTS)
     if any(row.figures and row.figures["cost"] != row.figures["relays"] for row in rows):
-        columns["relays"], columns["gateways"] = _figure(costs, "relays"), _figure(costs, "gateways")
+        columns["relays"] = _figure(costs, "relays")
+        columns["gateways"] = _figure(costs, "gateways")
     columns["most hops"] = _figure(costs, "most_hops")
     if any(row.unserved for row in rows):
         columns["sites left out"] = ["-" if row.unserved is None else f"{row.unserved:,}" for row in rows]

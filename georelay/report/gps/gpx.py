@@ -22,7 +22,8 @@ _SYMBOLS = {  # Garmin's names
 
 
 def write_gpx(layers: PlanLayers, path: Path) -> None:
-    entries, source = schedule(Network(layers)), f"georelay plan {layers.plan_id}"
+    entries = schedule(Network(layers))
+    source = f"georelay plan {layers.plan_id}"
     root = Element("gpx", xmlns="http://www.topografix.com/GPX/1/1", version="1.1", creator=f"georelay {__version__}")
     metadata = SubElement(root, "metadata")
     SubElement(metadata, "name").text = one_line(path.stem)

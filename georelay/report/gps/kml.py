@@ -93,13 +93,15 @@ def _document(layers: PlanLayers, title: str) -> bytes:
 
 def _add_links(document: Element, network: Network, entries: list[Entry]) -> None:
     layers = network.layers
-    lengths, link_signals = layers.links["length_m"].tolist(), signals(layers)
+    lengths = layers.links["length_m"].tolist()
+    link_signals = signals(layers)
     folder = _feature(document, "Folder", "Links")
     weak_folder = _feature(document, "Folder", "Weak links", [WEAK_LINK_NAME]) if weak_links(layers).any() else folder
     for link in weakest_first(layers):
-        (a, b), signal = network.ends[link], link_signals[link]
+        (a, b) = network.ends[link]
+        signal = link_signals[link]
         name = f"{entries[a].node} to {entries[b].node}"
-        facts = ", ".join(filter(None, [layers.settings.length(lengths[link]), signal.in_words(with_loss=True)]))
+        facts = ", ".join(filter(None, [layers.settings.units.length(lengths[link]), signal.in_words(with_loss=True)]))
         parent, style = (weak_folder, "weak_link") if signal.is_weak else (folder, "link")
         mark = _placemark(parent, name, style, [f"{name}: {facts}"])
         if network.has_heights:

@@ -101,7 +101,8 @@ def _windows(layer: GeoDataFrame, projection: Projection, low: Floats, high: Flo
         turn = 2 * math.pi / layer.crs.axis_info[0].unit_conversion_factor
         shifts += [-turn, turn]
         if np.ptp(xy[:, 0]) > 0.9 * turn and len(groups) == 1:
-            south, north = xy[:, 1].min() - margin[1], xy[:, 1].max() + margin[1]
+            south = xy[:, 1].min() - margin[1]
+            north = xy[:, 1].max() + margin[1]
             return [(np.array([-turn, south]), np.array([turn, north]))]
     return [
         (group.min(axis=0) - margin + (shift, 0), group.max(axis=0) + margin + (shift, 0))

@@ -58,7 +58,8 @@ class MapContent:
 
     def view_of(self, xy: Floats, size: Floats, *, least: float = 0.5, margin: float = 28.0) -> View:
         """The closest view of these points with room for their labels, at least `least` usual links across."""
-        low, high = xy.min(axis=0), xy.max(axis=0)
+        low = xy.min(axis=0)
+        high = xy.max(axis=0)
         room = size - 2 * np.minimum(margin, size / 8)
         return View((low + high) / 2, float((room / np.maximum(high - low, least * self.usual_link)).min()), size)
 
@@ -85,12 +86,14 @@ class MapContent:
     @cached_property
     def context(self) -> tuple[Geometries, Geometries]:
         """Its shapes and their names. The pieces of a named road are joined, so that the name has room along it."""
-        shapes, names = [np.empty(0, dtype=object)], [np.empty(0, dtype=object)]
+        shapes = [np.empty(0, dtype=object)]
+        names = [np.empty(0, dtype=object)]
         for layer in self.layers.context.shapes:
             near, rows = near_plan_by_row(layer, self.projection, self.middle - self.radius, self.middle + self.radius)
             shapes.append(near)
             names.append(np.array(place_names(layer), dtype=object)[rows])
-        every, called = np.concatenate(shapes), np.concatenate(names)
+        every = np.concatenate(shapes)
+        called = np.concatenate(names)
         is_road = (shapely.get_dimensions(every) == 1) & (called != "")
         roads, road = np.unique(called[is_road], return_inverse=True)
         if not len(roads):
@@ -111,7 +114,8 @@ class MapContent:
         return np.asarray(dead_end[network.ends].any(axis=1))
 
     def _near(self, *layers: GeoDataFrame | None) -> Geometries:
-        low, high = self.middle - self.radius, self.middle + self.radius
+        low = self.middle - self.radius
+        high = self.middle + self.radius
         shapes = [near_plan(layer, self.projection, low, high) for layer in layers if layer is not None]
         return np.concatenate([np.empty(0, dtype=object), *shapes])
 

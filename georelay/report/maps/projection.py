@@ -40,10 +40,13 @@ class Projection:
 def local_projection(network: Network) -> Projection:
     """A stereographic plane in metres, with north up in the middle of the plan."""
     lon, lat = np.radians(network.lonlat.T)
-    x, y, z = (np.cos(lat) * np.cos(lon)).mean(), (np.cos(lat) * np.sin(lon)).mean(), np.sin(lat).mean()
+    x = (np.cos(lat) * np.cos(lon)).mean()
+    y = (np.cos(lat) * np.sin(lon)).mean()
+    z = np.sin(lat).mean()
     projection = _stereographic(math.degrees(math.atan2(y, x)), math.degrees(math.atan2(z, math.hypot(x, y))))
     xy = projection.from_degrees(network.lonlat)
-    low, high = xy.min(axis=0), xy.max(axis=0)
+    low = xy.min(axis=0)
+    high = xy.max(axis=0)
     margin = (high - low).max() / 10
     if pole := projection.pole_within(low - margin, high + margin):
         return _stereographic(0.0, pole[0])
@@ -52,7 +55,8 @@ def local_projection(network: Network) -> Projection:
 
 def sites_projection(network: Network) -> Projection:
     """The sites' own CRS where it shows this plan truly, so that other layers line up; else the local plane."""
-    local, crs = local_projection(network), network.layers.sites.crs
+    local = local_projection(network)
+    crs = network.layers.sites.crs
     if not crs.is_projected:
         return local
     own = Projection(crs)

@@ -13,8 +13,8 @@ from PIL import Image
 from scipy.ndimage import distance_transform_edt, gaussian_filter
 
 from georelay.errors import InputError, warn
-from georelay.model.backdrop import Patch, Raster, ToWorld
 from georelay.model.layers import PlanLayers
+from georelay.model.map_context import Patch, Raster, ToWorld
 from georelay.support.arrays import Bools, Floats, Geometries
 
 _MESH = 16  # squares along each side, within each of which the projection is taken as linear
@@ -58,7 +58,8 @@ class _Window:
 
     def cells_across(self, patch: Patch) -> float:
         """How many of the patch's cells its longer side would cross."""
-        middle, step = (self.low + self.high) / 2, (self.high - self.low).max() / 100
+        middle = (self.low + self.high) / 2
+        step = (self.high - self.low).max() / 100
         pixels = patch.to_pixel(middle + np.array([(0, 0), (step, 0), (0, step)]))
         return 100 * float(np.nan_to_num(np.hypot(*(pixels[1:] - pixels[0]).T)).max())
 
@@ -151,7 +152,8 @@ def _slopes(heights: Floats, step: float) -> Floats:
 def _shade(heights: Floats, step: float) -> Image.Image:
     """White on level and sunlit ground. The library stretches any relief to full contrast, so a plain is toned down."""
     light = LightSource(azdeg=315, altdeg=45).hillshade(_filled(heights), dx=step, dy=step)
-    slopes, is_known = _slopes(heights, step), np.isfinite(heights)
+    slopes = _slopes(heights, step)
+    is_known = np.isfinite(heights)
     strength = min(1.0, math.sqrt(float(np.percentile(slopes, 95)) / _STEEP)) if len(slopes) else 0.0
     darkest, level = np.percentile(light[is_known], (0.5, 75))
     shadow = np.clip((level - light) / max(level - darkest, 1e-9), 0, 1) * is_known
@@ -159,7 +161,8 @@ def _shade(heights: Floats, step: float) -> Image.Image:
 
 
 def _contours(heights: Floats, window: _Window) -> Contours | None:
-    lowest, highest = float(np.nanmin(heights)), float(np.nanmax(heights))
+    lowest = float(np.nanmin(heights))
+    highest = float(np.nanmax(heights))
     size = window.high - window.low
     slopes = _slopes(heights, float(size[0]) / heights.shape[1])
     if not len(slopes):

@@ -12,7 +12,8 @@ def stretches(shapes: Geometries, bend: float) -> tuple[Floats, Ints]:
     `bend` is how far a line may stray from its stretch.
     """
     dimensions = shapely.get_dimensions(shapes)
-    lines, others = np.flatnonzero(dimensions == 1), np.flatnonzero(dimensions != 1)
+    lines = np.flatnonzero(dimensions == 1)
+    others = np.flatnonzero(dimensions != 1)
     xy, line = shapely.get_coordinates(shapely.simplify(shapes[lines], bend), return_index=True)
     is_edge = line[:-1] == line[1:]
     edges = np.stack([xy[:-1][is_edge], xy[1:][is_edge]], axis=1)

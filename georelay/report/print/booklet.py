@@ -37,7 +37,8 @@ _PART_OF_THE_SITES = (
 def write_pdf(layers: PlanLayers, path: Path) -> None:
     if layers.paper not in PAPERS:
         raise InputError(f"--paper is {layers.paper!r}. Choose one of: {', '.join(PAPERS)}.")
-    network, title = Network(layers), one_line(path.stem)
+    network = Network(layers)
+    title = one_line(path.stem)
     fonts.warn_of_undrawable([title, *network.names, layers.settings.forwarding_column or "", *quoted_names(layers)])
     made = stamp(layers)
     metadata = {"Title": title, "Creator": f"georelay {__version__}", "CreationDate": None}
@@ -48,7 +49,8 @@ def write_pdf(layers: PlanLayers, path: Path) -> None:
 
 
 def _pages(network: Network, title: str, paper: tuple[float, float]) -> Iterator[Figure]:
-    layers, maps = network.layers, MapPages(MapContent(network), paper)
+    layers = network.layers
+    maps = MapPages(MapContent(network), paper)
     sheet_of = [""] * len(network.nodes)
     notes = [" ".join([headline(layers), *conditions(layers)])]
     if only := whole_plan(maps.labeller, maps.sizes(notes)):
@@ -65,9 +67,12 @@ def _pages(network: Network, title: str, paper: tuple[float, float]) -> Iterator
                 f"Sheet {number} of {len(sheets)}", [f"The schedule lists {count} under this sheet."], sheet
             )
 
-    entries, first = schedule(network, for_people=True), network.site_count
+    entries = schedule(network, for_people=True)
+    first = network.site_count
     if entries[first:]:
-        is_wide = layers.settings.has_budget or layers.measured is not None  # for the further columns of each link
+        is_wide = (
+            layers.settings.limits.has_budget or layers.measured is not None
+        )  # for the further columns of each link
         page = Page(
             (paper[1], paper[0]) if is_wide else paper,
             "Relay schedule" if layers.gateways is None else "Gateway and relay schedule",

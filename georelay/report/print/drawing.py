@@ -18,7 +18,7 @@ from georelay.report.links import WEAK_LINK_NAME, weak_links
 from georelay.report.maps.clipping import clip, simple_parts
 from georelay.report.maps.content import MapContent, View
 from georelay.report.print import fonts, grid, scale_and_north
-from georelay.report.print.backdrop import CONTOUR, Backdrop
+from georelay.report.print.base_map import CONTOUR, Backdrop
 from georelay.report.print.labels import Label
 from georelay.report.print.pen import INK, Drawing, Pen, text_width
 from georelay.report.print.shapes import draw_lines, draw_lines_and_points, draw_polygons
@@ -75,7 +75,9 @@ class MapDrawing:
         """
         backdrop = Backdrop(ax, self.content, view) if self._has_backdrop else None
         interval = (
-            self.content.layers.settings.length(backdrop.contours.interval) if backdrop and backdrop.contours else ""
+            self.content.layers.settings.units.length(backdrop.contours.interval)
+            if backdrop and backdrop.contours
+            else ""
         )
         key = {
             f"Contours, {interval}" if name == _CONTOURS else name: artist
@@ -109,7 +111,8 @@ class MapDrawing:
 
         def paint(renderer: RendererBase) -> None:
             pen = Pen(renderer, (ax.bbox.x0, ax.bbox.y0))
-            width, height = ax.bbox.width / pen.pixels, ax.bbox.height / pen.pixels
+            width = ax.bbox.width / pen.pixels
+            height = ax.bbox.height / pen.pixels
             scale = width / ax.viewLim.width
             size = np.array([width, max(1.0, height - self.strip)])
             now = View(ax.viewLim.p1 - size / 2 / scale, scale, size)
@@ -127,7 +130,8 @@ class MapDrawing:
         ax.add_artist(Drawing(paint, zorder=8))
 
     def _legend_entries(self) -> dict[str, Artist]:
-        content, settings = self.content, self.content.layers.settings
+        content = self.content
+        settings = self.content.layers.settings
         key: dict[str, Artist] = {
             name: Line2D([], [], linestyle="", markeredgewidth=0.7, **_MARKERS[kind])
             for kind, name in KIND_NAMES.items()
@@ -146,7 +150,7 @@ class MapDrawing:
         if len(content.zones):
             key[zone_name(content.layers)] = Patch(**self._zone_style)
             if settings.clearance:
-                key[f"{settings.length(settings.clearance)} clearance"] = Patch(**_CLEARANCE)
+                key[f"{settings.units.length(settings.clearance)} clearance"] = Patch(**_CLEARANCE)
         if len(content.area):
             key["Permitted area"] = Patch(**_AREA)
         if len(content.candidates):
@@ -188,7 +192,8 @@ class MapDrawing:
         return {**style, "facecolor": to_rgba(style["facecolor"], 0.45)} if self._has_backdrop else style
 
     def _draw_network(self, ax: Axes, view: View) -> None:
-        xy, network = self.content.xy, self.content.network
+        xy = self.content.xy
+        network = self.content.network
         shown = view.shows(xy)
         # Markers shrink where they would hide the links and each other.
         spots = len(np.unique(np.round(view.on_paper(xy[shown])), axis=0))
@@ -209,9 +214,11 @@ class MapDrawing:
         _markers(ax, shared, _SHARED, self._kept_large(shrink, len(shared), NEW))
 
     def _draw_links(self, ax: Axes, view: View, shrink: float) -> None:
-        segments, spokes = self.content.xy[self.content.network.ends], self.content.spokes
+        segments = self.content.xy[self.content.network.ends]
+        spokes = self.content.spokes
         crossing = np.all((segments.min(axis=1) <= view.high) & (segments.max(axis=1) >= view.low), axis=1)
-        weak, sound = crossing & self._weak, crossing & ~self._weak
+        weak = crossing & self._weak
+        sound = crossing & ~self._weak
         width = _LINK["linewidth"] * shrink
         if spokes.any():
             faint = _broken(segments[sound & spokes])

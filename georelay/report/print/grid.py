@@ -23,7 +23,8 @@ class GridLine(NamedTuple):
 
 
 def grid_lines(content: MapContent, view: View) -> list[GridLine]:
-    projection, counts = content.projection, np.maximum(view.size // _SPACING, 2).astype(int).tolist()
+    projection = content.projection
+    counts = np.maximum(view.size // _SPACING, 2).astype(int).tolist()
     samples = grid_points(*np.linspace(view.low, view.high, _SAMPLES).T)
     x, y = content.to_world(samples).T
     pole = projection and projection.pole_within(view.low, view.high)

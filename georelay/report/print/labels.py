@@ -86,14 +86,16 @@ class Board:
     def place(self, point: Floats, text: str, *, bold: bool, gaps: tuple[float, ...] = (_NEAR,)) -> Label | None:
         """Take the best free place at the first of `gaps` that has one."""
         width = text_width(text, SIZE, bold=bold) + 2
-        px, py = float(point[0]), float(point[1])
+        px = float(point[0])
+        py = float(point[1])
         apart = np.abs(self._nodes - complex(px, py))
         rivals = self._nodes[(apart > _SAME_SPOT) & (apart < 2 * (width + _NEAR))]
         for gap in gaps:
             options = []
             for order, (dx, dy) in enumerate(_DIRECTIONS):
                 ax, ay = (p + d * gap * (0.85 if dx and dy else 1) for p, d in ((px, dx), (py, dy)))
-                x, y = ax + (dx - 1) * width / 2, ay + (dy - 1) * _HEIGHT / 2
+                x = ax + (dx - 1) * width / 2
+                y = ay + (dy - 1) * _HEIGHT / 2
                 if (cells := self._free_cells(x, y, width)) is None:
                     continue
                 leader = ((px + (ax - px) * _MARKER / gap, py + (ay - py) * _MARKER / gap), (ax, ay))
@@ -112,7 +114,8 @@ class Board:
         """For an area, which needs no leader."""
         width = text_width(text, SIZE, bold=True) + 2
         for gap, (dx, dy) in product((0, 6, 13, 22, 34, 50), _DIRECTIONS):
-            x, y = float(point[0]) + dx * gap - width / 2, float(point[1]) + dy * gap - _HEIGHT / 2
+            x = float(point[0]) + dx * gap - width / 2
+            y = float(point[1]) + dy * gap - _HEIGHT / 2
             if (cells := self._free_cells(x, y, width)) is not None:
                 self._written[cells] = True
                 return Label(text, True, x, y, width, None)
@@ -179,7 +182,8 @@ class Labeller:
         coverable = network.is_site & ~wanted & ~network.is_landmark
         if len(shown) <= _CROWD or not (network.is_hub | network.is_landmark)[shown].any():
             coverable[:] = False
-        in_the_way, crowd = shown[~coverable[shown]], shown[coverable[shown]]
+        in_the_way = shown[~coverable[shown]]
+        crowd = shown[coverable[shown]]
         board.add_markers(points[in_the_way])
         board.add_coverable(points[crowd])
         # There, another sheet's relay goes first too, or a site's label beside it would read as its own.
@@ -187,11 +191,13 @@ class Labeller:
         board.add_landmarks(points[shown[network.is_landmark[shown]]])
         links = network.ends[~self.content.spokes]
         board.add_lines(*points[links[np.isin(links, shown).any(axis=1)].T])
-        labels, labelled = [], np.zeros(len(points), dtype=bool)
+        labels = []
+        labelled = np.zeros(len(points), dtype=bool)
         order = shown[np.lexsort((network.is_site[shown], ~network.is_landmark[shown], ~wanted[shown]))]
         if len(order) > _MOST_TRIED:
             order = order[wanted[order]]
-            landmarks, others = order[network.is_landmark[order]], order[~network.is_landmark[order]]
+            landmarks = order[network.is_landmark[order]]
+            others = order[~network.is_landmark[order]]
             order = np.concatenate([part[:: len(part) // _MOST_TRIED + 1] for part in (landmarks, others)])
         named = len(shown) <= _MOST_NAMED
         leaders = len(in_the_way) <= _MOST_TRIED

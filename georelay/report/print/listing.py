@@ -18,9 +18,13 @@ from georelay.report.print.pen import FAINT, Pen, corners, shorten, text_width, 
 from georelay.report.schedule import Entry, distances
 from georelay.support.arrays import Bools, Ints
 
-_SIZE, _LEADING, _PADDING, _GAP = 7.5, 10.0, 4.0, 9.0
+_SIZE = 7.5
+_LEADING = 10.0
+_PADDING = 4.0
+_GAP = 9.0
 _BOX = "\0"  # a cell that holds a box to tick; no user's text can contain it
-_CODE, _QUIET = 42.0, 6.0  # the side of a QR code, and the blank that a scanner needs round it
+_CODE = 42.0  # the side of a QR code
+_QUIET = 6.0  # the blank that a scanner needs round it
 _WRITING_ROOM = 20.0
 
 
@@ -76,7 +80,8 @@ def _map_link(entry: Entry) -> str:
 
 def link_pages(page: Page, network: Network, links: Ints) -> Iterator[Figure]:
     """A row for each of these links, with a box to tick once it has been tried."""
-    all_signals, lengths = signals(network.layers), distances(network, for_people=True)
+    all_signals = signals(network.layers)
+    lengths = distances(network, for_people=True)
     columns = [
         Column(["Tried"], [[_BOX] for _ in links]),
         Column(["From"], [[network.nodes[node]] for node in network.ends[links, 0]], bold=True),
@@ -166,7 +171,8 @@ def _pages(
     left_over = across - sum(widths) - _GAP * (len(columns) - 1)
     elastic = min(left_over, max((_widest(column) + 1 for column in columns if column.elastic), default=0))
     gap = _GAP + min(2 * _GAP, (left_over - elastic) / len(columns))
-    anchors, x = [], page.margin
+    anchors = []
+    x = page.margin
     for column, width in zip(columns, widths, strict=True):
         anchors.append(x + column.align * width)
         x += (elastic if column.elastic else width) + gap
@@ -188,7 +194,8 @@ def _pages(
     header = _Row(lines_of([column.header for column in columns], header=True))
     room = page.body[1] - header.height
     most_lines = int((room - _PADDING - _WRITING_ROOM) // _LEADING)
-    rows, used = [header], 0.0
+    rows = [header]
+    used = 0.0
     for number, row_notes in enumerate(notes):
         lines = lines_of([fitted(column, column.cells[number]) for column in columns])
         lines += [[_Text(anchors[1], part)] for note in row_notes for part in wrap(note, across - 80, size)]
@@ -196,7 +203,8 @@ def _pages(
             row = _Row(lines[start : start + most_lines], extras[number] if extras and not start else _Extras())
             if used + row.height > room:
                 yield _figure(page, rows, size)
-                rows, used = [header], 0.0
+                rows = [header]
+                used = 0.0
             rows.append(row)
             used += row.height
     yield _figure(page, rows, size)
@@ -214,8 +222,11 @@ def _figure(page: Page, rows: list[_Row], size: float) -> Figure:
 
 
 def _paint(pen: Pen, *, page: Page, rows: list[_Row], size: float) -> None:
-    top, right = page.top, page.margin + page.room
-    rules, blanks, boxes = [], [], []
+    top = page.top
+    right = page.margin + page.room
+    rules = []
+    blanks = []
+    boxes = []
     for row in rows:
         for depth, line in enumerate(row.lines, start=1):
             y = top - depth * _LEADING + 0.5

@@ -17,13 +17,15 @@ from georelay.support.arrays import Floats
 _MOST_NAMED = 200  # more labels than this would hide the overview
 _MOST_AVOIDED = 2000  # markers: with more, a sheet's number has to cover some
 _INDEX_MARGIN = 12.0
-_TEXT, _LEADING = 8.5, 13.0
+_TEXT = 8.5
+_LEADING = 13.0
 
 
 class MapPages:
     def __init__(self, content: MapContent, paper: tuple[float, float]) -> None:
         self.labeller = Labeller(content)
-        self._content, self._papers = content, (paper, paper[::-1])
+        self._content = content
+        self._papers = (paper, paper[::-1])
         self._drawings = [MapDrawing(content, Page(size, "", []).room) for size in self._papers]
 
     def sizes(self, notes: list[str]) -> list[Floats]:
@@ -71,7 +73,8 @@ def _contents(network: Network, sheets: list[Sheet]) -> list[str]:
     """'Sheet 2: R5 to R9, R12'"""
     lines = []
     for number, sheet in enumerate(sheets, start=1):
-        nodes, runs = sheet.nodes[~network.is_site[sheet.nodes]].tolist(), []
+        nodes = sheet.nodes[~network.is_site[sheet.nodes]].tolist()
+        runs = []
         for _, run in groupby(enumerate(nodes), key=lambda pair: _run_of(network.nodes[pair[1]], pair[0])):
             first, *rest = (network.nodes[node] for _, node in run)
             runs.append(f"{first} to {rest[-1]}" if len(rest) > 1 else ", ".join([first, *rest]))
@@ -85,16 +88,19 @@ def _run_of(name: str, place: int) -> tuple[str, int]:
 
 
 def _mark_sheets(pen: Pen, view: View, content: MapContent, sheets: list[Sheet]) -> list[Label]:
-    network, points = content.network, view.on_paper(content.xy)
+    network = content.network
+    points = view.on_paper(content.xy)
     board = Board(view.size, points[:0])
     if network.is_hub.any():  # a star's sites leave no free paper
         board.add_markers(points[~network.is_site])
     elif len(points) <= _MOST_AVOIDED:
         board.add_markers(points)
     board.add_landmarks(points[network.is_landmark])
-    boxes, numbers = [], []
+    boxes = []
+    numbers = []
     for number, sheet in enumerate(sheets, start=1):
-        low, high = points[sheet.nodes].min(axis=0) - 3, points[sheet.nodes].max(axis=0) + 3
+        low = points[sheet.nodes].min(axis=0) - 3
+        high = points[sheet.nodes].max(axis=0) + 3
         boxes.append(corners(*low, *(high - low)))
         numbers.append(board.place_near((low + high) / 2, f" {number} "))
     named = _named_on_the_index(network)

@@ -19,7 +19,8 @@ from georelay.report.radio_text import quoted_names
 from georelay.report.text import conditions, headline, stamp
 from georelay.report.values import one_line
 
-_WIDTH, _MARGIN = 720.0, 14.0
+_WIDTH = 720.0
+_MARGIN = 14.0
 
 
 def write_png(layers: PlanLayers, path: Path) -> None:
@@ -64,7 +65,8 @@ def _save(layers: PlanLayers, title: str, target: Path | io.BytesIO, **options: 
     notes = [" ".join([headline(layers), *conditions(layers), f"{stamp(layers)}."])]
     with house_style():
         page = Page((_WIDTH, _height(content)), title, notes, margin=_MARGIN)
-        figure, drawing = page.figure(), MapDrawing(content, page.room)
+        figure = page.figure()
+        drawing = MapDrawing(content, page.room)
         _draw(page.axes(figure), drawing, content.view_of(content.xy, page.body - (0, drawing.strip)))
         figure.savefig(target, **options)
 

@@ -12,7 +12,8 @@ from georelay.report.print.pen import Drawing, Pen, shorten, wrap
 from georelay.support.arrays import Floats
 
 MARGIN = 36.0
-_TEXT, _LEADING = 8.5, 11.5
+_TEXT = 8.5
+_LEADING = 11.5
 
 
 @contextmanager

@@ -24,7 +24,8 @@ class PdfShortcuts:
     _advances: ClassVar[dict[tuple[str, bool], float]] = {}
 
     def __init__(self, renderer: Any) -> None:
-        self._renderer, self._file = renderer, renderer.file
+        self._renderer = renderer
+        self._file = renderer.file
         self._font_names: dict[bool, str] = {}
         self._is_plain = False  # no clipping or transparency is in force
 
@@ -44,9 +45,11 @@ class PdfShortcuts:
         return size * sum(self._advances.get((one, bold)) or self._advance(one, bold) for one in text)
 
     def text(self, x: float, y: float, text: str, size: float, bold: bool, colour: str, angle: float) -> None:
-        cos, sin = math.cos(math.radians(angle)), math.sin(math.radians(angle))
+        cos = math.cos(math.radians(angle))
+        sin = math.sin(math.radians(angle))
         turn = f"{cos:.4f} {sin:.4f} {-sin:.4f} {cos:.4f}" if angle else "1 0 0 1"
-        font, string = f"{self._font_name(bold)} {size:.2f} Tf", text.translate(_ESCAPES)
+        font = f"{self._font_name(bold)} {size:.2f} Tf"
+        string = text.translate(_ESCAPES)
         self._write(f"{_fill(colour)} BT {font} {turn} {x:.2f} {y:.2f} Tm ({string}) Tj ET")
 
     def squares(self, x: float, y: float, side: float, dark: Bools) -> None:

@@ -22,7 +22,8 @@ from georelay.report.print.pdf_shortcuts import PdfShortcuts
 from georelay.support.arrays import Bools
 
 Colour = str | tuple[float, float, float, float]
-INK, FAINT = "#111111", "#555555"
+INK = "#111111"
+FAINT = "#555555"
 
 
 class Pen:
@@ -54,8 +55,10 @@ class Pen:
         if align:
             width = pdf.width(text, size, bold) if pdf else fonts.width(text, size, bold=bold)
             back = cmath.rect(align * width, math.radians(angle))
-            x, y = x - back.real, y - back.imag
-        x, y = self._origin[0] + x * self.pixels, self._origin[1] + y * self.pixels
+            x = x - back.real
+            y = y - back.imag
+        x = self._origin[0] + x * self.pixels
+        y = self._origin[1] + y * self.pixels
         if pdf:
             pdf.text(x, y, text, size, bold, colour, angle)
             return
@@ -140,7 +143,8 @@ def shorten(text: str, room: float, size: float, *, bold: bool = False) -> str:
 
 def _fitting(text: str, room: float, size: float, bold: bool) -> int:
     """How many characters fit: at least one, and never a letter without its marks."""
-    fits, fails = 1, min(len(text), 400)
+    fits = 1
+    fails = min(len(text), 400)
     if text_width(text[:fails], size, bold=bold) <= room:
         return fails
     while fails - fits > 1:

@@ -15,7 +15,8 @@ from georelay.report.print.labels import Label
 from georelay.report.print.pen import Pen, shorten, text_width
 from georelay.support.arrays import Floats, Geometries
 
-_SIZE, _HEIGHT = 5.5, 7.0
+_SIZE = 5.5
+_HEIGHT = 7.0
 _BEND = 2.0  # points
 _NODE_ROOM = 5.0
 _GAP = 5.0  # between two names
@@ -26,7 +27,8 @@ _MOST_TRIED = 3000
 class PlaceNames:
     def __init__(self, pen: Pen, view: View, nodes: Floats, labels: Sequence[Label]) -> None:
         """`nodes` are on paper."""
-        self._pen, self._view = pen, view
+        self._pen = pen
+        self._view = view
         taken = [shapely.Polygon(label.outline) for label in labels]
         taken += [shapely.LineString(label.leader) for label in labels if label.leader]
         self._plan = shapely.STRtree([*taken, *shapely.box(*(nodes - _NODE_ROOM).T, *(nodes + _NODE_ROOM).T)])
@@ -61,7 +63,8 @@ class PlaceNames:
             return False
         self._written.append(box)
         self._pen.line(outline, width=0, fill=(1, 1, 1, 0.7))
-        foot, angle = middle - along * 0.36j * _SIZE, math.degrees(cmath.phase(along))
+        foot = middle - along * 0.36j * _SIZE
+        angle = math.degrees(cmath.phase(along))
         self._pen.text(foot.real, foot.imag, text, _SIZE, align=0.5, colour=colour, angle=angle)
         return True
 

@@ -25,9 +25,10 @@ def profile_pages(layers: PlanLayers, size: tuple[float, float]) -> Iterator[Fig
     page = Page(size, "Link profiles", [" ".join(_notes(layers))])
     slot = (page.body[1] - 16) / _PER_PAGE
     views = list(zip(layers.profiles, _verdicts(layers), strict=True))
-    mhz = layers.settings.frequency if layers.settings.has_budget else None
+    mhz = layers.settings.frequency if layers.settings.limits.has_budget else None
     for start in range(0, len(views), _PER_PAGE):
-        figure, key = page.figure(), dict[str, Any]()
+        figure = page.figure()
+        key = dict[str, Any]()
         for row, (profile, verdict) in enumerate(views[start : start + _PER_PAGE], start=1):
             ax = page.axes(figure, (page.margin + 44, page.top - 16 - row * slot + 32, page.room - 50, slot - 54))
             _draw(ax, profile, mhz)
@@ -42,7 +43,7 @@ def profile_pages(layers: PlanLayers, size: tuple[float, float]) -> Iterator[Fig
 def _notes(layers: PlanLayers) -> list[str]:
     ground = "The ground includes" if layers.dem is not None else "The ground is taken as level but for"
     drawing = f"{ground} the earth's bulge, and heights are exaggerated."
-    if layers.settings.has_budget:
+    if layers.settings.limits.has_budget:
         notes = [
             "The link with the least margin comes first.",
             drawing,
@@ -65,7 +66,7 @@ def _notes(layers: PlanLayers) -> list[str]:
 
 def _verdicts(layers: PlanLayers) -> list[str]:
     """For each profile, what makes it tight."""
-    if not layers.settings.has_budget:
+    if not layers.settings.limits.has_budget:
         return [f"{math.floor(profile.clearance * 100) / 100:,.2f} m to spare" for profile in layers.profiles]
     pairs = map(frozenset, zip(layers.links["from_node"], layers.links["to_node"], strict=True))
     by_pair = dict(zip(pairs, signals(layers), strict=True))
@@ -74,11 +75,14 @@ def _verdicts(layers: PlanLayers) -> list[str]:
 
 def _draw(ax: Axes, profile: Profile, mhz: float | None) -> None:
     """With `mhz`, the link is judged by its loss, and the whole first Fresnel zone is drawn."""
-    distance, ground, sight = profile.distance, profile.ground, profile.sight
+    distance = profile.distance
+    ground = profile.ground
+    sight = profile.sight
     top = ground + profile.clutter
     radius = np.zeros(len(distance)) if mhz is None else _fresnel_radius(distance, mhz)
     floor = sight - profile.fresnel - radius
-    low, high = np.nanmin([ground, floor]), np.nanmax([top, sight + radius])
+    low = np.nanmin([ground, floor])
+    high = np.nanmax([top, sight + radius])
     pad = max(1.0, (high - low) / 10)
     ax.fill_between(
         distance, low - pad, ground, facecolor="#d5d9de", edgecolor="#555555", linewidth=0.6, label="Ground"

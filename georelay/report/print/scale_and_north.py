@@ -8,7 +8,9 @@ import numpy as np
 from georelay.report.maps.content import MapContent, View
 from georelay.report.print.pen import FAINT, INK, Pen
 
-WIDTH, HEIGHT = 150.0, 36.0  # of the corner that holds the bar and the arrow
+# Of the corner that holds the bar and the arrow.
+WIDTH = 150.0
+HEIGHT = 36.0
 _LONGEST_BAR = 90.0
 
 
@@ -26,7 +28,7 @@ def draw_corner(pen: Pen, content: MapContent, view: View, x: float, y: float) -
     for half, fill in enumerate((INK, "white")):
         pen.box(x + 6 + half * points / 2, y + 13, points / 2, 3.5, fill=fill)
     pen.text(x + 6, y + 20, "0", 7, align=0.5)
-    pen.text(x + 6 + points, y + 20, content.layers.settings.length(length), 7, align=0.5)
+    pen.text(x + 6 + points, y + 20, content.layers.settings.units.length(length), 7, align=0.5)
     if content.projection is None:
         pen.text(x + 4, y + 4, "drawing units", 6, colour=FAINT)
         _arrow(pen, complex(x + WIDTH - 20, y + HEIGHT / 2), 1j, "y")

@@ -50,7 +50,8 @@ def best_view(content: MapContent, xy: Floats, sizes: Sequence[Floats], **option
 def detail_sheets(labeller: Labeller, sizes: Sequence[Floats]) -> list[Sheet]:
     """Divide the plan until each part can be read. `sizes` are those of the page, upright and sideways."""
     content = labeller.content
-    sheets, pending = [], [np.flatnonzero(crew_nodes(content.network))]
+    sheets = []
+    pending = [np.flatnonzero(crew_nodes(content.network))]
     while pending:
         nodes = pending.pop()
         xy = content.xy[nodes]

@@ -21,7 +21,7 @@ from georelay.report.radio_text import margin_notes
 from georelay.report.schedule import NO_SLACK_NOTE, Entry, Neighbour, schedule
 from georelay.report.text import conditions, headline, reading_notes, route_notes, stamp, zone_name
 from georelay.report.values import as_text, one_line
-from georelay.report.web.backdrop import backdrop_data
+from georelay.report.web.map_data import backdrop_data
 from georelay.support.arrays import Geometries
 
 _TILE_HOST = "https://tile.openstreetmap.org"
@@ -99,7 +99,8 @@ def _data(layers: PlanLayers) -> dict[str, Any]:
 
 
 def _weak(network: Network) -> dict[str, Any]:
-    links, link_signals = weak_rows(network.layers), signals(network.layers)
+    links = weak_rows(network.layers)
+    link_signals = signals(network.layers)
     return {
         "name": WEAK_LINK_NAME,
         "ends": network.ends[links].tolist(),

@@ -6,8 +6,8 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 import numpy as np
 
 from georelay.solve.anneal.windows import Window, improve_window, joined, split
-from georelay.solve.draft.jobs import anneal
-from georelay.solve.draft.state import layout_of, make_draft
+from georelay.solve.compiled_plan.jobs import anneal
+from georelay.solve.compiled_plan.state import compile_plan, layout_of
 from georelay.solve.problem import Layout, Problem
 from georelay.solve.schedule import Schedule
 
@@ -16,12 +16,14 @@ _STEP = 10_000_000  # work between two looks at the clock
 _PATH_BUDGET = 20_000
 _SWEEP_STEP = 20_000  # work for each relay in one sweep of the windows
 _PERSISTENCE = 0.7
-_HOT, _COLD = 0.01, 0.0005
+_HOT = 0.01
+_COLD = 0.0005
 
 
 def improved(problem: Problem, layout: Layout, schedule: Schedule, patience: int, seed: int, bound: int) -> Layout:
     """The best valid layout seen before the lower bound is met, the savings dry up, or the schedule ends."""
-    best, random = layout, np.random.default_rng(seed)
+    best = layout
+    random = np.random.default_rng(seed)
     with ThreadPoolExecutor(min(8, os.cpu_count() or 1)) as threads:
         schedule.advance(0)
         while problem.relay_count(best) > bound:
@@ -57,10 +59,10 @@ def _race(
     """Two runs from the same plan; the better one goes on."""
 
     def run(seed: int) -> Layout:
-        draft = make_draft(problem, layout, room=64 + problem.relay_count(layout), seed=seed)
-        draft.network.state["budget"] = max(_PATH_BUDGET, 8 * len(layout.xy))
-        anneal(draft, problem.ground.rules, work, uphill)
-        return layout_of(draft)
+        plan = compile_plan(problem, layout, room=64 + problem.relay_count(layout), seed=seed)
+        plan.network.state["budget"] = max(_PATH_BUDGET, 8 * len(layout.xy))
+        anneal(plan, problem.ground.rules, work, uphill)
+        return layout_of(plan)
 
     results = list(threads.map(run, random.integers(2**62, size=2).tolist()))
     schedule.advance(work)

@@ -12,8 +12,8 @@ from georelay.graph.network import as_links
 from georelay.ground.pairs import radii
 from georelay.ground.rules import least_gap
 from georelay.model.nodes import NEW
-from georelay.solve.draft.jobs import anneal
-from georelay.solve.draft.state import layout_of, make_draft
+from georelay.solve.compiled_plan.jobs import anneal
+from georelay.solve.compiled_plan.state import compile_plan, layout_of
 from georelay.solve.neighbours import tiles
 from georelay.solve.problem import Layout, Problem
 from georelay.support.arrays import Bools, Floats, Ints
@@ -37,19 +37,24 @@ class Window:
 
 
 def split(problem: Problem, layout: Layout, size: int, random: np.random.Generator) -> list[Window]:
-    count, parts = len(layout.xy), tiles(layout.xy, size, random)
-    part_of, place = np.empty(count, np.int64), np.empty(count, np.int64)
+    count = len(layout.xy)
+    parts = tiles(layout.xy, size, random)
+    part_of = np.empty(count, np.int64)
+    place = np.empty(count, np.int64)
     for i, (nodes, _) in enumerate(parts):
-        part_of[nodes], place[nodes] = i, np.arange(len(nodes))
+        part_of[nodes] = i
+        place[nodes] = np.arange(len(nodes))
     links = layout.links[np.argsort(part_of[layout.links[:, 0]], kind="stable")]
     owned = np.split(links, np.searchsorted(part_of[links[:, 0]], np.arange(1, len(parts))))
     on_edge = np.isin(np.arange(count), links[part_of[links[:, 0]] != part_of[links[:, 1]]])
-    kinds, windows = problem.ground.kinds(count), []
+    kinds = problem.ground.kinds(count)
+    windows = []
     # A window does not see its neighbours' nodes, so it keeps the separation from its own edges.
     inset = least_gap(problem.ground.rules.radio, float(radii(layout.xy).max()), 0.0, NEW) + 1e-9
     for i, ((nodes, box), own) in enumerate(zip(parts, owned, strict=True)):
         inside = part_of[own[:, 1]] == i
-        part, box = Layout(layout.xy[nodes], as_links(place[own[inside]])), box + inset * np.array([1, 1, -1, -1])
+        part = Layout(layout.xy[nodes], as_links(place[own[inside]]))
+        box = box + inset * np.array([1, 1, -1, -1])
         windows.append(Window(part, nodes, kinds[nodes], on_edge[nodes], box, own[~inside]))
     return windows
 
@@ -57,7 +62,7 @@ def split(problem: Problem, layout: Layout, size: int, random: np.random.Generat
 def improve_window(problem: Problem, window: Window, work: int, uphill: float, seed: int, *, hurried: bool) -> Window:
     """Afterwards only fixed and pinned nodes have numbers."""
     left, bottom, right, top = window.box.tolist()
-    draft = make_draft(
+    plan = compile_plan(
         problem,
         window.layout,
         room=64 + window.relay_count,
@@ -66,17 +71,21 @@ def improve_window(problem: Problem, window: Window, work: int, uphill: float, s
         pinned=window.pinned,
         box=(left, bottom, right, top),
     )
-    draft.network.state["budget"] = _PATH_BUDGET
-    anneal(draft, problem.ground.rules, work, uphill, hurried=hurried)
-    alive, stays = draft.network.nodes["alive"], draft.network.nodes["fixed"]
+    plan.network.state["budget"] = _PATH_BUDGET
+    anneal(plan, problem.ground.rules, work, uphill, hurried=hurried)
+    alive = plan.network.nodes["alive"]
+    stays = plan.network.nodes["fixed"]
     numbers = np.full(len(alive), _UNNUMBERED)
     numbers[stays] = window.numbers[stays[: len(window.numbers)]]
-    return replace(window, layout=layout_of(draft), numbers=numbers[alive], kinds=draft.places["kind"][alive])
+    return replace(window, layout=layout_of(plan), numbers=numbers[alive], kinds=plan.places["kind"][alive])
 
 
 def joined(layout: Layout, windows: list[Window]) -> Layout:
     """The whole plan again, after each of its windows has been improved."""
-    xy, links, numbered, count = [layout.xy], [], [], len(layout.xy)
+    xy = [layout.xy]
+    links = []
+    numbered = []
+    count = len(layout.xy)
     for window in windows:
         new = window.numbers == _UNNUMBERED
         numbers = np.where(new, count + np.cumsum(new) - 1, window.numbers)

@@ -9,18 +9,23 @@ from georelay.solve.problem import Problem
 from georelay.support.arrays import Bools, Floats, Ints
 
 _NOISE = (0.0, 0.1, 0.2, 0.3, 0.4, 0.5)  # in the lengths, for each order of merging
-_DRAWS, _MOST_LOST = 30, 0.35
+_DRAWS = 30
+_MOST_LOST = 0.35
 
 
 def clusters(problem: Problem, reach: float) -> Bools:
     """By set and node: groups as they merge, nearest first or nearly so, and the parts that hang on a few nodes."""
-    xy, count, chance = problem.ground.fixed, problem.fixed_count, np.random.default_rng(0)
-    pairs, lengths = problem.neighbours, pair_lengths(xy, problem.neighbours)
+    xy = problem.ground.fixed
+    count = problem.fixed_count
+    chance = np.random.default_rng(0)
+    pairs = problem.neighbours
+    lengths = pair_lengths(xy, problem.neighbours)
     group = components(count, pairs[lengths <= reach])
     groups = group == np.arange(group.max() + 1)[:, None]
     apart = group[pairs[:, 0]] != group[pairs[:, 1]]
     between, first = np.unique(np.sort(group[pairs[apart]], axis=1), axis=0, return_index=True)
-    sets, gaps = [groups, groups[between[:, 0]] | groups[between[:, 1]]], lengths[apart][first]
+    sets = [groups, groups[between[:, 0]] | groups[between[:, 1]]]
+    gaps = lengths[apart][first]
     sets += [_merges(groups, between, gaps * np.exp(noise * chance.normal(size=len(gaps)))) for noise in _NOISE]
     links = problem.bare.links
     for _ in range(_DRAWS if problem.k > 1 and len(links) else 0):
@@ -35,9 +40,12 @@ def clusters(problem: Problem, reach: float) -> Bools:
 def _merges(groups: Bools, between: Ints, gaps: Floats) -> Bools:
     tree = spanning_tree(len(groups), between, gaps)
     merges = between[tree][np.argsort(gaps[tree], kind="stable")]
-    leader, members, merged = np.arange(len(groups)), groups.copy(), np.zeros((len(merges), groups.shape[1]), np.bool_)
+    leader = np.arange(len(groups))
+    members = groups.copy()
+    merged = np.zeros((len(merges), groups.shape[1]), np.bool_)
     for row, (a, b) in enumerate(merges.tolist()):
-        one, other = leader[a], leader[b]
+        one = leader[a]
+        other = leader[b]
         merged[row] = members[one] = members[one] | members[other]
         leader[leader == other] = one
     return merged
@@ -45,6 +53,7 @@ def _merges(groups: Bools, between: Ints, gaps: Floats) -> Bools:
 
 def _has_few_neighbours(parts: Bools, links: Ints, k: int) -> Bools:
     """For sets that do not overlap."""
-    part, arcs = parts.argmax(axis=0), np.r_[links, links[:, ::-1]]
+    part = parts.argmax(axis=0)
+    arcs = np.r_[links, links[:, ::-1]]
     arcs = arcs[part[arcs[:, 0]] != part[arcs[:, 1]]]
     return np.bincount(np.unique(part[arcs[:, 0]] << 32 | arcs[:, 1]) >> 32, minlength=len(parts)) < k

@@ -12,8 +12,8 @@ from scipy.spatial import KDTree
 
 from georelay.graph.cuts import components, smallest_cut
 from georelay.graph.network import distinct_links
+from georelay.links.link_test import farthest_link, farthest_site_link
 from georelay.model.metric import PLANE
-from georelay.radio.link_test import farthest_link, farthest_site_link
 from georelay.solve.chains.costs import chain_lengths
 from georelay.solve.problem import Problem
 from georelay.support.arrays import Floats, Ints
@@ -45,7 +45,9 @@ def lower_bound(problem: Problem) -> int:
 
 def _lonely_nodes(problem: Problem) -> int:
     """A required node needs k links that lead on. Where two are over two ranges apart, no new node serves both."""
-    xy, roles, requirement = problem.ground.fixed, problem.roles, problem.requirement
+    xy = problem.ground.fixed
+    roles = problem.roles
+    requirement = problem.requirement
     radius = (
         farthest_link(problem.ground) if problem.full else farthest_site_link(problem.ground)
     ) * problem.ground.stretch(xy)
@@ -96,17 +98,27 @@ def _rings(problem: Problem) -> int:
     another level if the cluster is over 2j - 1 from all others, and none of its own level if it is over 2j from
     the other chosen clusters.
     """
-    xy, k, metric = problem.ground.fixed, problem.k, problem.ground.metric
-    pairs, hops = problem.neighbours, _in_hops(problem, problem.ground.lengths(xy, problem.neighbours))
-    cluster, level, total, by_degree = np.arange(len(xy)), 1, 0, 0
-    required, has_gateway = problem.required(len(xy)), problem.roles.gateways
+    xy = problem.ground.fixed
+    k = problem.k
+    metric = problem.ground.metric
+    pairs = problem.neighbours
+    hops = _in_hops(problem, problem.ground.lengths(xy, problem.neighbours))
+    cluster = np.arange(len(xy))
+    level = 1
+    total = 0
+    by_degree = 0
+    required = problem.required(len(xy))
+    has_gateway = problem.roles.gateways
     while True:
         merged = components(len(required), pairs[hops <= 2 * level - 1])
-        cluster, pairs = merged[cluster], merged[pairs]
+        cluster = merged[cluster]
+        pairs = merged[pairs]
         has_gateway = np.bincount(merged[has_gateway], minlength=merged.max() + 1) > 0
         required = (np.bincount(merged[required], minlength=merged.max() + 1) > 0) & ~has_gateway
         apart = pairs[:, 0] != pairs[:, 1]
-        pairs, hops, groups = pairs[apart], hops[apart], np.count_nonzero(required)
+        pairs = pairs[apart]
+        hops = hops[apart]
+        groups = np.count_nonzero(required)
         groups += bool(has_gateway.any())  # those with gateways count as one
         if groups < 2:
             return max(total, by_degree)
@@ -118,18 +130,21 @@ def _rings(problem: Problem) -> int:
         if level == 1:
             total = max(_first_ring(problem, cluster, needs), math.ceil(needs.sum() / metric.mst_number))
             # In a shortest tree a relay has at most that many links, so it joins one group fewer to it.
-            by_degree, level = math.ceil((groups - 1) / (metric.mst_number - 1)), 2
+            by_degree = math.ceil((groups - 1) / (metric.mst_number - 1))
+            level = 2
             continue
         clashes = pairs[hops <= 2 * level]
         alike = 1 if len(clashes) else max(1, math.ceil(hops.min() / 2) - level)
         # From here on, in the plane, the closest pair of two such clusters is always a Delaunay pair. In another metric
         # the pairs may show only that some clashes lead from one to the other.
         weight = _independent_weight(needs, clashes) if metric is PLANE else _heaviest_of_each(needs, clashes)
-        total, level = total + alike * weight, level + alike
+        total = total + alike * weight
+        level = level + alike
 
 
 def _first_ring(problem: Problem, group: Ints, needs: Ints) -> int:
-    tree, radius = KDTree(problem.ground.fixed), 2 / float(_in_hops(problem, np.ones(1))[0])
+    tree = KDTree(problem.ground.fixed)
+    radius = 2 / float(_in_hops(problem, np.ones(1))[0])
     if tree.count_neighbors(tree, radius) > _MOST_PAIRS:
         return int(needs.max())
     clashes = tree.query_pairs(radius, problem.ground.metric.power, output_type="ndarray")
@@ -147,7 +162,8 @@ def _independent_weight(weights: Ints, clashes: Ints) -> int:
     """The weight of a set of items of which no two clash, chosen greedily."""
     a, b = distinct_links(clashes).T
     rivals = coo_array((np.ones(2 * len(a)), (np.r_[a, b], np.r_[b, a])), shape=(len(weights),) * 2).tocsr()
-    free, total = weights > 0, 0
+    free = weights > 0
+    total = 0
     for item in np.argsort(-weights / (1 + np.diff(rivals.indptr)), kind="stable").tolist():
         if free[item]:
             total += int(weights[item])
@@ -159,7 +175,8 @@ def _widest_gap(problem: Problem) -> int:
     """Each path must cross the longest edge of the spanning tree, and so has a relay in each layer of that gap."""
     if not len(problem.tree):
         return 0
-    xy, k = problem.ground.fixed, problem.k
+    xy = problem.ground.fixed
+    k = problem.k
     lengths = _in_hops(problem, problem.ground.lengths(xy, problem.tree))
     if problem.fixed_count == 2:  # the one gap there is can be measured exactly
         lengths = chain_lengths(problem, problem.tree) / farthest_link(problem.ground)

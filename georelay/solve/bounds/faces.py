@@ -75,7 +75,8 @@ def face_levels(circles: Circles, closed: shapely.Geometry, most_points: int) ->
 
 def _crossings(circles: Circles, most_pairs: int) -> tuple[Floats, Ints] | None:
     """The points, and the two circles at each."""
-    middles, radii = circles.centres[circles.owners], circles.radii
+    middles = circles.centres[circles.owners]
+    radii = circles.radii
     if len(radii) ** 2 > 100 * most_pairs:
         return None
     found = [np.empty((0, 2), np.int64)]
@@ -86,15 +87,18 @@ def _crossings(circles: Circles, most_pairs: int) -> tuple[Floats, Ints] | None:
     pairs = np.concatenate(found)
     if len(pairs) > most_pairs:
         return None
-    (a, b), (a_radius, b_radius) = middles[pairs.T], radii[pairs.T]
+    (a, b) = middles[pairs.T]
+    (a_radius, b_radius) = radii[pairs.T]
     squared = ((b - a) ** 2).sum(axis=1)
     along = 0.5 + (a_radius**2 - b_radius**2) / (2 * squared)
     aside = np.sqrt((a_radius**2 / squared - along**2).clip(0))[:, None] * (b - a)[:, ::-1] * (-1, 1)
     foot = a + along[:, None] * (b - a)
-    xy, pairs = np.r_[foot + aside, foot - aside], np.r_[pairs, pairs]
+    xy = np.r_[foot + aside, foot - aside]
+    pairs = np.r_[pairs, pairs]
     for which in range(2):
         shown = circles.shows(pairs[:, which], xy)
-        xy, pairs = xy[shown], pairs[shown]
+        xy = xy[shown]
+        pairs = pairs[shown]
     return xy, pairs
 
 
@@ -104,17 +108,20 @@ def _on_shores(circles: Circles, closed: shapely.Geometry) -> tuple[Floats, Ints
     corners, outline = shapely.get_coordinates(outlines, return_index=True)
     edges = np.flatnonzero(outline[:-1] == outline[1:])
     starts = corners[np.unique(outline, return_index=True)[1]]
-    middles, radii = circles.centres[circles.owners], circles.radii
+    middles = circles.centres[circles.owners]
+    radii = circles.radii
     near = KDTree(corners[edges]).query_ball_point(middles, radii + 1.01 * circles.steps.min())
     circle = np.repeat(np.arange(len(radii)), [len(found) for found in near])
     edge = edges[np.concatenate([[], *near]).astype(np.int64)]
-    start, way = corners[edge] - middles[circle], corners[edge + 1] - corners[edge]
+    start = corners[edge] - middles[circle]
+    way = corners[edge + 1] - corners[edge]
     squared = (way**2).sum(axis=1) + 1e-300
     nearest = -(start * way).sum(axis=1) / squared
     spread = nearest**2 + (radii[circle] ** 2 - (start**2).sum(axis=1)) / squared
     shares = np.r_[nearest - np.sqrt(spread.clip(0)), nearest + np.sqrt(spread.clip(0))]
     rows = np.flatnonzero(np.tile(spread >= 0, 2) & (np.abs(shares - 0.5) <= 0.5 + 1e-9))
-    circle, edge = circle[rows % max(len(circle), 1)], edge[rows % max(len(edge), 1)]
+    circle = circle[rows % max(len(circle), 1)]
+    edge = edge[rows % max(len(edge), 1)]
     xy = corners[edge] + shares[rows, None] * (corners[edge + 1] - corners[edge])
     shown = circles.shows(circle, xy)
     on = np.r_[circle[shown], np.full(len(starts), NONE)]

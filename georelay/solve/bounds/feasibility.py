@@ -21,7 +21,8 @@ MOST_CUTS_NAMED = 200
 
 def on_usable_land(problem: Problem) -> Problem:
     """Raise CutOff if zones rule out every plan. Otherwise close the land on which no relay could get k paths."""
-    ground, radio = problem.ground, problem.ground.rules.radio
+    ground = problem.ground
+    radio = problem.ground.rules.radio
     if not len(ground.land.closed) or ground.rules.on_spots:
         return problem
     masses = land_masses(problem)
@@ -39,12 +40,11 @@ def on_usable_land(problem: Problem) -> Problem:
 
 def generous_touches(problem: Problem) -> Ints:
     """Pairs (fixed node, land mass) for a proof: they allow for stretch, margins, and whatever lies out of bounds."""
-    ground, tolerance = problem.ground, problem.ground.rules.radio.tolerance
+    ground = problem.ground
+    tolerance = problem.ground.rules.radio.tolerance
     slack = 6 * ground.land.margin
-    ranges, devices = (
-        ground.links.ranges[:, RELAY : (GATEWAY if problem.gateway_cost is None else None)],
-        ground.links.devices,
-    )
+    ranges = ground.links.ranges[:, RELAY : (GATEWAY if problem.gateway_cost is None else None)]
+    devices = ground.links.devices
     hop = (ranges[RELAY:].max() - 2 * tolerance) * ground.stretch(
         np.abs(ground.land.bounds).reshape(2, 2).max(axis=0)[None]
     )
@@ -76,13 +76,16 @@ def _usable(problem: Problem, touches: Ints) -> Ints:
 
 def _cut_off(problem: Problem, touches: Ints) -> Ints:
     """The required fixed nodes that cannot be k-connected to the largest group that can."""
-    count, k = problem.fixed_count, problem.k
+    count = problem.fixed_count
+    k = problem.k
     hubs, over_land = hub_links(touches, count, k)
     links = np.r_[problem.bare.links, over_land]
     wanted = np.r_[problem.required(count), np.zeros(hubs.size, np.bool_)]
-    is_hub, group = np.arange(len(wanted)) >= count, components(len(wanted), links)
+    is_hub = np.arange(len(wanted)) >= count
+    group = components(len(wanted), links)
     # Sites in the middle of a lake are the cut-off ones, even if they outnumber those ashore.
-    size, ashore = np.bincount(group, wanted), np.bincount(group, is_hub) > 0
+    size = np.bincount(group, wanted)
+    ashore = np.bincount(group, is_hub) > 0
     standing = np.where(ashore & (size > 0), size + count, size)
     required = wanted & (group == standing.argmax())
     for _ in range(MOST_CUTS_NAMED):

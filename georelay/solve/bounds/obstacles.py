@@ -7,15 +7,15 @@ from scipy.spatial import KDTree
 
 from georelay.graph.bits import bit_graph
 from georelay.graph.network import NONE
-from georelay.graph.routes.breaches import TooHard
+from georelay.graph.routes.failure_sets import TooHard
 from georelay.graph.routes.hops import passing
 from georelay.graph.routes.router import FAR, hops_to, make_router
-from georelay.ground.terrain import elevations
-from georelay.radio.link_test import farthest_link, farthest_site_link
-from georelay.radio.links import route_links
+from georelay.links.link_sets import route_links
+from georelay.links.link_test import farthest_link, farthest_site_link
 from georelay.solve.bounds.feasibility import generous_touches, hub_links
 from georelay.solve.problem import Cause, Obstacle, Problem
 from georelay.support.arrays import Bools, Floats, Ints
+from georelay.terrain.raster import elevations
 
 _PATIENCE = 50_000_000
 
@@ -60,15 +60,18 @@ def _unmeasured(problem: Problem) -> Bools:
 
 
 def _too_far(problem: Problem, nodes: Ints) -> list[Obstacle]:
-    ground, requirement = problem.ground, problem.requirement
+    ground = problem.ground
+    requirement = problem.requirement
     if problem.gateway_cost is not None or not len(nodes):
         return []
     if requirement.to_gateways:
-        gateways, wanted = np.flatnonzero(problem.roles.gateways), problem.k if requirement.gateways_fail else 1
+        gateways = np.flatnonzero(problem.roles.gateways)
+        wanted = problem.k if requirement.gateways_fail else 1
         if len(gateways) < wanted:
             return [Obstacle(node, Cause.FEW_GATEWAYS, True) for node in nodes.tolist()]
         gaps, nearest = KDTree(ground.fixed[gateways]).query(ground.fixed[nodes], [wanted, wanted + 1])
-        others, beyond = gateways[nearest[:, 0]], gaps[:, 1] / ground.stretch(ground.fixed)
+        others = gateways[nearest[:, 0]]
+        beyond = gaps[:, 1] / ground.stretch(ground.fixed)
         lengths = ground.true_lengths(ground.fixed, np.column_stack([nodes, others]))
         # The frame may rank two gateways wrongly where they are about equally far.
         least = np.minimum(lengths, beyond) if wanted == 1 else gaps[:, 0] / ground.stretch(ground.fixed)
@@ -92,7 +95,9 @@ def _fewest_hops(problem: Problem, lengths: Floats) -> Ints:
 
 def _cut_off_by_zones(problem: Problem, unserved: Ints, nodes: Ints) -> Ints:
     """Those that fall short even if each land mass is one place, with all the relays and gateways that it takes."""
-    k, count, requirement = problem.k, problem.fixed_count, problem.requirement
+    k = problem.k
+    count = problem.fixed_count
+    requirement = problem.requirement
     hubs, over_land = hub_links(generous_touches(problem), count, k if problem.gateway_cost is None else 2 * k)
     roles = problem.roles.with_new(np.arange(hubs.size) % hubs.shape[1] >= k, full=False)
     links = route_links(problem.ground, problem.ground.fixed, np.arange(count), problem.roles, requirement)

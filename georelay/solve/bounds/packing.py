@@ -7,7 +7,9 @@ from georelay.support.arrays import Bools, Floats
 
 _ITERATIONS = 40
 _BALANCE = 2.0
-_LEAST_ROUNDS, _IDLE_ROUNDS, _MOST_ROUNDS = 4, 4, 30
+_LEAST_ROUNDS = 4
+_IDLE_ROUNDS = 4
+_MOST_ROUNDS = 30
 
 
 def heaviest_packing(worths: csc_array, needs: Floats, work: int) -> float:
@@ -19,11 +21,16 @@ def heaviest_packing(worths: csc_array, needs: Floats, work: int) -> float:
     worths = worths[:, np.unique(chance.random(len(needs)) @ worths, return_index=True)[1]]
     by_ring = csr_array(worths)
     has_ground = np.diff(by_ring.indptr) > 0
-    by_ring, needs = by_ring[has_ground], needs[has_ground]
+    by_ring = by_ring[has_ground]
+    needs = needs[has_ground]
     if not len(needs):
         return 0.0
-    by_face, weights, shares = csr_array(by_ring.T), np.zeros(len(needs)), np.zeros(by_ring.shape[1])
-    loads, best, idle = by_face @ np.ones(len(needs)), 0.0, 0
+    by_face = csr_array(by_ring.T)
+    weights = np.zeros(len(needs))
+    shares = np.zeros(by_ring.shape[1])
+    loads = by_face @ np.ones(len(needs))
+    best = 0.0
+    idle = 0
     used = np.zeros(len(shares), np.bool_)
     for number in range(_MOST_ROUNDS):
         used &= (shares > 0) | (loads > 0.97)
@@ -32,7 +39,8 @@ def heaviest_packing(worths: csc_array, needs: Floats, work: int) -> float:
         weights, shares[used] = _improved(some, needs, weights, shares[used])
         loads = by_face @ weights
         value = _made_safe(by_ring, needs, weights, loads)
-        best, idle = max(best, value), 0 if value > 1.002 * best else idle + 1
+        idle = 0 if value > 1.002 * best else idle + 1
+        best = max(best, value)
         work -= 2 * _ITERATIONS * some.nnz + 14 * by_ring.nnz
         if number >= _LEAST_ROUNDS and (work < 0 or idle > _IDLE_ROUNDS):
             break
@@ -52,7 +60,8 @@ def _improved(by_face: csr_array, needs: Floats, weights: Floats, shares: Floats
     ring_steps = 1 / _BALANCE / np.maximum(by_ring.sum(axis=1), 1)
     face_steps = _BALANCE / np.maximum(by_face.sum(axis=1), 1)
     for _ in range(_ITERATIONS):
-        before, shares = shares, np.maximum(shares + face_steps * (by_face @ weights - 1), 0)
+        before = shares
+        shares = np.maximum(shares + face_steps * (by_face @ weights - 1), 0)
         weights = np.maximum(weights + ring_steps * (needs - by_ring @ (2 * shares - before)), 0)
     return weights, shares
 
@@ -60,7 +69,8 @@ def _improved(by_face: csr_array, needs: Floats, weights: Floats, shares: Floats
 def _made_safe(by_ring: csr_array, needs: Floats, weights: Floats, loads: Floats) -> float:
     """Dividing each weight by the load of its ring's fullest face leaves no face over 1. Again, it fills the gaps."""
     rows = np.flatnonzero(weights > 0)
-    by_ring, weights = by_ring[rows], weights[rows]
+    by_ring = by_ring[rows]
+    weights = weights[rows]
     if not len(rows):
         return 0.0
     for _ in range(3):

@@ -1,6 +1,6 @@
-"""The linear program over a pool of walls, by the primal-dual method of Pock and Chambolle.
+"""The linear program over a pool of cuts, by the primal-dual method of Pock and Chambolle.
 
-It is only ever solved roughly, which is enough: any weights on the walls give a true bound. The simplex method gains
+It is only ever solved roughly, which is enough: any weights on the cuts give a true bound. The simplex method gains
 a few percent on small cases, and cannot finish large ones.
 """
 
@@ -10,35 +10,42 @@ from scipy.sparse import csr_array, vstack
 from georelay.support.arrays import Floats
 
 _ITERATIONS = 60
-_BALANCE = 4.0  # of the spots' steps against the walls'
-_LOOSE = 0.05  # a wall with no weight that is met by this much is forgotten
+_BALANCE = 4.0  # of the spots' steps against the cuts'
+_LOOSE = 0.05  # a cut with no weight that is met by this much is forgotten
 
 
-class WallProgram:
+class CutCoverProgram:
     """`shares` say how much of each spot is built, and `value` is the best bound so far."""
 
     def __init__(self, prices: Floats) -> None:
-        self.shares, self.value, self.work = np.zeros(len(prices)), 0.0, 0
+        self.shares = np.zeros(len(prices))
+        self.value = 0.0
+        self.work = 0
         self._prices = prices
-        self._walls, self._needs, self._weights = csr_array((0, len(prices))), np.zeros(0), np.zeros(0)
+        self._cuts = csr_array((0, len(prices)))
+        self._needs = np.zeros(0)
+        self._weights = np.zeros(0)
         self._balance = _BALANCE / (float(np.median(prices[prices > 0])) if prices.any() else 1.0)
 
-    def add(self, walls: csr_array, needs: Floats) -> None:
-        unmet = np.flatnonzero(walls @ self.shares < needs)
-        kept = np.flatnonzero((self._weights > 0) | (self._walls @ self.shares < self._needs + _LOOSE))
-        self._walls = csr_array(vstack([self._walls[kept], walls[unmet]], format="csr"))
+    def add(self, cuts: csr_array, needs: Floats) -> None:
+        unmet = np.flatnonzero(cuts @ self.shares < needs)
+        kept = np.flatnonzero((self._weights > 0) | (self._cuts @ self.shares < self._needs + _LOOSE))
+        self._cuts = csr_array(vstack([self._cuts[kept], cuts[unmet]], format="csr"))
         self._needs = np.r_[self._needs[kept], needs[unmet]]
         self._weights = np.r_[self._weights[kept], np.zeros(len(unmet))]
-        self.work += 3 * self._walls.nnz + walls.nnz
+        self.work += 3 * self._cuts.nnz + cuts.nnz
 
     def improve(self) -> None:
-        walls, by_spot, sizes = self._walls, self._walls.T, abs(self._walls)
-        wall_steps = 1 / self._balance / np.maximum(sizes.sum(axis=1), 1)
+        cuts = self._cuts
+        by_spot = self._cuts.T
+        sizes = abs(self._cuts)
+        cut_steps = 1 / self._balance / np.maximum(sizes.sum(axis=1), 1)
         spot_steps = self._balance / np.maximum(sizes.sum(axis=0), 1)
         for _ in range(_ITERATIONS):
             left = self._prices - by_spot @ self._weights
             self.value = max(self.value, float((self._weights * self._needs).sum() + np.minimum(left, 0).sum()))
-            before, self.shares = self.shares, np.clip(self.shares - spot_steps * left, 0, 1)
-            short = self._needs - walls @ (2 * self.shares - before)
-            self._weights = np.maximum(self._weights + wall_steps * short, 0)
-        self.work += _ITERATIONS * (walls.nnz * 3 // 4 + 3 * len(self.shares) + 15_000)
+            before = self.shares
+            self.shares = np.clip(self.shares - spot_steps * left, 0, 1)
+            short = self._needs - cuts @ (2 * self.shares - before)
+            self._weights = np.maximum(self._weights + cut_steps * short, 0)
+        self.work += _ITERATIONS * (cuts.nnz * 3 // 4 + 3 * len(self.shares) + 15_000)

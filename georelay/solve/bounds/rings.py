@@ -13,8 +13,8 @@ from scipy.sparse import csc_array, csr_array
 
 from georelay.graph.network import NONE
 from georelay.ground.pairs import pair_lengths
+from georelay.links.link_test import farthest_link
 from georelay.model.metric import PLANE
-from georelay.radio.link_test import farthest_link
 from georelay.solve.bounds.clusters import clusters
 from georelay.solve.bounds.faces import FAR_LEVEL, Circles, Levels, face_levels, levels_at
 from georelay.solve.bounds.packing import heaviest_packing
@@ -23,8 +23,10 @@ from georelay.support.arrays import Bools, Floats, Ints, Records
 from georelay.support.progress import Watch
 
 _WORK = {"quick": 150_000_000, "normal": 600_000_000, "thorough": 4_000_000_000}
-_MOST_NODES, _STEPS_PER_PAIR = 2_000, 500
-_LONG_GAP, _MOST_LEVELS = 8, 24  # ranges
+_MOST_NODES = 2_000
+_STEPS_PER_PAIR = 500
+_LONG_GAP = 8  # ranges
+_MOST_LEVELS = 24  # ranges
 _HIDERS = 6
 _SHORE_ERROR = 0.03  # ranges: zones are drawn in by this much, which lets them be simplified
 _STEPS_PER_LEVEL = 8  # the work for one node and one point
@@ -36,10 +38,13 @@ def bound_by_rings(problem: Problem, effort: str, watch: Watch) -> int:
     """On the new relays, where no gateway may be placed. 0 if it would take more work than the effort allows."""
     if problem.ground.metric is not PLANE:
         return bound_by_rings(problem.in_the_plane, effort, watch)
-    ground, count, work = problem.ground, problem.fixed_count, _WORK[effort]
+    ground = problem.ground
+    count = problem.fixed_count
+    work = _WORK[effort]
     if not 1 < count <= min(_MOST_NODES, math.sqrt(work / _STEPS_PER_PAIR)) or problem.gateway_cost is not None:
         return 0
-    xy, link = ground.fixed, farthest_link(ground)
+    xy = ground.fixed
+    link = farthest_link(ground)
     gaps = pair_lengths(xy, problem.tree)
     # Where chains are long the circles are too many, and rings that do not overlap lose little.
     if not len(gaps) or gaps.mean() > _LONG_GAP * link or watch.in_a_hurry:
@@ -60,7 +65,9 @@ def bound_by_rings(problem: Problem, effort: str, watch: Watch) -> int:
 
 def _rings(problem: Problem, sets: Bools, levels: Levels) -> Records:
     """`levels` are those of the fixed nodes from each other."""
-    roles, k, rings = problem.roles, problem.k, []
+    roles = problem.roles
+    k = problem.k
+    rings = []
     in_two = math.ceil(2 * math.sqrt(k))  # rings of m and n relays have at most m * n links between them
     for number in np.flatnonzero((sets & roles.required).any(axis=1)).tolist():
         inside = sets[number]
@@ -90,11 +97,14 @@ def _rings(problem: Problem, sets: Bools, levels: Levels) -> Records:
 
 def _circles(problem: Problem, sets: Bools, rings: Records, steps: Floats) -> Circles:
     """A node's circle is hidden by a neighbour's if no set with a ring at that level parts the two."""
-    xy, arcs = problem.ground.fixed, np.column_stack([problem.neighbours, problem.neighbours[:, ::-1]]).reshape(-1, 2)
+    xy = problem.ground.fixed
+    arcs = np.column_stack([problem.neighbours, problem.neighbours[:, ::-1]]).reshape(-1, 2)
     arcs = arcs[np.argsort(arcs[:, 0], kind="stable")]
     deepest = np.zeros(len(sets), np.int64)
     np.maximum.at(deepest, rings["set"], rings["last"])
-    owners, levels, hiders = [], [], []
+    owners = []
+    levels = []
+    hiders = []
     for level in range(1, int(deepest.max()) + 1):
         with_ring = sets[deepest >= level]
         together = arcs[(with_ring[:, arcs[:, 0]] == with_ring[:, arcs[:, 1]]).all(axis=0)]
@@ -103,17 +113,19 @@ def _circles(problem: Problem, sets: Bools, rings: Records, steps: Floats) -> Ci
         rank = np.arange(len(together)) - np.searchsorted(together[:, 0], together[:, 0])
         table = np.full((len(xy), _HIDERS), NONE)
         table[together[rank < _HIDERS, 0], rank[rank < _HIDERS]] = together[rank < _HIDERS, 1]
-        nodes = np.flatnonzero(with_ring.any(axis=0) & ~_is_walled_in(xy, steps, table, level))
+        nodes = np.flatnonzero(with_ring.any(axis=0) & ~_is_enclosed(xy, steps, table, level))
         owners.append(nodes)
         levels.append(np.full(len(nodes), level))
         hiders.append(table[nodes])
     return Circles(xy, steps, np.concatenate(owners), np.concatenate(levels), np.concatenate(hiders))
 
 
-def _is_walled_in(xy: Floats, steps: Floats, hiders: Ints, level: int) -> Bools:
+def _is_enclosed(xy: Floats, steps: Floats, hiders: Ints, level: int) -> Bools:
     """Whether the arcs that the hiders cover go all the way round, with room to spare."""
-    way, radius = xy[hiders] - xy[:, None], level * steps.min()
-    gaps, bearings = np.hypot(way[..., 0], way[..., 1]), np.arctan2(way[..., 1], way[..., 0])
+    way = xy[hiders] - xy[:, None]
+    radius = level * steps.min()
+    gaps = np.hypot(way[..., 0], way[..., 1])
+    bearings = np.arctan2(way[..., 1], way[..., 0])
     half = np.where((hiders != NONE) & (gaps > 1e-3 * radius), np.arccos((gaps / (2 * radius)).clip(0, 1)) - 0.01, -1)
     ends = (bearings + half)[:, :, None] - bearings[:, None, :]
     is_covered = (np.abs((ends + np.pi) % (2 * np.pi) - np.pi) < half[:, None, :] - 1e-9).any(axis=2)
@@ -132,7 +144,9 @@ def _surely_closed(problem: Problem) -> shapely.Geometry:
 
 def _worths(sets: Bools, rings: Records, levels: Levels) -> csc_array:
     """What a relay in each face does for each ring."""
-    faces, worths, least = [], [], np.empty(0, np.uint8)
+    faces = []
+    worths = []
+    least = np.empty(0, np.uint8)
     for row, (number, first, last, need, counts_links) in enumerate(rings.tolist()):
         if not row or number != rings["set"][row - 1]:
             own = levels[sets[number]]

@@ -15,7 +15,7 @@ import shapely
 from georelay.ground import diamonds
 from georelay.ground.ground import Ground
 from georelay.ground.shapes import single_parts
-from georelay.radio.link_test import can_link
+from georelay.links.link_test import can_link
 from georelay.solve.chains.climbing import climbing
 from georelay.solve.problem import Problem
 from georelay.support.arrays import Floats
@@ -60,7 +60,8 @@ def _in_space(ground: Ground, start: Floats, goal: Floats, least: int, shortfall
     level = _on_the_map(hops, max(1, math.ceil((across - hops.first - hops.last) / hops.hop) + 1))
     if level is None:
         return None
-    best, least = climbing(level, start, goal, limits), max(least, len(level))
+    best = climbing(level, start, goal, limits)
+    least = max(least, len(level))
     while len(best) > least:
         count = (least + len(best) - 1) // 2
         slope = abs(goal[2] - start[2]) / (hops.first + (count - 1) * hops.hop + hops.last)
@@ -88,8 +89,10 @@ def _straight(problem: Problem, xy: Floats, a: int, b: int) -> tuple[int, Floats
 
 def even_chain(problem: Problem, xy: Floats, a: int, b: int) -> Floats | None:
     """Relays on the geodesic with hops in proportion to their limits, if the ground allows it."""
-    ground, (count, shortfalls) = problem.ground, _straight(problem, xy, a, b)
-    hop, tolerance = ground.rules.radio.hop, ground.rules.radio.tolerance
+    ground = problem.ground
+    (count, shortfalls) = _straight(problem, xy, a, b)
+    hop = ground.rules.radio.hop
+    tolerance = ground.rules.radio.tolerance
     limits = np.r_[
         hop - tolerance - shortfalls[0], np.full(count - 1, hop - 2 * tolerance), hop - tolerance - shortfalls[1]
     ]
@@ -105,7 +108,10 @@ class _Hops:
 
     def __init__(self, ground: Ground, start: Floats, goal: Floats, shortfalls: Floats, share: float = 1.0) -> None:
         radio = ground.rules.radio
-        self.ground, self.metric, self.start, self.goal = ground, ground.metric, start[:2], goal[:2]
+        self.ground = ground
+        self.metric = ground.metric
+        self.start = start[:2]
+        self.goal = goal[:2]
         self.hop = (radio.reach - 2 * radio.tolerance) * share
         self.first, self.last = ((radio.reach - radio.tolerance - shortfalls) * share).tolist()
         self._shortenings = _DIAMOND_SHORTENINGS if self.metric.is_rectilinear else _SHORTENINGS
@@ -131,9 +137,11 @@ class _Hops:
     def by_reach_sets(self, least: int, most: int | None, segments: int) -> Floats | None:
         for shortening in self._shortenings:
             # A tight limit keeps the sets thin, so raise it by steps.
-            sets, extra = None, 0
+            sets = None
+            extra = 0
             while sets is None and most is None and extra <= 64:
-                sets, extra = self.reach_sets(least + extra, segments, 1 - shortening), max(1, 4 * extra)
+                sets = self.reach_sets(least + extra, segments, 1 - shortening)
+                extra = max(1, 4 * extra)
             sets = sets or self.reach_sets(most, segments, 1 - shortening)
             if sets is None:
                 return None
@@ -148,10 +156,13 @@ class _Hops:
     def reach_sets(self, most: int | None, segments: int, scale: float) -> list[shapely.Geometry] | None:
         """Where each relay can newly be, up to the first set in range of the goal. None if `most` do not suffice."""
         sets: list[shapely.Geometry] = []
-        front, goal, covered = shapely.points(self.start), shapely.points(self.goal), shapely.Polygon()
+        front = shapely.points(self.start)
+        goal = shapely.points(self.goal)
+        covered = shapely.Polygon()
         while most is None or len(sets) < most:
             widened = self._widened(front, scale * (self.hop if sets else self.first), segments)
-            fresh, covered = shapely.difference(widened, covered), shapely.union(covered, widened)
+            fresh = shapely.difference(widened, covered)
+            covered = shapely.union(covered, widened)
             if most is not None:
                 remaining = (most - len(sets) - 1) * self.hop * max(scale, 1) + self.last
                 fresh = shapely.intersection(fresh, self._around(goal, remaining))

@@ -4,22 +4,25 @@ import numpy as np
 
 from georelay.graph.branching import TIE_BREAK
 from georelay.graph.cut_program import PairPrices
-from georelay.radio.link_test import can_link
+from georelay.links.link_test import can_link
 from georelay.solve.problem import Problem
 from georelay.support.arrays import Floats, Ints
 
 
 def chain_prices(problem: Problem, nodes: Ints) -> PairPrices:
     """Costs are those of straight chains, which no detour can beat. Their whole part is the number of relays."""
-    ground, count = problem.ground, len(nodes)
+    ground = problem.ground
+    count = len(nodes)
     upper = np.triu_indices(count, 1)
     pairs = nodes[np.column_stack(upper)]
-    free, lengths = np.zeros((count, count), np.int64), np.zeros((count, count))
+    free = np.zeros((count, count), np.int64)
+    lengths = np.zeros((count, count))
     free[upper] = can_link(ground, ground.fixed, pairs) | problem.roles.gateways[pairs].all(axis=1)
     lengths[upper] = chain_lengths(problem, pairs)
     relays = np.zeros_like(free)
     relays[upper] = problem.straight_relays(lengths[upper], pairs)
-    free, lengths = free + free.T, lengths + lengths.T
+    free = free + free.T
+    lengths = lengths + lengths.T
     # Two nodes in range have one radio link, so any further path between them takes a relay.
     relays = np.maximum(relays + relays.T, 1)
     # Ties go to shorter chains. The bonus stays under one relay in all, so it changes no optimum.

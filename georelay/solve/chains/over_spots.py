@@ -5,18 +5,19 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.spatial import KDTree
 
-from georelay.ground.grid import column_and_row, row_span
 from georelay.ground.ground import Ground
 from georelay.ground.pairs import pair_lengths
 from georelay.ground.rules import Rules, least_gap
 from georelay.ground.sampling import sample_ground
 from georelay.ground.spots import Spots, index_spots
+from georelay.links.link_test import can_link, in_sight, link_radius, link_reach
 from georelay.model.nodes import NEW
-from georelay.radio.link_test import can_link, in_sight, link_radius, link_reach
 from georelay.support.arrays import Bools, Floats, Ints
 from georelay.support.compiled import kernel
+from georelay.support.grid import column_and_row, row_span
 
-_UNSEEN, _BARRED = -1, -2
+_UNSEEN = -1
+_BARRED = -2
 _RETRIES = 20
 
 
@@ -33,7 +34,8 @@ def chain_over_spots(ground: Ground, xy: Floats, start: Bools, goal: Bools, barr
             if found is None:
                 break
             path, first = found
-            relays, chain = spots.xy[path], np.r_[first, len(xy) + np.arange(len(path))]
+            relays = spots.xy[path]
+            chain = np.r_[first, len(xy) + np.arange(len(path))]
             crowded = np.column_stack(np.triu_indices(len(path) if ground.rules.radio.separation else 0, 1))
             crowded = crowded[pair_lengths(relays, crowded) < _gap(ground, relays)]
             if len(crowded):
@@ -49,7 +51,8 @@ def no_chain_exists(ground: Ground, xy: Floats, start: Bools, goal: Bools, barre
     """Whether even all the candidates that are not barred, however close, leave the two sides apart."""
     if not (ground.spots_are_complete and ground.has_all_candidates):
         return False
-    rules, spots = _generous(ground, xy), ground.rules.spots
+    rules = _generous(ground, xy)
+    spots = ground.rules.spots
     rules = rules._replace(radio=rules.radio._replace(separation=0.0))
     taken = _within(spots.xy, np.r_[xy[len(ground.fixed) :], barred], 1e-12)
     return _shortest(ground, rules, spots, xy, start, goal, taken) is None
@@ -94,11 +97,17 @@ def _shortest(
 ) -> tuple[Ints, int] | None:
     """Breadth first. Return the spots in order, and the node from which they start."""
     parent = np.where(closed, _BARRED, _UNSEEN)
-    front, goals, radius = np.flatnonzero(start), np.flatnonzero(goal), link_radius(ground, xy)
-    points, kinds, layers = xy[front], ground.kinds(len(xy))[front], [front]
-    goal_tree, found = KDTree(xy[goals]), np.empty(len(parent), np.int64)
+    front = np.flatnonzero(start)
+    goals = np.flatnonzero(goal)
+    radius = link_radius(ground, xy)
+    points = xy[front]
+    kinds = ground.kinds(len(xy))[front]
+    layers = [front]
+    goal_tree = KDTree(xy[goals])
+    found = np.empty(len(parent), np.int64)
     while len(front := found[: _widen(rules, spots, points, kinds, parent, found)].copy()):
-        points, kinds = spots.xy[front], np.full(len(front), NEW)
+        points = spots.xy[front]
+        kinds = np.full(len(front), NEW)
         layers.append(front)
         near = KDTree(points).sparse_distance_matrix(goal_tree, radius, output_type="ndarray")
         near = near[np.argsort(near["v"], kind="stable")]
@@ -117,17 +126,22 @@ def _widen(rules: Rules, spots: Spots, points: Floats, kinds: Ints, parent: Ints
     """List the unseen spots that link to one of the points, and note which."""
     count = 0
     for i in range(len(points)):
-        x, y, kind = points[i, 0], points[i, 1], kinds[i]
-        reach, gap = link_reach(rules.radio, kind, NEW), least_gap(rules.radio, x, y, kind)
+        x = points[i, 0]
+        y = points[i, 1]
+        kind = kinds[i]
+        reach = link_reach(rules.radio, kind, NEW)
+        gap = least_gap(rules.radio, x, y, kind)
         first_column, first_row = column_and_row(spots.grid, x - reach, y - reach)
         last_column, last_row = column_and_row(spots.grid, x + reach, y + reach)
         for row in range(first_row, last_row + 1):
             start, stop = row_span(spots.grid, spots.starts, row, first_column, last_column)
             for spot in range(start, stop):
                 if parent[spot] == _UNSEEN:
-                    to_x, to_y = spots.xy[spot, 0], spots.xy[spot, 1]
+                    to_x = spots.xy[spot, 0]
+                    to_y = spots.xy[spot, 1]
                     in_range = gap * gap <= (to_x - x) ** 2 + (to_y - y) ** 2 <= reach * reach
                     if in_range and in_sight(rules, x, y, kind, to_x, to_y, NEW):
-                        parent[spot], found[count] = i, spot
+                        parent[spot] = i
+                        found[count] = spot
                         count += 1
     return count

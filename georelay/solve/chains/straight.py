@@ -13,7 +13,8 @@ def straight_chains(problem: Problem, xy: Floats, pairs: Ints) -> Floats:
     counts = np.maximum(1, problem.straight_relays(pair_lengths(xy, pairs), pairs))
     pair = np.repeat(np.arange(len(pairs)), counts)
     place = np.arange(len(pair)) - np.repeat(np.cumsum(counts) - counts, counts) + 1
-    hop, extra = radio.hop - 2 * radio.tolerance, radio.tolerance - problem.shortfalls(pairs)[pair]
+    hop = radio.hop - 2 * radio.tolerance
+    extra = radio.tolerance - problem.shortfalls(pairs)[pair]
     share = (place * hop + extra[:, 0]) / ((counts[pair] + 1) * hop + extra.sum(axis=1))
     a, b = xy[pairs[pair].T]
     return np.asarray(a + share[:, None] * (b - a))
@@ -25,7 +26,8 @@ def chains_beside(problem: Problem, xy: Floats, pairs: Ints, aside: float) -> Fl
     lengths = pair_lengths(xy, pairs)
     squared_end_hops = (radio.hop - radio.tolerance - problem.shortfalls(pairs)) ** 2 - aside**2
     fits = (squared_end_hops > 0).all(axis=1) & (lengths > 0)
-    pairs, lengths = pairs[fits], lengths[fits]
+    pairs = pairs[fits]
+    lengths = lengths[fits]
     end_hops = np.sqrt(squared_end_hops[fits])
     hop = radio.hop - 2 * radio.tolerance
     counts = np.maximum(0, np.ceil((lengths - end_hops.sum(axis=1)) / hop)).astype(np.int64) + 1

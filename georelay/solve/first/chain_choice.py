@@ -9,10 +9,10 @@ from georelay.graph.branching import branch_and_cut
 from georelay.graph.cut_program import Infeasible
 from georelay.graph.thinning import not_spare
 from georelay.ground.pairs import by_districts
-from georelay.radio.link_test import can_link
+from georelay.links.link_test import can_link
 from georelay.solve.chains.costs import chain_prices
-from georelay.solve.draft.jobs import lay_chains
-from georelay.solve.draft.state import Draft, make_draft
+from georelay.solve.compiled_plan.jobs import lay_chains
+from georelay.solve.compiled_plan.state import CompiledPlan, compile_plan
 from georelay.solve.neighbours import tiles, with_nearest
 from georelay.solve.problem import Problem
 from georelay.support.arrays import Ints
@@ -22,7 +22,8 @@ STAGE = "Choosing chains"
 _ONE_PIECE = 1_000  # nodes
 _TILE = 400
 _LEAST_ROUNDS = 40
-_THINNING_STEPS, _MOST_THINNING_STEPS = 150, 20_000
+_THINNING_STEPS = 150
+_MOST_THINNING_STEPS = 20_000
 
 
 def thinned_chains(problem: Problem) -> Ints:
@@ -31,7 +32,9 @@ def thinned_chains(problem: Problem) -> Ints:
     The short search leaves small rings, round which the annealing proves its moves quickly. A long chain is dear
     to take up again, so it gets a longer search.
     """
-    ground, xy, k = problem.ground, problem.ground.fixed, problem.k
+    ground = problem.ground
+    xy = problem.ground.fixed
+    k = problem.k
     pairs = problem.neighbours if k == 2 else with_nearest(xy, problem.neighbours, k + 2, ground.metric)
     pairs = pairs[by_districts(xy, pairs)]
     relays = np.where(can_link(ground, xy, pairs), 0, problem.straight_relays(ground.lengths(xy, pairs), pairs))
@@ -47,7 +50,7 @@ def chosen_chains(problem: Problem, watch: Watch, seed: int, rounds: int) -> Int
     """
     count = problem.fixed_count
     parts = tiles(problem.ground.fixed, count if count <= _ONE_PIECE else _TILE, np.random.default_rng(seed))
-    trials = make_draft(problem, problem.bare, room=3 * problem.tree_relays + 64, seed=seed)
+    trials = compile_plan(problem, problem.bare, room=3 * problem.tree_relays + 64, seed=seed)
     chosen = [np.empty((0, 2), np.int64)]
 
     def tick() -> bool:
@@ -60,8 +63,9 @@ def chosen_chains(problem: Problem, watch: Watch, seed: int, rounds: int) -> Int
     return np.concatenate(chosen)
 
 
-def _chosen_among(problem: Problem, nodes: Ints, trials: Draft, rounds: int, tick: Callable[[], bool]) -> Ints:
-    ground, required = problem.ground, np.flatnonzero(problem.required(problem.fixed_count)[nodes])
+def _chosen_among(problem: Problem, nodes: Ints, trials: CompiledPlan, rounds: int, tick: Callable[[], bool]) -> Ints:
+    ground = problem.ground
+    required = np.flatnonzero(problem.required(problem.fixed_count)[nodes])
     prices = chain_prices(problem, nodes)
     straight = prices.cost.copy()
 

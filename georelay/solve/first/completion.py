@@ -20,14 +20,19 @@ def completed(problem: Problem, layout: Layout, watch: Watch, *, k: int | None =
 
     `k` asks for less than the problem does.
     """
-    ground, fixed = problem.ground, problem.fixed_count
+    ground = problem.ground
+    fixed = problem.fixed_count
     layout = problem.extended(problem.bare, layout.xy[fixed:])
     on_land = _LandChains(problem)
-    given_up, proved, failures, chains = np.zeros(fixed, np.bool_), False, 0, 0
+    given_up = np.zeros(fixed, np.bool_)
+    proved = False
+    failures = 0
+    chains = 0
     barred = hopeless = ground.fixed[:0]  # spots that were tried in vain, and those of them that no plan can use
     while failures < MOST_CUTS_NAMED:
         count = len(layout.xy)
-        required, is_fixed = problem.required(count), np.arange(count) < fixed
+        required = problem.required(count)
+        is_fixed = np.arange(count) < fixed
         required[:fixed] &= ~given_up
         cut = find_cut(layout.links, required, k=k or problem.k, vertex=problem.vertex)
         if cut is None:
@@ -48,9 +53,11 @@ def completed(problem: Problem, layout: Layout, watch: Watch, *, k: int | None =
         certain = bool((goal & required)[:fixed].any()) and no_chain_exists(ground, layout.xy, start, goal, hopeless)
         if (start & required)[:fixed].any():
             given_up |= (start & required)[:fixed]
-            proved, failures = proved or certain, failures + 1
+            proved = proved or certain
+            failures = failures + 1
         else:  # only new relays are cut off, so they were put in a bad place
-            stranded, layout = layout.xy[start & ~is_fixed], layout.keep(~start | is_fixed)
+            stranded = layout.xy[start & ~is_fixed]
+            layout = layout.keep(~start | is_fixed)
             barred = np.r_[barred, stranded]
             if certain:
                 hopeless = np.r_[hopeless, stranded]
@@ -70,10 +77,12 @@ class _LandChains:
         self.forget_relays()
 
     def forget_relays(self) -> None:
-        self._touches, self._known = np.empty((0, 2), np.int64), 0
+        self._touches = np.empty((0, 2), np.int64)
+        self._known = 0
 
     def chain(self, xy: Floats, start: Bools, goal: Bools) -> Floats | None:
-        problem, best = self._problem, None
+        problem = self._problem
+        best = None
         for gap, a, b in self._closest_pairs(xy, start, goal):
             if best is None or problem.straight_relays(np.array([gap]), np.array([[a, b]]))[0] < len(best) > 1:
                 chain = fewest_relay_chain(problem, xy, a, b)
@@ -83,10 +92,12 @@ class _LandChains:
         return np.repeat(best, problem.k, axis=0) if best is not None and problem.full and problem.k > 2 else best
 
     def _closest_pairs(self, xy: Floats, start: Bools, goal: Bools) -> list[tuple[float, int, int]]:
-        touches, pairs = self._touching(xy), set()
+        touches = self._touching(xy)
+        pairs = set()
         for mass in np.unique(touches[start[touches[:, 0]], 1]):
             nodes = touches[touches[:, 1] == mass, 0]
-            starts, goals = nodes[start[nodes]], nodes[goal[nodes]]
+            starts = nodes[start[nodes]]
+            goals = nodes[goal[nodes]]
             if len(goals):
                 gaps, nearest = KDTree(xy[goals]).query(xy[starts], p=self._problem.ground.metric.power)
                 for i in np.argsort(gaps, kind="stable")[:_PAIRS_TRIED]:
@@ -98,5 +109,6 @@ class _LandChains:
         if self._known < len(xy):
             reach = radio.reach - radio.tolerance - self._problem.shortfalls(np.arange(len(xy)))
             new = land_masses(self._problem).near(xy[self._known :], reach[self._known :])
-            self._touches, self._known = np.r_[self._touches, new + np.array([self._known, 0])], len(xy)
+            self._touches = np.r_[self._touches, new + np.array([self._known, 0])]
+            self._known = len(xy)
         return self._touches

@@ -8,12 +8,12 @@ import numpy as np
 from georelay.graph.cuts import components
 from georelay.graph.trees import spanning_tree
 from georelay.ground.pairs import by_districts
-from georelay.radio.link_test import can_link
+from georelay.links.link_test import can_link
 from georelay.solve.chains.among_zones import even_chain
 from georelay.solve.chains.costs import chain_lengths
-from georelay.solve.draft.jobs import add_paths, lay_chains
-from georelay.solve.draft.pruning import pruned
-from georelay.solve.draft.state import layout_of, make_draft
+from georelay.solve.compiled_plan.jobs import add_paths, lay_chains
+from georelay.solve.compiled_plan.pruning import pruned
+from georelay.solve.compiled_plan.state import compile_plan, layout_of
 from georelay.solve.first.completion import completed
 from georelay.solve.neighbours import neighbour_pairs, with_nearest
 from georelay.solve.problem import CutOff, Layout, Problem
@@ -22,7 +22,8 @@ from georelay.support.progress import Watch
 
 STAGE = "Laying chains"
 _PAIRS_PER_CALL = 20_000
-_LARGE, _GLANCE = 20_000, 100  # nodes, and the steps for a path search in so many
+_LARGE = 20_000  # nodes
+_GLANCE = 100  # steps for a path search in a large plan
 _MOST_FULL_ROUNDS = 12
 _MOST_EXACT_CHAINS = 20_000
 
@@ -40,7 +41,8 @@ def first_layout(problem: Problem, chosen: Ints, watch: Watch, seed: int) -> Lay
 
 
 def _raised_to_k(problem: Problem, layout: Layout, watch: Watch, seed: int) -> Layout:
-    sites, metric = problem.ground.fixed[problem.required(problem.fixed_count)], problem.ground.metric
+    sites = problem.ground.fixed[problem.required(problem.fixed_count)]
+    metric = problem.ground.metric
     pairs = problem.neighbours if len(sites) == problem.fixed_count else neighbour_pairs(sites, metric)
     for level in range(2, problem.k + 1):
         if level == 2 and len(set(components(len(layout.xy), layout.links)[: len(sites)])) > 1:
@@ -70,7 +72,8 @@ def _room(problem: Problem) -> int:
 
 def _connected(problem: Problem, chosen: Ints, seed: int) -> Layout:
     """The chosen chains, and the shortest others that join up what they leave apart."""
-    ground, layout = problem.ground, problem.bare
+    ground = problem.ground
+    layout = problem.bare
     chosen = chosen if len(chosen) else problem.tree[~can_link(ground, ground.fixed, problem.tree)]
     if ground.is_continuous:
         # Compiled code keeps a hair inside the range, so chains that fit only exactly are laid here.
@@ -81,12 +84,12 @@ def _connected(problem: Problem, chosen: Ints, seed: int) -> Layout:
         laid = {i: chain for i, chain in chains.items() if chain is not None}
         layout = problem.extended(layout, np.concatenate([ground.fixed[:0], *laid.values()]))
         chosen = np.delete(chosen, list(laid), axis=0)
-    draft = make_draft(problem, layout, room=_room(problem), seed=seed)
-    lay_chains(draft, ground.rules, chosen[by_districts(ground.fixed, chosen)])
-    layout = layout_of(draft)
+    plan = compile_plan(problem, layout, room=_room(problem), seed=seed)
+    lay_chains(plan, ground.rules, chosen[by_districts(ground.fixed, chosen)])
+    layout = layout_of(plan)
     in_tree = np.isin(problem.neighbours, problem.tree).all(axis=1)
-    lay_chains(draft, ground.rules, problem.neighbours[in_tree], groups=components(len(layout.xy), layout.links))
-    return layout_of(draft)
+    lay_chains(plan, ground.rules, problem.neighbours[in_tree], groups=components(len(layout.xy), layout.links))
+    return layout_of(plan)
 
 
 def _raised(problem: Problem, layout: Layout, xy: Floats, pairs: Ints, level: int, watch: Watch, seed: int) -> Layout:
@@ -97,12 +100,13 @@ def _raised(problem: Problem, layout: Layout, xy: Floats, pairs: Ints, level: in
     # Pairs off the tree go first: they close rings, where a tree pair would only double its chain.
     order = np.argsort(np.where(in_tree, 2 * lengths + 1, lengths), kind="stable")
     order = order[by_districts(xy, pairs[order])]
-    pairs, short = pairs[order], (in_tree | (lengths <= 2 * np.median(lengths)))[order]
+    pairs = pairs[order]
+    short = (in_tree | (lengths <= 2 * np.median(lengths)))[order]
     staged = replace(problem, requirement=replace(problem.requirement, k=level, full=problem.full and level > 2))
-    draft = make_draft(staged, layout, room=_room(problem), seed=seed)
-    draft.network.state["budget"] = path_budget(len(pairs))
+    plan = compile_plan(staged, layout, room=_room(problem), seed=seed)
+    plan.network.state["budget"] = path_budget(len(pairs))
     for start in range(0, len(pairs), _PAIRS_PER_CALL):
         watch.report(STAGE, (level - 2 + start / len(pairs)) / (problem.k - 1))
         part = slice(start, start + _PAIRS_PER_CALL)
-        add_paths(draft, problem.ground.rules, pairs[part], short[part])
-    return layout_of(draft)
+        add_paths(plan, problem.ground.rules, pairs[part], short[part])
+    return layout_of(plan)

@@ -14,9 +14,9 @@ from georelay.graph.cuts import link_matrix
 from georelay.graph.network import NONE
 from georelay.graph.trees import spanning_tree
 from georelay.ground.pairs import pair_lengths, with_heights
+from georelay.links.link_test import can_link, squared_length
 from georelay.model.metric import Metric
 from georelay.model.radio import Radio
-from georelay.radio.link_test import can_link, squared_length
 from georelay.solve.first.chain_choice import STAGE
 from georelay.solve.neighbours import neighbour_pairs, with_nearest
 from georelay.solve.problem import Problem
@@ -26,7 +26,9 @@ from georelay.support.compiled import inner, kernel
 from georelay.support.progress import Watch
 
 LEAST_SITES = 8
-_NEIGHBOURS, _DEPTH, _STRETCH = 8, 10, 30
+_NEIGHBOURS = 8
+_DEPTH = 10
+_STRETCH = 30
 _LENGTH_WEIGHT = 0.1  # of a range against a relay: between equal counts, the shorter chain is nearer to a saving
 _STEPS_AT_ONCE = 100_000_000
 _STATE = np.dtype(
@@ -48,15 +50,20 @@ class _Tour(NamedTuple):
 
 def tour_chains(problem: Problem, watch: Watch, seed: int, work: int) -> Ints:
     """The pairs of required nodes along a short tour that do not link already."""
-    nodes, radio = np.flatnonzero(problem.roles.required), problem.ground.rules.radio
-    xy, count, metric = problem.ground.fixed[nodes], len(nodes), problem.ground.metric
+    nodes = np.flatnonzero(problem.roles.required)
+    radio = problem.ground.rules.radio
+    xy = problem.ground.fixed[nodes]
+    count = len(nodes)
+    metric = problem.ground.metric
     pairs = neighbour_pairs(xy, metric)
     tree = link_matrix(count, pairs[spanning_tree(count, pairs, pair_lengths(xy, pairs, metric))])
     order = depth_first_order(tree, 0, directed=False, return_predecessors=False).astype(np.int64)
     state = chance_state(_STATE, seed)
-    state["hop"], state["spare"] = radio.hop - 2 * radio.tolerance, radio.hop - 2 * radio.site_shortfall
+    state["hop"] = radio.hop - 2 * radio.tolerance
+    state["spare"] = radio.hop - 2 * radio.site_shortfall
     state["waiting"] = count
-    log, near = np.zeros((50_000, 4), np.int64), _neighbours(xy, pairs, metric)
+    log = np.zeros((50_000, 4), np.int64)
+    near = _neighbours(xy, pairs, metric)
     tour = _Tour(
         radio, with_heights(xy), near, order, np.argsort(order), log, order.copy(), np.ones(count, np.bool_), state
     )
@@ -101,12 +108,18 @@ def _improve(tour: _Tour, until: int) -> None:
 
 @inner
 def _swap_stretches(tour: _Tour) -> float:
-    count, order = len(tour.order), tour.order
-    longest, start = min(_STRETCH, (count - 2) // 2), below(tour.state, count)
+    count = len(tour.order)
+    order = tour.order
+    longest = min(_STRETCH, (count - 2) // 2)
+    start = below(tour.state, count)
     middle = start + 1 + below(tour.state, longest)
     end = middle + 1 + below(tour.state, longest)
-    a, b, c = order[start], order[(start + 1) % count], order[middle % count]
-    d, e, f = order[(middle + 1) % count], order[end % count], order[(end + 1) % count]
+    a = order[start]
+    b = order[(start + 1) % count]
+    c = order[middle % count]
+    d = order[(middle + 1) % count]
+    e = order[end % count]
+    f = order[(end + 1) % count]
     _reverse(tour, start + 1, middle - start, True)
     _reverse(tour, middle + 1, end - middle, True)
     _reverse(tour, start + 1, end - start, True)
@@ -125,13 +138,19 @@ def _swap_stretches(tour: _Tour) -> float:
 @inner
 def _run_from(tour: _Tour, base: int) -> float:
     """Break a chain at `base`, and join the loose end to a neighbour, again and again. Return the gain that is kept."""
-    state, count = tour.state[0], len(tour.order)
+    state = tour.state[0]
+    count = len(tour.order)
     for attempt in range(2 * _NEIGHBOURS):
         loose = tour.order[(tour.place[base] + 1 - 2 * (attempt % 2)) % count]
-        start, gain, best, kept = state.logged, _cost(tour, base, loose), 1e-9, state.logged
+        start = state.logged
+        gain = _cost(tour, base, loose)
+        best = 1e-9
+        kept = state.logged
         for depth in range(_DEPTH):
             way = 1 if tour.order[(tour.place[base] + 1) % count] == loose else -1
-            chosen, freed, most = NONE, NONE, -math.inf
+            chosen = NONE
+            freed = NONE
+            most = -math.inf
             for i in range(_NEIGHBOURS if depth else 1):
                 other = tour.near[loose, i if depth else attempt // 2]
                 if other == NONE or _cost(tour, loose, other) >= gain:
@@ -139,7 +158,9 @@ def _run_from(tour: _Tour, base: int) -> float:
                 before = tour.order[(tour.place[other] - way) % count]
                 worth = _cost(tour, before, other) - _cost(tour, loose, other)
                 if other != base and before != loose and worth > most and not _was_joined(tour, start, before, other):
-                    chosen, freed, most = other, before, worth
+                    chosen = other
+                    freed = before
+                    most = worth
             if chosen == NONE:
                 break
             first, last = (loose, freed) if way == 1 else (freed, loose)
@@ -148,10 +169,13 @@ def _run_from(tour: _Tour, base: int) -> float:
                 _reverse(tour, tour.place[first], size, True)
             else:  # the rest of the ring is shorter, and turning that has the same effect
                 _reverse(tour, tour.place[last] + 1, count - size, True)
-            tour.log[state.logged - 1, 2], tour.log[state.logged - 1, 3] = loose, chosen
-            gain, loose = gain + most, freed
+            tour.log[state.logged - 1, 2] = loose
+            tour.log[state.logged - 1, 3] = chosen
+            gain = gain + most
+            loose = freed
             if gain - _cost(tour, base, loose) > best:
-                best, kept = gain - _cost(tour, base, loose), state.logged
+                best = gain - _cost(tour, base, loose)
+                kept = state.logged
         _undo(tour, kept)
         if kept > start:
             _wake(tour, base)
@@ -165,7 +189,8 @@ def _run_from(tour: _Tour, base: int) -> float:
 @inner
 def _was_joined(tour: _Tour, since: int, a: int, b: int) -> bool:
     for step in range(since, tour.state[0].logged):
-        one, other = tour.log[step, 2], tour.log[step, 3]
+        one = tour.log[step, 2]
+        other = tour.log[step, 3]
         if min(one, other) == min(a, b) and max(one, other) == max(a, b):
             return True
     return False
@@ -182,15 +207,21 @@ def _cost(tour: _Tour, a: int, b: int) -> float:
 
 @inner
 def _reverse(tour: _Tour, start: int, size: int, logged: bool) -> None:
-    state, order, count = tour.state[0], tour.order, len(tour.order)
-    left, right = start % count, (start + size - 1) % count
+    state = tour.state[0]
+    order = tour.order
+    count = len(tour.order)
+    left = start % count
+    right = (start + size - 1) % count
     for _ in range(size // 2):
         order[left], order[right] = order[right], order[left]
-        tour.place[order[left]], tour.place[order[right]] = left, right
-        left, right = left + 1 if left + 1 < count else 0, right - 1 if right else count - 1
+        tour.place[order[left]] = left
+        tour.place[order[right]] = right
+        left = left + 1 if left + 1 < count else 0
+        right = right - 1 if right else count - 1
     state.work += 4 + size // 2
     if logged:
-        tour.log[state.logged, 0], tour.log[state.logged, 1] = start, size
+        tour.log[state.logged, 0] = start
+        tour.log[state.logged, 1] = size
         state.logged += 1
 
 
@@ -205,5 +236,6 @@ def _undo(tour: _Tour, kept: int) -> None:
 @inner
 def _wake(tour: _Tour, site: int) -> None:
     if not tour.is_waiting[site]:
-        tour.is_waiting[site], tour.waiting[tour.state[0].waiting] = True, site
+        tour.is_waiting[site] = True
+        tour.waiting[tour.state[0].waiting] = site
         tour.state[0].waiting += 1

@@ -11,7 +11,7 @@ from georelay.graph.subgraphs import cheap_subgraph
 from georelay.solve.bounds.feasibility import land_masses
 from georelay.solve.chains.among_zones import fewest_relay_chain
 from georelay.solve.chains.costs import chain_prices
-from georelay.solve.draft.pruning import pruned
+from georelay.solve.compiled_plan.pruning import pruned
 from georelay.solve.first.completion import completed
 from georelay.solve.problem import Layout, Problem
 from georelay.support.arrays import Bools, Floats
@@ -57,7 +57,8 @@ def paper_chains(problem: Problem, watch: Watch) -> list[tuple[int, int, Floats]
 
 def _share_land(problem: Problem) -> Bools:
     """Which pairs of sites reach a common land mass. No chain joins any other pair."""
-    radio, count = problem.ground.rules.radio, problem.fixed_count
+    radio = problem.ground.rules.radio
+    count = problem.fixed_count
     touches = land_masses(problem).near(problem.ground.fixed, np.full(count, radio.reach - radio.tolerance))
     reaches = np.zeros((count, touches[:, 1].max(initial=0) + 1))
     reaches[tuple(touches.T)] = 1

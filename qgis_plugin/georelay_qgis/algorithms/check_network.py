@@ -19,7 +19,8 @@ from .plan_inputs import recorded_zone_words, warn_of_relays_as_sites
 
 
 class CheckNetwork(Algorithm):
-    NAME, TITLE = "check_network", "Check a network that has no plan"
+    NAME = "check_network"
+    TITLE = "Check a network that has no plan"
     OPTIONS = (SITES, Layer("RELAYS", "Relays", "The relays to judge, as edited.", advanced=False), *REQUIREMENT)
 
     def initAlgorithm(self, _configuration: object = None) -> None:
@@ -30,14 +31,16 @@ class CheckNetwork(Algorithm):
         self.suggest("SITES", likely_sites)
 
     def work(self, job: Job) -> dict[str, Any]:
-        engine, made = self.engine(), job.scratch / "result.gpkg"
+        engine = self.engine()
+        made = job.scratch / "result.gpkg"
         warn_of_relays_as_sites(job)
         words = ["check", *self.option_words(job), *recorded_zone_words(job), f"--output={made}"]
         job.check_sinks("LINKS", "WEAK_POINTS")
         radio.log_choices(job)
         result = run_command(engine, words, job.scratch, job.meter, job.names)
 
-        links, weak = job.fill_sink("LINKS", made, "checked_links"), job.fill_sink("WEAK_POINTS", made, "weak_points")
+        links = job.fill_sink("LINKS", made, "checked_links")
+        weak = job.fill_sink("WEAK_POINTS", made, "weak_points")
         link_style = "checked_links" if result["least_margin_db"] is None else "checked_links_by_margin"
         style_when_loaded(job.context, [Result(links, own_style(link_style)), Result(weak, own_style("weak_points"))])
         return {"LINKS": links, "WEAK_POINTS": weak, **verdict.report(job, result)}

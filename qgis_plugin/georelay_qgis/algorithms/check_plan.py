@@ -20,7 +20,8 @@ _SINKS = {"LINKS": "checked_links", "WEAK_POINTS": "weak_points"}
 
 
 class CheckPlan(OnAPlan):
-    NAME, TITLE = "check_plan", "Check plan"
+    NAME = "check_plan"
+    TITLE = "Check plan"
     OPTIONS = (AS_BUILT,)
 
     def initAlgorithm(self, _configuration: object = None) -> None:
@@ -32,7 +33,9 @@ class CheckPlan(OnAPlan):
         verdict.add_outputs(self)
 
     def work(self, job: Job) -> dict[str, Any]:
-        engine, made, plan = self.engine(), job.scratch / "result.gpkg", self._plan
+        engine = self.engine()
+        made = job.scratch / "result.gpkg"
+        plan = self._plan
         if plan.saved is None:
             raise QgsProcessingException(f"{plan.path} is not a saved plan. Give one that “Place relays” wrote.")
         words = ["check", str(plan.file(job, {})), *self.option_words(job), f"--output={made}"]

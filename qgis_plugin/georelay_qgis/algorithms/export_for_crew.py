@@ -28,7 +28,8 @@ _EDITED = {
 
 
 class ExportForCrew(OnAPlan):
-    NAME, TITLE = "export_for_crew", "Export for crew"
+    NAME = "export_for_crew"
+    TITLE = "Export for crew"
     ASK_BEFORE_REPLACING = tuple(_FILES)
     OPTIONS = (
         Choice("PAPER", "Paper size", "Of the PDF.", advanced=False, choices=("A4", "Letter")),
@@ -46,7 +47,9 @@ class ExportForCrew(OnAPlan):
         radio.add_outputs(self)
 
     def work(self, job: Job) -> dict[str, Any]:
-        engine, options, title = self.engine(), self.option_words(job), self._plan.path.stem
+        engine = self.engine()
+        options = self.option_words(job)
+        title = self._plan.path.stem
         plan = self._plan.file(job, {role: option for role, option in _EDITED.items() if job.is_given(option.name)})
         files = {name: path for name, (_, kinds) in _FILES.items() if (path := job.output_file(name, kinds, title))}
         if not files:

@@ -138,7 +138,8 @@ class Job:
         if not layer.isValid():
             raise QgsProcessingException(f"QGIS cannot read the engine's {layer_name}. Check the free space.")
         kept = [place for place in layer.attributeList() if place not in layer.primaryKeyAttributes()]
-        fields, taken = QgsFields(), {known.lower() for known in layer.fields().names()}
+        fields = QgsFields()
+        taken = {known.lower() for known in layer.fields().names()}
         for place in kept:
             column = QgsField(layer.fields().at(place))
             if column.name().lower() in ("fid", "geom"):  # a GeoPackage has its own use for these

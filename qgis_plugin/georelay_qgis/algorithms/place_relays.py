@@ -32,7 +32,8 @@ _COPY_TITLES = {"links": "Links", "sites": "Planned sites", "relays": "Relays", 
 
 
 class PlaceRelays(Algorithm):
-    NAME, TITLE = "place_relays", "Place relays"
+    NAME = "place_relays"
+    TITLE = "Place relays"
     ASK_BEFORE_REPLACING = ("PLAN",)
     OPTIONS = (
         SITES,
@@ -73,7 +74,8 @@ class PlaceRelays(Algorithm):
         return True
 
     def work(self, job: Job) -> dict[str, Any]:
-        engine, made = self.engine(), job.scratch / "result.gpkg"
+        engine = self.engine()
+        made = job.scratch / "result.gpkg"
         warn_of_relays_as_sites(job)
         words = ["plan", *self.option_words(job), f"--output={made}", "--overwrite"]
         saved = job.output_file("PLAN", ["gpkg"], _TITLE) or Path(QgsProcessingUtils.generateTempFilename("plan.gpkg"))
@@ -151,7 +153,8 @@ def _headline(job: Job, result: dict[str, Any]) -> str:
 
 
 def _log(job: Job, result: dict[str, Any]) -> None:
-    feedback, is_priced = job.meter.feedback, _is_priced(job)
+    feedback = job.meter.feedback
+    is_priced = _is_priced(job)
     feedback.pushInfo(_headline(job, result))
     for line in (*_spot_lines(result, is_priced=is_priced), *routes.hop_lines(result)):
         feedback.pushInfo(line)

@@ -32,7 +32,8 @@ class PlanAsShown:
     """Made in the main thread, where the project's layers may be looked at."""
 
     def __init__(self, project: QgsProject | None, path: Path) -> None:
-        self.path, self.saved = path, read_plan(path)
+        self.path = path
+        self.saved = read_plan(path)
         parts = [part for part in layers_of(project, self.saved) if part.role != "links"] if self.saved else []
         self._filtered = [(part.layer.name(), part.role) for part in parts if part.layer.subsetString()]
         self._edits = [
@@ -101,7 +102,8 @@ def _stand_in(job: Job, plan: SavedPlan, copy: Path, role: str, option: Layer) -
         raise QgsProcessingException(
             f"{plan.path} was planned without {role}. Clear “{option.label}”, or plan again with them."
         )
-    table, heights = plan.tables(role)[0], plan.settings.get("height_column")
+    table = plan.tables(role)[0]
+    heights = plan.settings.get("height_column")
     had_heights = _has_column(copy, table, heights)
     with layers_in_use:
         job.copy_layer(option.name, copy, table)

@@ -21,7 +21,8 @@ def recorded_zone_words(job: Job) -> list[str]:
         origin = origin_of(job.vector_layer("RELAYS")) if job.is_given("RELAYS") else None
     if origin is None:
         return []
-    plan, feedback = origin[0], job.meter.feedback
+    plan = origin[0]
+    feedback = job.meter.feedback
     feedback.pushInfo(
         f"These relays are from {plan.path}. “Check plan” would judge them by every option and layer that it recorded."
     )

@@ -47,7 +47,8 @@ def log_figures(job: Job, result: dict[str, Any]) -> None:
 
 def _fit_lines(fit: dict[str, Any]) -> list[str]:
     counts = f"Pairs whose readings overrule the model: {fit['pairs']:,}. With a level: {fit['levels']:,}."
-    before, after = fit["error_before_db"], fit["error_after_db"]
+    before = fit["error_before_db"]
+    after = fit["error_after_db"]
     if before is None:
         return [counts]
     if after is None:

@@ -25,7 +25,8 @@ _TITLE = "Repaired plan"
 
 
 class RepairPlan(OnAPlan):
-    NAME, TITLE = "repair_plan", "Repair plan"
+    NAME = "repair_plan"
+    TITLE = "Repair plan"
     OPTIONS = (replace(AS_BUILT, required=True),)
 
     def initAlgorithm(self, _configuration: object = None) -> None:
@@ -37,7 +38,8 @@ class RepairPlan(OnAPlan):
         self.addOutput(QgsProcessingOutputString("CHANGES", "What the repair changes"))
 
     def work(self, job: Job) -> dict[str, Any]:
-        engine, words = self.engine(), ["plan", str(self._plan.file(job, {})), *self.option_words(job)]
+        engine = self.engine()
+        words = ["plan", str(self._plan.file(job, {})), *self.option_words(job)]
         target = job.output_file("REPAIRED", ["gpkg"], _TITLE)
         target = target or Path(QgsProcessingUtils.generateTempFilename("plan.gpkg"))
         if target.exists():  # it may be on the map, with edits

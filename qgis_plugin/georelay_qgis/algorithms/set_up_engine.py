@@ -23,7 +23,8 @@ from .job import Job
 
 
 class SetUpEngine(Algorithm):
-    NAME, TITLE = "set_up_engine", "Set up engine"
+    NAME = "set_up_engine"
+    TITLE = "Set up engine"
 
     def initAlgorithm(self, _configuration: object = None) -> None:
         self.addParameter(QgsProcessingParameterBoolean("REINSTALL", "Install again even if it works", False))

@@ -33,7 +33,9 @@ def add_outputs(algorithm: QgsProcessingAlgorithm) -> None:
 
 def report(job: Job, result: dict[str, Any], unit: str = " m") -> dict[str, Any]:
     """Log the findings, and return them as outputs. `unit` follows a length."""
-    feedback, verdict, as_built = job.meter.feedback, _in_words(result), result["as_built"]
+    feedback = job.meter.feedback
+    verdict = _in_words(result)
+    as_built = result["as_built"]
     if as_built:
         verdict += f" Built: {as_built['built']:,} of {as_built['planned']:,}."
     (feedback.pushInfo if result["ok"] else feedback.pushWarning)(verdict)

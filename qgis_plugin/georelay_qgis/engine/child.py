@@ -88,7 +88,8 @@ def run(
 ) -> Outcome:
     """Run in `scratch`, passing on each line of standard output and error. Raise OSError if it cannot start."""
     meter.tick()
-    output, messages = _Log(scratch, on_output), _Log(scratch, on_message)
+    output = _Log(scratch, on_output)
+    messages = _Log(scratch, on_message)
     with output.path.open("ab") as stdout, messages.path.open("ab") as stderr:
         # No shell is involved, and the program is always a Python interpreter.
         process = subprocess.Popen(  # nosec B603
@@ -121,7 +122,9 @@ class _Log:
     def __init__(self, folder: Path, on_line: Callable[[str], object]) -> None:
         handle, name = tempfile.mkstemp(suffix=".log", dir=folder)
         os.close(handle)
-        self.path, self._on_line, self._read = Path(name), on_line, 0
+        self.path = Path(name)
+        self._on_line = on_line
+        self._read = 0
         self.lines: list[str] = []
 
     def follow(self, ended: bool) -> None:

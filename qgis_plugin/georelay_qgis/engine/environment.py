@@ -40,7 +40,8 @@ def make_environment(
 
     What is there is replaced only once a likely Python has been found.
     """
-    bases, faults = [], []
+    bases = []
+    faults = []
     for python in [chosen] if chosen else pythons.found_pythons():
         try:
             bases.append(_described(python, scratch, meter))

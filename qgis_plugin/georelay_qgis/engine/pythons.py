@@ -11,7 +11,8 @@ from typing import Any, Iterator
 
 from .location import find_program, own_python_folders
 
-SYSTEM, MACHINE = platform.system(), platform.machine()
+SYSTEM = platform.system()
+MACHINE = platform.machine()
 # QGIS started from Finder does not have the user's PATH. These are of python.org, Homebrew's two homes and MacPorts.
 MAC_FOLDERS = (
     "/Library/Frameworks/Python.framework/Versions/*/bin",

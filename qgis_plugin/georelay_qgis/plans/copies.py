@@ -7,7 +7,9 @@ from pathlib import Path
 
 from qgis.core import QgsFeatureRequest, QgsMapLayer, QgsVectorLayer
 
-_PLAN, _ROLE, _POSITIONS = "georelay/plan", "georelay/role", "georelay/positions"
+_PLAN = "georelay/plan"
+_ROLE = "georelay/role"
+_POSITIONS = "georelay/positions"
 
 
 def mark(plan: Path, role: str, layer: QgsVectorLayer) -> None:

@@ -51,7 +51,8 @@ def clear(project: QgsProject) -> None:
 def show_check(project: QgsProject, plan: SavedPlan, found: Mapping[str, Rows], *, is_as_saved: bool) -> None:
     """`found` has the check's layers. The plan's own links are renewed if the check passed, and was of the file."""
     clear(project)
-    root, parts = project.layerTreeRoot(), layers_of(project, plan)
+    root = project.layerTreeRoot()
+    parts = layers_of(project, plan)
     for part in parts:
         if not part.layer.isEditable():  # another program may have replaced the file, and QGIS does not notice
             part.layer.reload()
@@ -82,7 +83,8 @@ def show_unserved(
     project: QgsProject, crs: QgsCoordinateReferenceSystem, places: Mapping[str, Sequence[float]]
 ) -> None:
     clear(project)
-    fields, features = QgsFields(), []
+    fields = QgsFields()
+    features = []
     fields.append(compat.text_field("node"))
     for name, place in places.items():
         features.append(QgsFeature(fields))

@@ -18,7 +18,8 @@ from . import findings
 from .project import layers_on_file
 from .saved import SavedPlan, read_plan
 
-_GROUPED, _GROUP = "georelay/grouped", "georelay/group"
+_GROUPED = "georelay/grouped"
+_GROUP = "georelay/group"
 # From the top of the map.
 _TITLES = {
     "gateways": "Gateways",
@@ -46,7 +47,8 @@ def show(
 
     A flat drawing's file has no CRS, so it takes `drawn_in`, and lies over the sites that it was made from.
     """
-    root, on_file = project.layerTreeRoot(), layers_on_file(project, path)
+    root = project.layerTreeRoot()
+    on_file = layers_on_file(project, path)
     grouped = [layer for layer in on_file if layer.customProperty(_GROUPED)]
     for layer in on_file:
         if layer not in grouped and isinstance(layer, QgsVectorLayer):

@@ -96,7 +96,8 @@ def new_plan_path() -> Path:
 
 def free_path(path: Path, taken: Collection[Path] = ()) -> Path:
     """`path`, numbered if it exists or is `taken`."""
-    free, number = path, 1
+    free = path
+    number = 1
     while free.exists() or free in taken:
         number += 1
         free = path.with_name(f"{path.name} {number}" if path.is_dir() else f"{path.stem} {number}{path.suffix}")

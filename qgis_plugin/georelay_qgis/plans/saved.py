@@ -46,7 +46,8 @@ def read_plan(path: Path) -> SavedPlan | None:
     try:
         with closing(connect_to_read(path)) as database:
             record = {key: json.loads(value) for key, value in database.execute("SELECT key, value FROM georelay_plan")}
-            record["settings"], record["layers"] = dict(record["settings"]), dict(record["layers"])
+            record["settings"] = dict(record["settings"])
+            record["layers"] = dict(record["layers"])
             first = database.execute("SELECT table_name FROM gpkg_contents ORDER BY rowid").fetchone()
             return SavedPlan(path.absolute(), record, first[0], _restyled(database))
     except (sqlite3.Error, KeyError, TypeError, ValueError):

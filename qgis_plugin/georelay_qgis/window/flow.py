@@ -26,7 +26,8 @@ _LETTER_COUNTRIES = ("US", "CA", "MX")
 
 class Flow:
     def __init__(self, iface: Any) -> None:
-        self._iface, self._messages = iface, Messages(iface)
+        self._iface = iface
+        self._messages = Messages(iface)
         self._run: Run | None = None
         self._last_inputs: dict[str, Any] = {}
         self._exported: dict[Path, int] = {}  # when each of the crew's files was written
@@ -105,7 +106,8 @@ class Flow:
             buttons = {"Place relays…": self.place_relays, "Open plan…": self.open_plan}
             self._messages.say(DOUBTFUL, "georelay", "There is no plan on the map.", buttons)
             return
-        chosen, is_chosen = paths[0], True
+        chosen = paths[0]
+        is_chosen = True
         if len(paths) > 1:
             chosen, is_chosen = QInputDialog.getItem(
                 self._iface.mainWindow(), "georelay", "Which plan?", paths, 0, False

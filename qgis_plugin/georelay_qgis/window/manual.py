@@ -10,7 +10,8 @@ from qgis.PyQt.QtWidgets import QTextBrowser, QWidget
 
 from .. import ownership, resources
 
-_WIDTH, _PICTURE_WIDTH = 920, 840
+_WIDTH = 920
+_PICTURE_WIDTH = 840
 
 
 class Manual(QTextBrowser):  # type: ignore[misc]

@@ -16,8 +16,10 @@ from qgis.PyQt.QtWidgets import QPushButton
 
 from .. import ownership
 
-BUSY, GOOD = Qgis.MessageLevel.Info, Qgis.MessageLevel.Success
-DOUBTFUL, BAD = Qgis.MessageLevel.Warning, Qgis.MessageLevel.Critical
+BUSY = Qgis.MessageLevel.Info
+GOOD = Qgis.MessageLevel.Success
+DOUBTFUL = Qgis.MessageLevel.Warning
+BAD = Qgis.MessageLevel.Critical
 _MOST_LETTERS = 90  # the bar is one line high
 
 
@@ -36,7 +38,9 @@ class Messages:
     ) -> None:
         """All the text is plain. A button opens the `log`, or a text that is too long for the bar."""
         self.clear()
-        bar, line, buttons = self._iface.messageBar(), " ".join(text.split()), dict(buttons or {})
+        bar = self._iface.messageBar()
+        line = " ".join(text.split())
+        buttons = dict(buttons or {})
         if log or len(line) > _MOST_LETTERS:
             buttons["Details"] = lambda: self._details(title, log if text in log else f"{text}\n\n{log}")
         line = shorten(line, _MOST_LETTERS, placeholder=" …")

@@ -16,8 +16,10 @@ from .manual import Manual
 
 class Toolbar:
     def __init__(self, iface: Any) -> None:
-        self._iface, self._flow = iface, Flow(iface)
-        flow, theme = self._flow, QgsApplication.getThemeIcon
+        self._iface = iface
+        self._flow = Flow(iface)
+        flow = self._flow
+        theme = QgsApplication.getThemeIcon
         self._menu = QMenu("georelay", iface.mainWindow())
         self._menu.setIcon(resources.icon())
         iface.pluginMenu().addMenu(self._menu)

@@ -12,10 +12,10 @@ from pyproj import Transformer
 from rasterio import Affine
 
 from georelay.errors import GeorelayWarning, InputError
-from georelay.ground.terrain import build_terrain, elevations
 from georelay.io.read.raster import mosaic
 from georelay.io.read.raster.dem import read_dem
 from georelay.radio.sight import clearances
+from georelay.terrain.raster import build_terrain, elevations
 
 pytestmark = pytest.mark.filterwarnings("error::georelay.errors.GeorelayWarning")
 

@@ -10,7 +10,7 @@ from pyproj import Transformer
 from rasterio import Affine
 
 from georelay.errors import GeorelayWarning, InputError
-from georelay.ground.terrain import elevations
+from georelay.terrain.raster import elevations
 
 UTM = "EPSG:32633"
 FRAME = Frame(15, 0)

@@ -17,8 +17,8 @@ from report.print.test_maps import drawn
 from report.print.test_pdf import pages, words
 
 from georelay.errors import GeorelayWarning
-from georelay.io.read.raster.backdrop import Relief
-from georelay.model.backdrop import Context
+from georelay.io.read.raster.pictures import Relief
+from georelay.model.map_context import Context
 from georelay.report.maps.content import MapContent
 from georelay.report.maps.rasters import raster_backdrop
 from georelay.report.network import Network

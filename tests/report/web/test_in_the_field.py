@@ -11,7 +11,7 @@ from PIL import Image
 from report.handmade import GEOD, HELSINKI, HOSTILE, corner, csv_rows, layer, serpent, valley, with_a_photo
 
 import georelay
-from georelay.model.backdrop import Context
+from georelay.model.map_context import Context
 
 pytestmark = pytest.mark.slow
 R1 = GEOD.fwd(*HELSINKI, 90, 200)[:2]

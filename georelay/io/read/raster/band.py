@@ -66,7 +66,8 @@ class Band:
         sources = self.raster.tags(1, ns="vrt_sources").values()
         places = [_PLACE_IN_MOSAIC.search(source) for source in sources]
         (top, bottom), (left, right) = window
-        rows, columns = np.arange(top, bottom) + 0.5, np.arange(left, right) + 0.5
+        rows = np.arange(top, bottom) + 0.5
+        columns = np.arange(left, right) + 0.5
         gaps = np.full((len(rows), len(columns)), bool(places) and all(places))
         for place in filter(None, places):
             x, y, width, height = map(float, place.groups())

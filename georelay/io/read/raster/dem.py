@@ -64,7 +64,8 @@ def read_dem(
         tiles = [tile for path in paths for tile in tiles_of(Path(path), decoder.noun, near, planar=planar, crs=crs)]
         mosaic = join(_reaching(tiles, world, decoder), world, decoder)
     decoder.finish(mosaic.heights)
-    grid, corner = mosaic.base.grid, np.array([mosaic.cells.columns.start, mosaic.cells.rows.start])
+    grid = mosaic.base.grid
+    corner = np.array([mosaic.cells.columns.start, mosaic.cells.rows.start])
     files = tuple(dict.fromkeys(path for tile in tiles for path in tile.paths))
     return Dem(mosaic.heights, lambda xy: grid.to_pixel(to_world(xy)) - corner, files)
 
@@ -106,5 +107,6 @@ def _extent(xy: Floats) -> str:
     xy = xy[np.isfinite(xy).all(axis=1)]
     if len(xy) == 0:
         return "ground that its CRS cannot show"
-    (left, bottom), (right, top) = xy.min(axis=0), xy.max(axis=0)
+    (left, bottom) = xy.min(axis=0)
+    (right, top) = xy.max(axis=0)
     return f"x {left:,.8g} to {right:,.8g}, y {bottom:,.8g} to {top:,.8g}"

@@ -101,7 +101,8 @@ class ClutterDecoder(HeightDecoder):
         heights = super().read(band, window)
         if band.is_bytes and not band.declares_nodata:
             fills = heights == 255 * band.scale + band.offset
-            self._left_out, self._example = self._left_out + int(fills.sum()), 255
+            self._left_out = self._left_out + int(fills.sum())
+            self._example = 255
             heights[fills] = NODATA
         return heights
 

@@ -81,7 +81,8 @@ def _piece(tile: Tile, base: Tile, world: Floats, base_pixels: Floats) -> _Piece
 
 
 def _blank(cells: Cells, decoder: HeightDecoder) -> Heights:
-    height, width = len(cells.rows), len(cells.columns)
+    height = len(cells.rows)
+    width = len(cells.columns)
     size = f"The sites need {width:,} × {height:,} cells of the {decoder.noun} {decoder.name}"
     remedy = "Make a coarser copy that keeps the ridges (gdalwarp -r max -tr X Y), or plan a smaller region."
     if width * height > MAX_CELLS:
@@ -129,7 +130,8 @@ def _resampled(piece: _Piece, base: Tile, decoder: HeightDecoder) -> Iterator[tu
 
 def _lay(new: Floats, old: Heights) -> float:
     """Fill what `old` lacks. Return by how much the two usually differ where both have a height."""
-    known, given = np.isfinite(old), np.isfinite(new)
+    known = np.isfinite(old)
+    given = np.isfinite(new)
     both = known & given
     gap = float(np.median(np.abs(old[both] - new[both]))) if both.any() else 0.0
     np.copyto(old, new, casting="same_kind", where=~known & (given | (new == NODATA)))

@@ -42,7 +42,8 @@ class Cells:
 
     @classmethod
     def round_all(cls, blocks: "list[Cells]") -> "Cells":
-        rows, columns = [block.rows for block in blocks], [block.columns for block in blocks]
+        rows = [block.rows for block in blocks]
+        columns = [block.columns for block in blocks]
         return cls(*(range(min(run.start for run in runs), max(run.stop for run in runs)) for runs in (rows, columns)))
 
     def within(self, other: "Cells") -> "Cells":
@@ -110,7 +111,8 @@ def tiles_of(file: Path, noun: str, near: Floats, *, planar: bool, crs: Any) -> 
                     f"The CRS for the {name} cannot be used ({error}). "
                     "Give it a known one with gdal_edit.py -a_srs, or with --crs if it has none."
                 ) from error
-            cells, corners = Cells(range(raster.height), range(raster.width)), np.reshape(raster.bounds, (2, 2))
+            cells = Cells(range(raster.height), range(raster.width))
+            corners = np.reshape(raster.bounds, (2, 2))
             paths = (file.resolve(), *files.parts_of(raster))
         yield Tile(file, member, own, grid, cells, corners, paths)
 

@@ -30,7 +30,8 @@ def read_axis(sheet: Sheet, place: int, other_axis: int, sides: str, request: Re
     """`sides` is 'ns' or 'ew'."""
     degrees = coordinates.values(sheet.columns[place], coordinates.parse_angle, sides)
     own = _own_columns(sheet, place, other_axis)
-    finer, doubts = _finer_columns(sheet, own, sides), []
+    finer = _finer_columns(sheet, own, sides)
+    doubts = []
     parts = [_sixtieths(sheet.columns[column], sides) for column in finer]
     is_empty = np.array([[not re.search(r"\d", str(cell)) for cell in sheet.columns[one]] for one in finer], bool)
     if finer and _mostly_whole(degrees[~is_empty[0]]):
@@ -67,7 +68,8 @@ def _unused(sheet: Sheet, column: int, place: int, part: str, titles: str) -> st
 
 def _own_columns(sheet: Sheet, place: int, other_axis: int) -> list[int]:
     """Those that run on from a column with no subject of their own, and those anywhere that name its axis."""
-    title, own = sheet.titles[place], []
+    title = sheet.titles[place]
+    own = []
     for column in range(place + 1, len(sheet.header)):
         other = sheet.titles[column]
         is_bare = not other.axis and (other.is_blank or (other.part and not other.qualifiers))

@@ -8,10 +8,10 @@ from itertools import islice
 from pathlib import Path
 
 from georelay.errors import InputError
-from georelay.io.read.request import Offer, Request
+from georelay.io.read.request import FoundLayer, Request
 from georelay.io.read.tables.headers import HEADER_SEARCH_ROWS, headers_among
 from georelay.io.read.tables.sheet import Row
-from georelay.io.read.tables.table import Table, no_coordinates, offer_table
+from georelay.io.read.tables.table import Table, no_coordinates, table_layer
 from georelay.io.read.text import MAX_TEXT_BYTES
 
 _DRAWN = "│"  # between the cells of a printed table, in which quotes mean nothing
@@ -19,10 +19,10 @@ DELIMITERS = ("\t", ";", ",", "|", _DRAWN)
 _RULE = re.compile(r"[-=+:|\s\u2500-\u257f]{3,}")
 
 
-def offers(path: Path, text: str, request: Request) -> list[Offer]:
+def layers(path: Path, text: str, request: Request) -> list[FoundLayer]:
     limit = csv.field_size_limit(MAX_TEXT_BYTES)  # the WKT of a lake is far past the default
     try:
-        return [offer_table(path.stem, _table(text, request), request)]
+        return [table_layer(path.stem, _table(text, request), request)]
     finally:
         csv.field_size_limit(limit)
 
@@ -67,7 +67,8 @@ def _check_widths(table: Table, request: Request, *, ends_in_newline: bool) -> N
 def rows_of(text: str, delimiter: str) -> Iterator[Row]:
     quote = None if delimiter == _DRAWN else '"'
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, quotechar=quote, skipinitialspace=True)
-    may_have_rules, number = delimiter in ("|", _DRAWN), 1
+    may_have_rules = delimiter in ("|", _DRAWN)
+    number = 1
     for row in reader:
         cells = [cell.strip() for cell in row]
         if any(cells) and not (may_have_rules and _RULE.fullmatch("".join(cells))):

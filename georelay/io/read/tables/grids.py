@@ -68,7 +68,8 @@ def _in_zones(
 ) -> Positions:
     given = request.options.given_crs()
     own = _zone_of(given)
-    letters, parts = {row: match[2] or "" for row, match in zones.items()}, [place]
+    letters = {row: match[2] or "" for row, match in zones.items()}
+    parts = [place]
     for other, title in enumerate(sheet.titles):
         is_titled = title.part == SIDE or {"band", "letter", "banda"} & set(title.words)
         if is_titled and not any(letters.values()) and (bands := _matches(sheet, other, np.array(list(zones)), _BAND)):
@@ -105,7 +106,8 @@ def _zone_of(crs: CRS | None) -> Zone | None:
     """By its parameters, since many UTM grids have a national name."""
     operation = None if crs is None else crs.to_2d().coordinate_operation
     values: dict[str, Any] = {parameter.name: parameter.value for parameter in operation.params} if operation else {}
-    meridian, north = values.get("Longitude of natural origin", 0), values.get("False northing")
+    meridian = values.get("Longitude of natural origin", 0)
+    north = values.get("False northing")
     is_utm = (values.get("Scale factor at natural origin"), values.get("False easting")) == (0.9996, 500_000)
     if not is_utm or meridian % 6 != 3 or north not in (0, 1e7):
         return None

@@ -16,7 +16,8 @@ HEADER_SEARCH_ROWS = 100
 PLAIN, QUALIFIED, HINTED, UNTITLED, FORM_OPENED = range(5)
 _POSITION = re.compile(r"(?i)[nsew]?\W*\d|srid|(multi)?(point|line|polygon)[a-z ]*\(\W*\d")
 _HINT = re.compile(r"^(geo|gps|co+rd|koord|loc|pos|point|mgrs|usng|utm|grid)")
-_ROWS_SAMPLED, _CELLS_SAMPLED = 5000, 20
+_ROWS_SAMPLED = 5000
+_CELLS_SAMPLED = 20
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,9 @@ def with_second_row(header: list[str], rows: list[Row]) -> tuple[list[str], list
     units = [str(cell) for cell in rows[0][1]] if rows else []
     if any(map(says_something, units)):
         return header, rows
-    joined, above, has_minutes = [], "", False
+    joined = []
+    above = ""
+    has_minutes = False
     for place in range(max(len(header), len(units))):
         title, unit = ((row[place] if place < len(row) else "") for row in (header, units))
         above = title or (above if unit else "")
@@ -115,7 +118,8 @@ def _whole(axis: str, titles: list[Title]) -> list[int]:
 
 def _paired(kind: str, x_axis: str, y_axis: str, titles: list[Title]) -> list[Columns]:
     """Columns go together by their qualifiers. Those that are left do too, if their titles are short."""
-    xs, ys = _whole(x_axis, titles), _whole(y_axis, titles)
+    xs = _whole(x_axis, titles)
+    ys = _whole(y_axis, titles)
     pairs: list[tuple[int, ...]] = []
     for qualifiers in dict.fromkeys(titles[place].qualifiers for place in xs):
         own_xs, own_ys = ([place for place in axis if titles[place].qualifiers == qualifiers] for axis in (xs, ys))

@@ -73,7 +73,8 @@ def with_sides(degrees: Floats, sheet: Sheet, place: int, side: int | None, side
     if "O" in letters and sides == "ew":
         meant = _meaning_of_o(letters, sheet, [place] if side is None else [place, side], request)
         letters = [meant if letter == "O" else letter for letter in letters]
-    north, south = _LETTERS[sides][0], _LETTERS[sides][1]
+    north = _LETTERS[sides][0]
+    south = _LETTERS[sides][1]
     if south not in letters:
         return degrees
     signed = degrees.copy()

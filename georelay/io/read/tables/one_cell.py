@@ -87,7 +87,8 @@ def from_cells(sheet: Sheet, place: int, request: Request) -> Positions:
 def _from_two_halves(sheet: Sheet, place: int, texts: list[str], request: Request) -> Positions:
     pairs = [_split(text) or ("", "") for text in texts]
     sizes = np.abs([[parse_angle(half, "ew") for half in pair] for pair in pairs])
-    axis, options = sheet.titles[place].axis, request.options
+    axis = sheet.titles[place].axis
+    options = request.options
     is_flat = (
         options.planar or axis in ("x-y", "y-x") or (axis not in ("lat-lon", "lon-lat") and bool((sizes > 360).any()))
     )
@@ -126,7 +127,9 @@ def _from_mgrs(texts: list[str]) -> Positions:
     from mgrs import MGRS
     from mgrs.core import MGRSError
 
-    grid, xy, digits = MGRS(), np.full((len(texts), 2), math.nan), 5
+    grid = MGRS()
+    xy = np.full((len(texts), 2), math.nan)
+    digits = 5
     for row, text in enumerate(texts):
         if match := re.fullmatch(r"(\d{0,2}) ?([A-Z]) ?([A-Z]{2}) ?(\d{1,5}) ?(\d{1,5})", text.upper(), re.ASCII):
             zone, band, square, east, north = match.groups()

@@ -8,15 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from georelay.io.columns import free_name, is_null, with_rare_keys_gathered
-from georelay.io.read.request import NoCoordinatesError, Offer, Request
-from georelay.io.read.tables.table import Table, offer_table
+from georelay.io.read.request import FoundLayer, NoCoordinatesError, Request
+from georelay.io.read.tables.table import Table, table_layer
 
 Record = dict[str, Any]
 
 _DEEPEST = 12
 
 
-def offers(path: Path, documents: list[Any], request: Request) -> list[Offer]:
+def layers(path: Path, documents: list[Any], request: Request) -> list[FoundLayer]:
     tables = dict(_tables(documents if len(documents) > 1 else documents[0], "", request, 0))
     # A lone record may be a node. In a zip it is more likely a description of the other files.
     if not tables and isinstance(documents[0], dict) and request.scratch not in path.parents:
@@ -27,7 +27,7 @@ def offers(path: Path, documents: list[Any], request: Request) -> list[Offer]:
             "Name their keys with --x-column and --y-column, such as position.lon, or export the layer as GeoJSON."
         )
     return [
-        offer_table(key or path.stem, table, replace(request, name=f"{request.name}, list {key}") if key else request)
+        table_layer(key or path.stem, table, replace(request, name=f"{request.name}, list {key}") if key else request)
         for key, table in tables.items()
     ]
 

@@ -10,7 +10,7 @@ import shapely
 
 from georelay.errors import InputError, name_some, warn
 from georelay.io.columns import build_gdf, typed
-from georelay.io.read.request import ANY_KIND, POINTS, NoCoordinatesError, Offer, Raw, Request
+from georelay.io.read.request import ANY_KIND, POINTS, FoundLayer, NoCoordinatesError, Raw, Request
 from georelay.io.read.tables import one_cell
 from georelay.io.read.tables.headers import FORM_OPENED, PLAIN, Columns, find_columns, with_second_row
 from georelay.io.read.tables.positions import from_pairs
@@ -49,13 +49,14 @@ def no_coordinates(rows: Sequence[Row], request: Request) -> NoCoordinatesError:
     )
 
 
-def offer_table(name: str, table: Table, request: Request) -> Offer:
+def table_layer(name: str, table: Table, request: Request) -> FoundLayer:
     kinds = ANY_KIND if table.choices[0].kind == "wkt" else frozenset({POINTS})
-    return Offer(name, kinds, lambda: _read(table, request))
+    return FoundLayer(name, kinds, lambda: _read(table, request))
 
 
 def _read(table: Table, request: Request) -> Raw:
-    rows, first = table.rows, table.choices[0].places[0]
+    rows = table.rows
+    first = table.choices[0].places[0]
     request.refuse_too_many(says_something(cells[first]) for _, cells in rows if first < len(cells))
     width = max([len(table.header), *(len(cells) for _, cells in rows)])
     cells = [[row[place] if place < len(row) else "" for _, row in rows] for place in range(width)]
@@ -130,7 +131,8 @@ def _agree(chosen: Positions, other: Positions) -> bool:
 
 
 def _warn_of_doubts(columns: Columns, found: Positions, sheet: Sheet, request: Request) -> None:
-    options, used = request.options, " and ".join(sheet.header[place] for place in columns.places)
+    options = request.options
+    used = " and ".join(sheet.header[place] for place in columns.places)
     if (options.x_column or options.wkt_column) and not columns.by_option and request.role.name == "sites":
         warn(f"{request.name} lacks the columns that the options name, so its coordinates were taken from {used}.")
     if columns.rank == FORM_OPENED:

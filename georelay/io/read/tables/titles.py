@@ -5,7 +5,9 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
-MINUTES, SECONDS, SIDE = "minutes", "seconds", "side"
+MINUTES = "minutes"
+SECONDS = "seconds"
+SIDE = "side"
 _LONGEST = 300  # characters: a form's column is headed by its whole question, and the axis comes last
 
 
@@ -127,7 +129,8 @@ def _axis(words: list[str]) -> tuple[str, int]:
     """With the place of its word. Angles come first, as in 'Latitude (north)' and 'y_lat'."""
     for kind in (("lat", "lon"), ("x", "y"), ("wkt",)):
         if named := [(_AXES[word], place) for place, word in enumerate(words) if _AXES.get(word) in kind]:
-            (first, start), (last, end) = named[0], named[-1]
+            (first, start) = named[0]
+            (last, end) = named[-1]
             is_pair = len(named) == 2 and first != last and words[start + 1 : end] in ([], ["and"])
             return f"{first}-{last}" if is_pair else last, end
     letters = {"e", "n"} & set(words)

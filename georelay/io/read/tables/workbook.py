@@ -8,26 +8,26 @@ from pathlib import Path
 from typing import Any
 
 from georelay.errors import InputError
-from georelay.io.read.request import Offer, Request
+from georelay.io.read.request import FoundLayer, Request
 from georelay.io.read.tables.headers import headers_among
 from georelay.io.read.tables.sheet import Row
-from georelay.io.read.tables.table import Table, no_coordinates, offer_table
+from georelay.io.read.tables.table import Table, no_coordinates, table_layer
 
 _OWN_SHEETS = {"sites": "Sites"} | dict.fromkeys(("relays", "existing", "gateways", "as_built"), "Relays")
 
 
-def offers(path: Path, request: Request) -> list[Offer]:
+def layers(path: Path, request: Request) -> list[FoundLayer]:
     sheets = sheets_of(path, request)
     found = []
     for title, (rows, place) in headers_among(sheets, request).items():
         table = Table.under(rows[place][1], rows[place + 1 :], request, "row")
         name = f"{request.name}, sheet {title}" if len(sheets) > 1 else request.name
-        found.append(offer_table(title, table, replace(request, name=name)))
+        found.append(table_layer(title, table, replace(request, name=name)))
     if not found:
         raise no_coordinates([row for rows in sheets.values() for row in rows[:5]], request)
     own = _OWN_SHEETS.get(request.role.name)
     if own is not None and {"Relays", "Sites", "About"} <= set(sheets):  # a schedule that georelay wrote
-        return [replace(offer, only_by_name=offer.name != own) for offer in found]
+        return [replace(one, only_by_name=one.name != own) for one in found]
     return found
 
 

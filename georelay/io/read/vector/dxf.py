@@ -8,7 +8,7 @@ import shapely
 
 from georelay.errors import InputError, warn
 from georelay.io.columns import build_gdf, from_records, is_null
-from georelay.io.read.request import POINTS, Offer, Raw, Request, whole_and_groups
+from georelay.io.read.request import POINTS, FoundLayer, Raw, Request, whole_and_groups
 from georelay.io.read.text import read_text
 from georelay.io.read.vector import gdal
 from georelay.support.arrays import Bools
@@ -18,7 +18,7 @@ _CODE_PAGE = re.compile(rb"\$DWGCODEPAGE\s+3\s+(?:ANSI_|DOS)(\d+)", re.IGNORECAS
 _OWN_START = "0\nSECTION\n" + f"999\n{'-' * 200}\n" * (gdal.SNIFFED_BYTES // 200)
 
 
-def offers(path: Path, request: Request) -> list[Offer]:
+def layers(path: Path, request: Request) -> list[FoundLayer]:
     with path.open("rb") as file:
         head = file.read(10_000)
     if head.startswith(b"AutoCAD Binary DXF"):
@@ -43,7 +43,7 @@ def offers(path: Path, request: Request) -> list[Offer]:
     is_label = np.array(["Text" in record and "BlockName" not in record for record in records], dtype=bool)
     is_label &= shapely.get_dimensions(gdf.geometry.to_numpy()) == POINTS
     found = whole_and_groups(path.stem, raw, groups)
-    return [offer.then(lambda raw: _without_labels(raw, is_label[raw.features.index - 1], request)) for offer in found]
+    return [one.then(lambda raw: _without_labels(raw, is_label[raw.features.index - 1], request)) for one in found]
 
 
 def _record(entity: dict[str, object]) -> dict[str, object]:

@@ -10,7 +10,7 @@ from pyproj import CRS
 from georelay.errors import InputError
 from georelay.io.columns import build_gdf, from_records
 from georelay.io.read.crs import declared_crs
-from georelay.io.read.request import Offer, Raw, Request
+from georelay.io.read.request import FoundLayer, Raw, Request
 from georelay.io.shapes import from_mapping
 
 _GEOMETRIES = {f"{multi}{kind}" for multi in ("", "multi") for kind in ("point", "linestring", "polygon")}
@@ -21,14 +21,15 @@ def is_geojson(document: Any) -> bool:
     return _features_of(first) is not None
 
 
-def offers(path: Path, documents: list[Any], request: Request) -> list[Offer]:
+def layers(path: Path, documents: list[Any], request: Request) -> list[FoundLayer]:
     features = []
     for item in (item for document in documents for item in (document if isinstance(document, list) else [document])):
         if (found := _features_of(item)) is None:
             raise InputError(f"{request.name} has {json.dumps(item)[:120]} among its GeoJSON. Correct or delete it.")
         features += found
     request.refuse_too_many(isinstance(feature, dict) and feature.get("geometry") for feature in features)
-    geometries, records = [], []
+    geometries = []
+    records = []
     for number, feature in enumerate(features, 1):
         try:
             geometries.append(from_mapping(feature.get("geometry") if "coordinates" not in feature else feature))
@@ -40,7 +41,7 @@ def offers(path: Path, documents: list[Any], request: Request) -> list[Offer]:
             ) from None
         records.append(record)
     gdf = build_gdf(from_records(with_ids(features, records)), geometries, crs=legacy_crs(documents[0], request))
-    return [Offer.of(path.stem, Raw(gdf, request.name, degrees="rule"))]
+    return [FoundLayer.of(path.stem, Raw(gdf, request.name, degrees="rule"))]
 
 
 def with_ids(features: list[Any], records: list[dict[str, Any]]) -> list[dict[str, Any]]:

@@ -10,13 +10,13 @@ from georelay.errors import InputError, name_some
 from georelay.io import engines
 from georelay.io.columns import build_gdf
 from georelay.io.geopackage import inspect, quoted, read_record, table_names
-from georelay.io.read.request import ANY_KIND, Offer, Raw, Request
+from georelay.io.read.request import ANY_KIND, FoundLayer, Raw, Request
 from georelay.io.read.vector import gdal
 
 _PLAIN_IDS = ("fid", "ogc_fid", "objectid", "georelay_fid")  # row numbers, which mean nothing to the owner
 
 
-def offers(path: Path, request: Request) -> list[Offer]:
+def layers(path: Path, request: Request) -> list[FoundLayer]:
     with engines.reading(request.name), inspect(path) as database:
         if "gpkg_contents" not in table_names(database):
             raise InputError(f"{request.name} is an SQLite database, but not a GeoPackage. Export it as one.")
@@ -27,12 +27,14 @@ def offers(path: Path, request: Request) -> list[Offer]:
     default = [name for name in own.get(role, []) if name in layers]
     ours = {name for names in own.values() for name in names}
     found = [
-        Offer(name, kinds, partial(_read, path, name, request), only_by_name=bool(default) or name in ours)
+        FoundLayer(name, kinds, partial(_read, path, name, request), only_by_name=bool(default) or name in ours)
         for name, kinds in layers.items()
     ]
-    if default or (record and role == "zones" and all(offer.only_by_name for offer in found)):
-        found.insert(0, Offer(default[0] if default else role, ANY_KIND, partial(_read_own, path, default, request)))
-    return [offer.then(partial(replace, is_from_plan=offer.name in ours)) for offer in found]
+    if default or (record and role == "zones" and all(one.only_by_name for one in found)):
+        found.insert(
+            0, FoundLayer(default[0] if default else role, ANY_KIND, partial(_read_own, path, default, request))
+        )
+    return [one.then(partial(replace, is_from_plan=one.name in ours)) for one in found]
 
 
 def _read_own(path: Path, layers: list[str], request: Request) -> Raw:

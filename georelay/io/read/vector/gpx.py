@@ -9,13 +9,13 @@ import shapely
 from georelay.errors import InputError, counted
 from georelay.io import shapes
 from georelay.io.columns import build_gdf, from_records
-from georelay.io.read.request import LINES, NoCoordinatesError, Offer, Raw, Request
+from georelay.io.read.request import LINES, FoundLayer, NoCoordinatesError, Raw, Request
 from georelay.io.read.vector.markup import read_xml, texts
 
 _UNITS = {"wpt": "waypoint", "rte": "route", "trk": "track"}
 
 
-def offers(path: Path, request: Request) -> list[Offer]:
+def layers(path: Path, request: Request) -> list[FoundLayer]:
     root = read_xml(path, request, "gpx")
     request.refuse_too_many(True for _ in root.iterfind("wpt"))
     lines = [counted(count, unit) for tag, unit in _UNITS.items() if (count := len(root.findall(tag)))]
@@ -37,7 +37,7 @@ def offers(path: Path, request: Request) -> list[Offer]:
                 ) from None
         if elements or tag == "wpt":
             gdf = build_gdf(from_records([_record(element) for element in elements]), geometries)
-            found.append(Offer.of(f"{unit}s", Raw(gdf, request.name, unit, "rule")))
+            found.append(FoundLayer.of(f"{unit}s", Raw(gdf, request.name, unit, "rule")))
     return found
 
 

@@ -14,14 +14,14 @@ import shapely
 from georelay.errors import InputError, counted, warn
 from georelay.io import shapes
 from georelay.io.columns import build_gdf, free_name, from_records
-from georelay.io.read.request import NoCoordinatesError, Offer, Raw, Request, whole_and_groups
+from georelay.io.read.request import FoundLayer, NoCoordinatesError, Raw, Request, whole_and_groups
 from georelay.io.read.vector.markup import read_xml, texts
 
 _CONTAINERS = ("kml", "Document", "Folder")
 _NUMBERS = {"int": int, "uint": int, "short": int, "ushort": int, "float": float, "double": float}
 
 
-def offers(path: Path, request: Request) -> list[Offer]:
+def layers(path: Path, request: Request) -> list[FoundLayer]:
     root, included = _with_linked_files(path, request)
     request.refuse_too_many(True for _ in root.iter("Point"))
     if links := len(root.findall(".//NetworkLink")):
@@ -30,7 +30,8 @@ def offers(path: Path, request: Request) -> list[Offer]:
         )
     types = {field.get("name", ""): field.get("type", "") for field in root.iter("SimpleField")}
     placemarks = list(_placemarks(root))
-    geometries, records = [], []
+    geometries = []
+    records = []
     for number, (placemark, folders) in enumerate(placemarks, 1):
         records.append(_record(placemark, folders, types))
         try:
@@ -55,7 +56,8 @@ def _with_linked_files(path: Path, request: Request) -> tuple[Element, frozenset
     """A link to another KML file of the same KMZ becomes a folder that holds it. No other link is followed."""
     root = read_xml(path, request, *_CONTAINERS)
     archive = next((folder for folder in path.parents if folder.parent == request.scratch), None)
-    seen, waiting = {path}, [(path, root)]
+    seen = {path}
+    waiting = [(path, root)]
     while archive and waiting:
         file, document = waiting.pop()
         for link in document.findall(".//NetworkLink"):

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, tostring  # defusedxml does the parsi
 from georelay.errors import InputError, counted, name_some, warn
 from georelay.io.columns import build_gdf, from_records, is_null, with_rare_keys_gathered
 from georelay.io.degrees import WGS84
-from georelay.io.read.request import ANY_KIND, LINES, POINTS, POLYGONS, Offer, Raw, Request, warn_of_cut_download
+from georelay.io.read.request import ANY_KIND, LINES, POINTS, POLYGONS, FoundLayer, Raw, Request, warn_of_cut_download
 from georelay.io.read.vector import gdal
 from georelay.io.read.vector.markup import read_xml
 
@@ -32,7 +32,7 @@ def is_pbf(head: bytes) -> bool:
     return head.startswith(b"\0") and head[6:15] == b"OSMHeader"
 
 
-def xml_offers(path: Path, request: Request) -> list[Offer]:
+def xml_layers(path: Path, request: Request) -> list[FoundLayer]:
     root = read_xml(path, request, "osm")
     if "runtime error" in (remark := root.findtext("remark") or ""):
         warn_of_cut_download(request, remark.strip()[:100])
@@ -40,10 +40,10 @@ def xml_offers(path: Path, request: Request) -> list[Offer]:
     copy = request.scratch_file("map.osm")
     body = "".join(tostring(element, "unicode") for element in elements)
     copy.write_text(f'<osm version="0.6">{" " * gdal.SNIFFED_BYTES}{body}</osm>', encoding="utf-8")
-    return _offers(path.stem, copy, request, only_nodes=all(element.tag == "node" for element in elements))
+    return _found_layers(path.stem, copy, request, only_nodes=all(element.tag == "node" for element in elements))
 
 
-def pbf_offers(path: Path, request: Request) -> list[Offer]:
+def pbf_layers(path: Path, request: Request) -> list[FoundLayer]:
     if path.stat().st_size > MAX_PBF_BYTES:
         raise InputError(
             f"{request.name} is over {MAX_PBF_BYTES // 10**6} MB, the limit for a PBF file. "
@@ -51,7 +51,7 @@ def pbf_offers(path: Path, request: Request) -> list[Offer]:
         )
     copy = request.scratch_file("map.pbf")
     copy.write_bytes(path.read_bytes())
-    return _offers(path.name.partition(".")[0], copy, request, only_nodes=False)
+    return _found_layers(path.name.partition(".")[0], copy, request, only_nodes=False)
 
 
 def _in_order(root: Element, request: Request) -> list[Element]:
@@ -86,7 +86,7 @@ def _in_order(root: Element, request: Request) -> list[Element]:
     return [*nodes.values(), *ways.values(), *relations.values()]
 
 
-def _offers(name: str, copy: Path, request: Request, *, only_nodes: bool) -> list[Offer]:
+def _found_layers(name: str, copy: Path, request: Request, *, only_nodes: bool) -> list[FoundLayer]:
     settings = copy.with_name("osmconf.ini")
     settings.write_text(_SETTINGS.format(all="yes" if only_nodes else "no"), encoding="ascii")
 
@@ -99,9 +99,9 @@ def _offers(name: str, copy: Path, request: Request, *, only_nodes: bool) -> lis
                 )
         return raw
 
-    found = [Offer(name, ANY_KIND, best)]
+    found = [FoundLayer(name, ANY_KIND, best)]
     for layer, kind in _LAYERS.items():
-        found.append(Offer(layer, frozenset({kind}), partial(_read, copy, settings, request, [layer]), True))
+        found.append(FoundLayer(layer, frozenset({kind}), partial(_read, copy, settings, request, [layer]), True))
     return found
 
 

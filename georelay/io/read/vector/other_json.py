@@ -11,7 +11,7 @@ from pyproj import CRS
 from georelay.errors import InputError
 from georelay.io.columns import build_gdf, from_records
 from georelay.io.read.crs import declared_crs
-from georelay.io.read.request import ANY_KIND, Offer, Raw, Request
+from georelay.io.read.request import ANY_KIND, FoundLayer, Raw, Request
 from georelay.io.read.vector import gdal, geojson
 
 _ESRI_TYPES = {"x": "Point", "points": "Multipoint", "paths": "Polyline", "rings": "Polygon"}
@@ -29,7 +29,7 @@ def is_topojson(document: Any) -> bool:
     return isinstance(document, dict) and document.get("type") == "Topology"
 
 
-def esri_offers(path: Path, pages: list[Any], request: Request) -> list[Offer]:
+def esri_layers(path: Path, pages: list[Any], request: Request) -> list[FoundLayer]:
     """GDAL gets only the shapes. It would retype the attributes, and take an unknown CRS for none."""
     features = [feature for page in pages if is_esri(page) for feature in page["features"]]
     if not all(map(is_esri, pages)) or not all(isinstance(feature, dict) for feature in features):
@@ -49,7 +49,7 @@ def esri_offers(path: Path, pages: list[Any], request: Request) -> list[Offer]:
             geometries[row] = geometry
     columns = from_records([_member(feature, "attributes") for feature in features])
     gdf = build_gdf(columns, geometries, crs=_esri_crs(pages[0], features, request))
-    return [Offer.of(path.stem, Raw(gdf, request.name))]
+    return [FoundLayer.of(path.stem, Raw(gdf, request.name))]
 
 
 def _member(holder: Any, key: str) -> dict[str, Any]:
@@ -72,12 +72,12 @@ def _esri_crs(document: dict[str, Any], features: list[Any], request: Request) -
     return declared_crs(str(reference["wkt"]), request) if reference.get("wkt") else None
 
 
-def topojson_offers(path: Path, documents: list[Any], request: Request) -> list[Offer]:
+def topojson_layers(path: Path, documents: list[Any], request: Request) -> list[FoundLayer]:
     """Each of its objects is a layer."""
     if len(documents) > 1:
         raise InputError(f"{request.name} holds more after its topology. Save each as a file of its own.")
     objects = _member(documents[0], "objects")
-    return [Offer(name, ANY_KIND, partial(_read_object, documents[0], name, request)) for name in objects]
+    return [FoundLayer(name, ANY_KIND, partial(_read_object, documents[0], name, request)) for name in objects]
 
 
 def _read_object(topology: dict[str, Any], name: str, request: Request) -> Raw:

@@ -8,15 +8,15 @@ from georelay.errors import InputError
 from georelay.io import engines
 from georelay.io.columns import build_gdf, typed
 from georelay.io.read import archive
-from georelay.io.read.request import Offer, Raw, Request
+from georelay.io.read.request import FoundLayer, Raw, Request
 from georelay.io.read.tables.records import table_of
-from georelay.io.read.tables.table import offer_table
+from georelay.io.read.tables.table import table_layer
 
 MAGIC = b"PAR1"
 MAX_CELLS = 100_000_000  # a run of equal values packs into a few bytes, so the size in bytes is no limit on them
 
 
-def offers(path: Path, request: Request) -> list[Offer]:
+def layers(path: Path, request: Request) -> list[FoundLayer]:
     try:
         from pyarrow.parquet import ParquetFile
     except ImportError as error:
@@ -37,9 +37,9 @@ def offers(path: Path, request: Request) -> list[Offer]:
         request.refuse_too_many(True for _ in range(about.num_rows))
         table = parquet.read()
         if b"geo" not in (about.metadata or {}):
-            return [offer_table(path.stem, table_of(table.to_pylist(), request), request)]
+            return [table_layer(path.stem, table_of(table.to_pylist(), request), request)]
         gdf = geopandas.read_parquet(file)
         names = [name for name in (*gdf.index.names, *gdf.columns) if name in table.column_names]
         shapes = gdf.select_dtypes("geometry").columns
         columns = [(name, typed(table[name].to_pylist())) for name in names if name not in shapes]
-    return [Offer.of(path.stem, Raw(build_gdf(columns, gdf.geometry.to_numpy(), crs=gdf.crs), request.name))]
+    return [FoundLayer.of(path.stem, Raw(build_gdf(columns, gdf.geometry.to_numpy(), crs=gdf.crs), request.name))]

@@ -11,7 +11,7 @@ from geopandas import GeoDataFrame
 from georelay.errors import InputError, warn
 from georelay.io.columns import attributes, build_gdf, typed
 from georelay.io.read.crs import declared_crs
-from georelay.io.read.request import ANY_KIND, LINES, POINTS, POLYGONS, Offer, Raw, Request
+from georelay.io.read.request import ANY_KIND, LINES, POINTS, POLYGONS, FoundLayer, Raw, Request
 from georelay.io.read.text import decoder
 from georelay.io.read.vector import gdal
 from georelay.io.sidecars import _HEADER_BYTES, _MAGIC, _is_whole, files_of, find_damage, small_text
@@ -25,7 +25,7 @@ _CODE_PAGES = {
 }  # fmt: skip
 
 
-def offers(path: Path, request: Request) -> list[Offer]:
+def layers(path: Path, request: Request) -> list[FoundLayer]:
     files = files_of(path)
     if ".shp" not in files:
         raise InputError(f"{request.name} is one part of a Shapefile whose .shp is missing. Copy all of its files.")
@@ -34,7 +34,7 @@ def offers(path: Path, request: Request) -> list[Offer]:
     if len(header) < _HEADER_BYTES or not header.startswith(_MAGIC):
         raise InputError(f"{request.name} is not a Shapefile, or is cut off. Copy or export it again.")
     kinds = frozenset({_KINDS[header[32] % 10]}) if header[32] % 10 in _KINDS and header[32] < 30 else ANY_KIND
-    return [Offer(path.stem, kinds, lambda: _read(files, request))]
+    return [FoundLayer(path.stem, kinds, lambda: _read(files, request))]
 
 
 def _read(files: dict[str, Path], request: Request) -> Raw:
@@ -64,7 +64,8 @@ def _write_index(path: Path) -> None:
     entries = []
     with path.open("rb") as file:
         header = file.read(_HEADER_BYTES)
-        offset, end = _HEADER_BYTES // 2, int.from_bytes(header[24:28], "big")
+        offset = _HEADER_BYTES // 2
+        end = int.from_bytes(header[24:28], "big")
         while offset + 4 <= end:
             file.seek(2 * offset + 4)
             length = int.from_bytes(file.read(4), "big")

@@ -1,0 +1,1 @@
+"""What a user is told when inputs cannot work, look wrong, or leave no plan."""

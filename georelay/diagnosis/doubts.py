@@ -1,0 +1,91 @@
+"""Warnings of what is allowed, but seldom meant."""
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import dijkstra
+
+from georelay.diagnosis.refusals import heights_count, relays_to_expect
+from georelay.errors import counted, name_some, warn
+from georelay.ground.pairs import nearest_pairs
+from georelay.ground.survey import Survey
+from georelay.judge.placement import Placement
+from georelay.links.link_test import farthest_link, pair_ranges
+from georelay.model.inputs import Inputs
+from georelay.model.metric import PLANE
+from georelay.model.settings import Settings
+from georelay.solve.problem import Problem
+from georelay.support.arrays import Ints
+
+_NEAR_MISS = 1.005
+_MANY_RELAYS = 5_000
+_MANY_RELAYS_PER_SITE = 200
+
+
+def warn_of_idle_options(inputs: Inputs, settings: Settings) -> None:
+    if settings.no_forwarding and settings.forwarding_column is not None:
+        warn("--no-forwarding holds only for the sites that are not true in --forwarding-column. The rest forward.")
+    if settings.height_column is not None and not heights_count(inputs, settings):
+        warn("Heights matter only with --dem, --clutter or a link budget, so --height-column changes nothing.")
+
+
+def warn_of_the_range(problem: Problem, settings: Settings) -> None:
+    ground = problem.ground
+    radio_range = settings.units.length(ground.frame.radio_range)
+    relays = relays_to_expect(problem)
+    if relays > max(_MANY_RELAYS, _MANY_RELAYS_PER_SITE * ground.site_count):
+        sites = counted(ground.site_count, "site")
+        warn(
+            f"A range of {radio_range} will take about {relays:,} relays for {sites}. "
+            + settings.limits.doubt_of_the_reach
+        )
+    if settings.limits.has_budget or settings.relay_range is not None:
+        return
+    pairs = nearest_pairs(ground.fixed[: ground.site_count], 4, _NEAR_MISS * ground.stretch(ground.fixed))
+    lengths = ground.true_lengths(ground.fixed, pairs[ground.lengths(ground.fixed, pairs) > 1])
+    misses = lengths[(lengths > farthest_link(ground)) & (lengths <= _NEAR_MISS)]
+    if len(misses) >= max(3, 0.1 * ground.site_count):
+        enough = np.ceil(misses.max() * ground.frame.radio_range * 100) / 100
+        warn(
+            f"{len(misses):,} pairs of neighbouring sites miss the range of {radio_range} by under 0.5%, as the points "
+            f"of a grid drawn in a map projection do. If the radios allow it, --range {enough:.2f} links them."
+        )
+
+
+def warn_of_unsurveyed(surveyed: Survey, settings: Settings) -> None:
+    far = surveyed.unsurveyed
+    if far is None:
+        return
+    why = "their ground is too much to hold" if far.is_too_large else "there are so many nearer ones"
+    gap = settings.units.length(float(f"{far.gap:.2g}"))
+    warn(
+        f"The search left out {counted(far.count, 'candidate')} about {gap} or more from the sites, as {why}. "
+        "The lower bound allows for them. To have them tried, give fewer candidates, or a coarser raster."
+    )
+
+
+def warn_of_steep_links(placement: Placement, links: Ints, names: list[str]) -> None:
+    """In the plane. Relays get the benefit of the doubt: they may be at whatever heights suit the links best."""
+    heights = placement.inputs.site_heights
+    settings = placement.settings
+    ground = placement.ground
+    if heights is None or ground.metric is not PLANE or settings.limits.has_budget:
+        return
+    known = np.flatnonzero(np.isfinite(heights))
+    count = len(names)
+    links = links[~ground.links.readings.rows_of(links)[0]]
+    ranges = pair_ranges(ground, placement.xy, links) * ground.frame.radio_range
+    rises = np.sqrt((ranges**2 - placement.link_lengths(links) ** 2).clip(0))
+    # From a node below all sites, the shortest way to a node is the highest that its links let it be.
+    lifts = heights[known] - heights[known].min()
+    arcs = np.r_[links, links[:, ::-1], np.column_stack([np.full(len(known), count), known])].astype(np.int32)
+    graph = coo_array((np.r_[rises, rises, lifts] + 1e-300, (arcs[:, 0], arcs[:, 1])), shape=(count + 1, count + 1))
+    excess = lifts - dijkstra(graph.tocsr(), indices=count)[known]
+    too_high = np.flatnonzero(excess > 1e-6 * ground.frame.radio_range)
+    if len(too_high):
+        worst_first = known[too_high[np.argsort(-excess[too_high], kind="stable")]]
+        warn(
+            "The sites' heights put planned links out of range, since the plan measures only on the map. Wherever the "
+            f"relays are mounted, the links cannot climb to {name_some([names[site] for site in worst_first])}, and "
+            f"fall short by up to {settings.units.length(float(f'{excess.max():.3g}'))} in height. "
+            "Plan with --metric 3d, or with a shorter --range."
+        )

@@ -1,0 +1,179 @@
+"""Why a site cannot be served and what would do, in words."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from georelay.errors import NoPlanError, counted
+from georelay.ground import diamonds
+from georelay.model.inputs import Inputs
+from georelay.model.nodes import SITE
+from georelay.model.settings import Settings
+from georelay.solve.bounds.feasibility import land_masses
+from georelay.solve.problem import Cause, CutOff, Obstacle, Problem
+from georelay.support.arrays import Floats, Ints
+from georelay.survey.unknown_ground import unknown_ground_remedy
+
+_SITES_DESCRIBED = 8
+
+
+def no_plan(failure: CutOff, problem: Problem, inputs: Inputs, settings: Settings, names: list[str]) -> NoPlanError:
+    requirement = problem.requirement
+    causes = {obstacle.cause for obstacle in failure.obstacles}
+    limits = {"--max-hops": causes & {Cause.TOO_FAR, Cause.DETOUR}, "--gateways-fail": Cause.FEW_GATEWAYS in causes}
+    paths_may_matter = inputs.candidates is not None or not failure.proved
+    if not causes <= {Cause.TOO_FAR, Cause.FEW_GATEWAYS}:
+        limits |= {
+            "the zones": inputs.zones,
+            "--clearance": settings.clearance,
+            "--tolerance": settings.tolerance,
+            "--area": inputs.area is not None,
+            "--candidates": inputs.candidates is not None,
+            "--gateway-candidates": inputs.gateway_candidates is not None,
+            "--separation": settings.separation and not failure.proved,
+            "the terrain" if settings.limits.has_budget else "line of sight over --dem": inputs.dem
+            and paths_may_matter,
+            "--clutter": inputs.has_clutter and (paths_may_matter or Cause.BURIED in causes),
+            "the readings": inputs.measured is not None and paths_may_matter,
+        }
+    opening = "No plan exists" if failure.proved else "No plan was found, though one may exist"
+    way = "path" if requirement.is_connectivity else "route"
+    wanted = f"a {way}" if settings.k == 1 else f"{settings.k} separate {way}s"
+    goal = "a gateway" if requirement.to_gateways else "the rest"
+    blocking = " and ".join(name for name, applies in limits.items() if applies) or "the range"
+    remedies = ["Ease that limit", "raise the link budget" if settings.limits.has_budget else "raise --range"]
+    if settings.k > 1:
+        remedies.append("lower -k")
+    if inputs.dem or inputs.has_clutter or settings.limits.has_budget:
+        remedies.append("use taller masts")
+    if requirement.to_gateways:
+        remedies.append("add a gateway" if settings.gateway_cost else "let gateways be placed with --gateway-cost")
+    leave = "leave those out" if settings.skip_unreachable else "leave those out with --skip-unreachable"
+    limit = settings.limits.in_words(gateways=requirement.to_gateways)
+    lines = reasons_for(failure.obstacles, problem, inputs, settings, names, mark_unproved=failure.proved)
+    unknown = ""
+    if inputs.dem and paths_may_matter and np.isnan(problem.ground.rules.terrain.heights).any():
+        unknown = f"\nThe elevation model has nodata or gaps, which block links. {unknown_ground_remedy(settings)}"
+    return NoPlanError(
+        f"{opening}: at {limit}, {counted(len(failure.obstacles), 'node')} "
+        f"cannot be given {wanted} to {goal}, because of {blocking}.\n"
+        + "".join(f"  {line}\n" for line in lines)
+        + f"{', '.join(remedies)}, or {leave}.{unknown}",
+        proved=failure.proved,
+        sites=[names[obstacle.node] for obstacle in failure.obstacles],
+    )
+
+
+def reasons_for(
+    obstacles: Sequence[Obstacle],
+    problem: Problem,
+    inputs: Inputs,
+    settings: Settings,
+    names: list[str],
+    *,
+    mark_unproved: bool = True,
+) -> list[str]:
+    """A line for each of the first few nodes."""
+    lines = []
+    for obstacle in obstacles[:_SITES_DESCRIBED]:
+        line = names[obstacle.node] + _label(inputs, obstacle.node) + _reason(obstacle, problem, settings, names)
+        lines.append(f"{line} (not proved: a way may exist)" if mark_unproved and not obstacle.proved else line)
+    if len(obstacles) > len(lines):
+        lines.append(f"and {len(obstacles) - len(lines):,} more")
+    return lines
+
+
+def _reason(obstacle: Obstacle, problem: Problem, settings: Settings, names: list[str]) -> str:
+    goal = "a gateway" if obstacle.other < 0 else names[obstacle.other]
+    if obstacle.cause is Cause.TOO_FAR:
+        spare = f" (the nearest gateway left after {counted(settings.k - 1, 'failure')})"
+        goal += spare if settings.gateways_fail and settings.k > 1 else ""
+        length = settings.units.length(float(f"{obstacle.length * problem.ground.frame.radio_range:.3g}"))
+        return f" is {length} from {goal}, which takes {obstacle.hops:,} hops; the limit is {settings.max_hops}"
+    if obstacle.cause is Cause.DETOUR:
+        after = f", and {obstacle.worst_hops:,} after failures" if obstacle.worst_hops > obstacle.hops else ""
+        shortest = "shortest route" if obstacle.proved else "shortest route found"
+        return (
+            f": its {shortest} to {goal} takes {counted(obstacle.hops, 'hop')}{after}; the limit is {settings.max_hops}"
+        )
+    if obstacle.cause is Cause.FEW_ROUTES:
+        return f" can have only {counted(obstacle.routes, 'separate route')}; -k asks for {settings.k}"
+    if obstacle.cause is Cause.FEW_GATEWAYS:
+        return f": all {counted(int(problem.roles.gateways.sum()), 'gateway')} could fail, so it takes {settings.k}"
+    if obstacle.cause is Cause.NO_HEIGHT:
+        return ": the elevation model has no height there"
+    if obstacle.cause is Cause.BURIED:
+        mast = settings.units.length(problem.ground.links.masts[obstacle.node])
+        top = settings.units.length(obstacle.length)
+        return f": its antenna, {mast} up, is inside clutter {top} high. Give its own height with --height-column"
+    if obstacle.cause is Cause.NO_ROOM:
+        apart = "that keep their separation" if settings.separation else "each on a candidate of its own"
+        return f": no room was found for enough new nodes {apart}"
+    return f": {_lack_of_ground(problem, settings, obstacle.node)}"
+
+
+def _label(inputs: Inputs, node: int) -> str:
+    """What the input calls a site."""
+    if node >= len(inputs.sites):
+        return ""
+    own = [
+        inputs.sites[column].iloc[[node]].dropna() for column in inputs.sites if str(column).lower() in ("id", "name")
+    ]
+    text = " ".join(" ".join(str(value.iloc[0]).split())[:40] for value in own if len(value))
+    return f" ({''.join(filter(str.isprintable, text))})" if text else ""
+
+
+def _lack_of_ground(problem: Problem, settings: Settings, node: int) -> str:
+    ground = problem.ground
+    gap = float(_gaps_to_usable_ground(problem, np.array([node]))[0])
+    what = "the nearest usable candidate" if ground.rules.on_spots else "usable ground"
+    if not math.isfinite(gap):
+        return f"{what} is nowhere near"
+    if gap > ground.links.ranges[SITE].max() * ground.frame.radio_range - settings.tolerance:
+        return f"{settings.units.length(gap)} from {what}"
+    here = f"{settings.units.length(gap)} from {what}" if gap else "on usable ground"
+    return f"{here}, but {_why_not_further(problem, settings, node)}"
+
+
+def _gaps_to_usable_ground(problem: Problem, nodes: Ints) -> Floats:
+    ground = problem.ground
+    xy = problem.ground.fixed[nodes, :2]
+    if ground.rules.on_spots:
+        if not len(ground.rules.spots.xy):
+            return np.full(len(nodes), np.inf)
+        nearest = ground.rules.spots.xy[KDTree(ground.rules.spots.xy).query(xy)[1]]
+    else:
+        pieces = land_masses(problem).pieces
+        points = shapely.points(xy)
+        if not len(pieces):
+            return np.full(len(nodes), np.inf)
+        if ground.metric.is_rectilinear:
+            nearest = np.array([diamonds.nearest_point(shapely.multipolygons(pieces), point) for point in xy])
+        else:
+            lines = shapely.shortest_line(pieces[shapely.STRtree(pieces).nearest(points)], points)
+            nearest = shapely.get_coordinates(lines)[::2]
+    return ground.frame.lengths(ground.frame.to_world(xy), ground.frame.to_world(nearest))
+
+
+def _why_not_further(problem: Problem, settings: Settings, node: int) -> str:
+    ground = problem.ground
+    if not ground.rules.on_spots:
+        masses = land_masses(problem)
+        own = np.isin(masses.mass, masses.near(ground.fixed[[node]], np.ones(1))[:, 1])
+        if own.any() and not own.all():
+            gap = shapely.distance(shapely.multipolygons(masses.pieces[own]), masses.pieces[~own]).min()
+            if ground.is_continuous and not ground.has_paths:
+                how = " in a straight line" if ground.metric.is_rectilinear else ""
+                return f"that ground is {settings.units.length(gap * ground.frame.radio_range)} from any other{how}"
+    if ground.has_paths and settings.limits.has_budget:
+        return "too few places within the link budget lead on"
+    if ground.is_obstructed:
+        return "too few places in range have a line of sight that leads on"
+    if ground.gateway_spots is not None:
+        return "no gateway or gateway candidate can be reached from there"
+    if ground.rules.on_spots:
+        return "too few free candidates in range lead on"
+    return "there is no room for enough relays" if settings.separation else "too few other nodes reach that ground"

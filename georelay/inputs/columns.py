@@ -1,0 +1,141 @@
+"""The columns that options name: which sites forward or are left out, prices, and heights."""
+
+import math
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from geopandas import GeoDataFrame
+
+from georelay.errors import InputError, name_some
+from georelay.io.columns import cell_text, is_null
+from georelay.model.inputs import Inputs
+from georelay.model.nodes import Roles
+from georelay.model.option_types import TRUTHS, Distance
+from georelay.model.settings import Settings
+from georelay.support.arrays import Bools, Floats
+
+_OWN_COLUMNS = ("node", "served", "hops", "worst_hops", "next_node", "load", "antenna_m", "elevation_m")
+_TALLEST = 3000.0  # metres
+_MOST_PRICE = 1e9
+
+
+def fixed_roles(inputs: Inputs, settings: Settings, served: Bools | None = None) -> Roles:
+    sites = len(inputs.sites)
+    relays = len(inputs.existing)
+    gateways = 0 if inputs.gateways is None else len(inputs.gateways)
+    forwarding = np.full(sites, not settings.no_forwarding)
+    if settings.forwarding_column is not None:
+        forwarding = _truths(inputs.sites, settings.forwarding_column, "--forwarding-column", blank=False)
+    of_sites = Roles(np.ones(sites, np.bool_) if served is None else served, forwarding, np.zeros(sites, np.bool_))
+    return of_sites.with_new(np.arange(relays + gateways) >= relays, full=settings.full)
+
+
+def recorded_served(sites: GeoDataFrame, settings: Settings) -> Bools | None:
+    """A site that a planner has added since has no value, and needs a route."""
+    if not settings.skip_unreachable or "served" not in sites:
+        return None
+    return _truths(sites[["served", sites.geometry.name]], "served", "--skip-unreachable", blank=True)
+
+
+def candidate_prices(inputs: Inputs, settings: Settings) -> Floats | None:
+    if settings.cost_column is None or inputs.candidates is None:
+        return None
+    values = _column(inputs.candidates, settings.cost_column, "--cost-column", "candidates")
+    remedy = "Give each candidate a price in relays, 0 or more, such as 1 or 2.5."
+    return np.array(_parsed(values, _price, "--cost-column", "candidate", remedy), dtype=np.float64)
+
+
+def own_masts(nodes: GeoDataFrame, settings: Settings, noun: str) -> Floats:
+    """NaN where a node has no height of its own."""
+    column = None if settings.height_column is None else column_named(nodes, settings.height_column)
+    if column is None:
+        return np.full(len(nodes), np.nan)
+    remedy = "Give the antenna's height above the ground, such as 6 or 20ft, or leave it empty for the usual height."
+    parse = partial(_height, blank=math.nan, planar=settings.planar)
+    return np.array(_parsed(nodes[column], parse, "--height-column", noun, remedy), dtype=np.float64)
+
+
+def clutter_heights(clutter: GeoDataFrame, settings: Settings) -> Floats:
+    if settings.clutter_column is None:
+        raise InputError(
+            f"--clutter holds polygons. Name the column of their heights with --clutter-column. {_known(clutter)}"
+        )
+    if clutter.empty:
+        return np.empty(0)
+    values = _column(clutter, settings.clutter_column, "--clutter-column", "polygons")
+    remedy = "Give every polygon its height above the ground, such as 12 or 40ft."
+    parse = partial(_height, blank=None, planar=settings.planar)
+    return np.array(_parsed(values, parse, "--clutter-column", "polygon", remedy), dtype=np.float64)
+
+
+def _height(value: Any, *, blank: float | None, planar: bool) -> float | None:
+    if not cell_text(value):
+        return blank
+    try:
+        height = Distance().parse(_with_point(cell_text(value)), "", planar)
+    except InputError:
+        return None
+    return height if height <= _TALLEST else None
+
+
+def _with_point(text: str) -> str:
+    """A comma before exactly three digits could as well part thousands, so that stays unread."""
+    return text if re.search(r",\d{3}(?!\d)", text) else text.replace(",", ".")
+
+
+def _truths(sites: GeoDataFrame, name: str, flag: str, *, blank: bool) -> Bools:
+    def truth(value: Any) -> bool | None:
+        text = "" if is_null(value) else str(value).strip().lower()
+        return TRUTHS.get(text) if text else blank
+
+    remedy = "Write true or false, yes or no, or 1 or 0."
+    return np.array(_parsed(_column(sites, name, flag, "sites"), truth, flag, "site", remedy), dtype=np.bool_)
+
+
+def _price(value: Any) -> float | None:
+    if isinstance(value, str):
+        value = _with_point(value)
+    try:
+        price = math.nan if isinstance(value, bool) or is_null(value) else float(value)
+    except (TypeError, ValueError):
+        return None
+    return price if 0 <= price <= _MOST_PRICE else None
+
+
+def column_named(layer: GeoDataFrame, name: str) -> str | None:
+    """In any case. A plan keeps the user's column under another name where it has one of its own."""
+    names = [column for column in layer.columns if column != layer.geometry.name]
+    for wanted in (f"input_{name}", name) if name.lower() in _OWN_COLUMNS else (name,):
+        if found := [one for one in names if one == wanted] or [
+            one for one in names if str(one).lower() == wanted.lower()
+        ]:
+            return str(found[0])
+    return None
+
+
+def _column(layer: GeoDataFrame, name: str, flag: str, role: str) -> pd.Series:
+    found = column_named(layer, name)
+    if found is None:
+        raise InputError(
+            f"{flag} is {name!r}, but the {role} have no such column. {_known(layer)} Name one, or drop {flag}."
+        )
+    return layer[found]
+
+
+def _known(layer: GeoDataFrame) -> str:
+    names = [column for column in layer.columns if column != layer.geometry.name]
+    return f"Theirs are: {name_some(names, 20)}." if names else "They have no columns."
+
+
+def _parsed(values: pd.Series, parse: Callable[[Any], Any], flag: str, noun: str, remedy: str) -> list[Any]:
+    given = values.tolist()
+    parsed = [parse(value) for value in given]
+    if None in parsed:
+        row = parsed.index(None)
+        found = "is empty" if is_null(given[row]) else f"holds {str(given[row])[:40]!r}"
+        raise InputError(f"The column {values.name!r} of {flag} {found} for {noun} {row + 1:,}. {remedy}")
+    return parsed

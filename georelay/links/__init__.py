@@ -1,0 +1,1 @@
+"""Which nodes on the ground link, and with how much slack."""

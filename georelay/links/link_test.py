@@ -1,0 +1,117 @@
+"""Can these two nodes link? Every part asks here.
+
+`can_link` is the whole test. The annealing's compiled code asks `squared_length`, `link_reach` and `in_sight`, which
+know only ranges and bare terrain at the marks, and err on the safe side by a hair.
+"""
+
+import numpy as np
+
+from georelay.ground.ground import Ground
+from georelay.ground.rules import Rules
+from georelay.model.nodes import NEW, SITE
+from georelay.model.radio import RANGE_TOLERANCE, Radio
+from georelay.radio.paths import ordered, paths_of, with_offsets
+from georelay.radio.propagation import paths_hold
+from georelay.radio.sight import clearance
+from georelay.support.arrays import Bools, Floats, Ints
+from georelay.support.compiled import inner
+
+SIGHT_MARGIN = 0.001  # metres of clearance, against rounding
+
+
+def can_link(ground: Ground, xy: Floats, pairs: Ints, gateways: Bools | None = None) -> Bools:
+    """Judge pairs of nodes as the written plan will be judged. `gateways` marks the new nodes that are such."""
+    rules = ground.links
+    linked = _in_range(ground, xy, pairs, gateways)
+    if ground.has_paths:
+        tested = pairs[linked]
+        paths = paths_of(ground, xy, tested, gateways)
+        if tolerance := ground.rules.radio.tolerance:
+            paths = with_offsets(ground, paths, np.where(ordered(xy, tested) >= len(ground.fixed), tolerance, 0.0))
+        linked[linked] = paths_hold(ground, paths)
+    if len(rules.readings):
+        measured, rows = rules.readings.rows_of(pairs)
+        too_weak = rules.readings.losses[rows] > paths_of(ground, xy, pairs[measured], gateways)["budget"]
+        linked[measured] = rules.readings.worked[rows] & ~too_weak
+    return linked
+
+
+def _in_range(ground: Ground, xy: Floats, pairs: Ints, gateways: Bools | None) -> Bools:
+    """By the geodesic, where the frame leaves doubt."""
+    offsets = ground.rules.radio.tolerance * (pairs >= len(ground.fixed)).sum(axis=1)
+    lengths = ground.lengths(xy, pairs)
+    ranges = pair_ranges(ground, xy, pairs, gateways)
+    noise = ground.frame.noise
+    within: Bools = lengths + offsets <= ranges * (1 + RANGE_TOLERANCE / 2) - noise
+    doubtful = ~within & (lengths / ground.stretch(xy) + offsets <= ranges * (1 + 2 * RANGE_TOLERANCE) + noise)
+    lengths = ground.true_lengths(xy, pairs[doubtful])
+    within[doubtful] = lengths + offsets[doubtful] <= ranges[doubtful] * (1 + RANGE_TOLERANCE)
+    return within
+
+
+def pair_ranges(ground: Ground, xy: Floats, pairs: Ints, gateways: Bools | None = None) -> Floats:
+    ranges = ground.links.ranges
+    if ranges.min() == ranges.max():
+        return np.broadcast_to(ranges.max(), len(pairs))
+    devices = ground.links.devices_of(len(xy), gateways)
+    return np.asarray(ranges[devices[pairs[:, 0]], devices[pairs[:, 1]]])
+
+
+def sure_reaches(ground: Ground, xy: Floats, pairs: Ints, gateways: Bools) -> Floats:
+    """For each pair, the longest frame distance that surely is in range, however its ends stray."""
+    offsets = ground.rules.radio.tolerance * (pairs >= len(ground.fixed)).sum(axis=1)
+    return np.asarray(
+        pair_ranges(ground, xy, pairs, gateways) * (1 + RANGE_TOLERANCE / 2) - ground.frame.noise - offsets
+    )
+
+
+def farthest_link(ground: Ground) -> float:
+    """No link is longer than this on the ground, in ranges, even allowing for rounding and for readings."""
+    readings = ground.links.readings
+    worked = readings.pairs[readings.worked & (readings.pairs[:, 1] < len(ground.known_world))]
+    longest = ground.frame.lengths(*ground.known_world[worked.T]).max() if len(worked) else 0.0
+    return max(_farthest_by_the_model(ground), float(longest) / ground.frame.radio_range * (1 + RANGE_TOLERANCE))
+
+
+def farthest_site_link(ground: Ground) -> float:
+    """The same for a link with a site at one end."""
+    ranges = ground.links.ranges
+    return farthest_link(ground) - (0.0 if len(ground.links.readings) else float(ranges.max() - ranges[SITE].max()))
+
+
+def _farthest_by_the_model(ground: Ground) -> float:
+    return float(ground.links.ranges.max()) * (1 + 2 * RANGE_TOLERANCE) + ground.frame.noise
+
+
+def link_radius(ground: Ground, xy: Floats) -> float:
+    """No two of these points link if they are further apart than this in the frame, unless a reading says so."""
+    return _farthest_by_the_model(ground) * ground.stretch(xy)
+
+
+def far_readings(ground: Ground, xy: Floats) -> Ints:
+    """The measured pairs among these nodes that a search within `link_radius` would miss."""
+    pairs = ground.links.readings.pairs
+    pairs = pairs[pairs[:, 1] < min(len(xy), len(ground.known_world))]
+    return pairs[ground.lengths(xy, pairs) > link_radius(ground, xy)]
+
+
+@inner
+def squared_length(radio: Radio, dx: float, dy: float, dz: float) -> float:
+    return (abs(dx) + abs(dy)) ** 2 if radio.is_rectilinear else dx * dx + dy * dy + dz * dz
+
+
+@inner
+def link_reach(radio: Radio, a_kind: int, b_kind: int) -> float:
+    """For a link with a relay at one end at least."""
+    reach = radio.reach - radio.tolerance * ((a_kind == NEW) + (b_kind == NEW))
+    return reach - radio.site_shortfall if a_kind == SITE or b_kind == SITE else reach
+
+
+@inner
+def in_sight(rules: Rules, ax: float, ay: float, a_kind: int, bx: float, by: float, b_kind: int) -> bool:
+    if not rules.terrain.present:
+        return True
+    a_height = rules.radio.site_height if a_kind == SITE else rules.radio.relay_height
+    b_height = rules.radio.site_height if b_kind == SITE else rules.radio.relay_height
+    least = min(SIGHT_MARGIN, a_height, b_height)
+    return clearance(rules.terrain, ax, ay, a_height, bx, by, b_height, least) >= least

@@ -1,0 +1,91 @@
+"""All that the options say of the radios: their ranges, link budgets and masts."""
+
+import math
+from dataclasses import dataclass
+
+from georelay.errors import InputError
+from georelay.model.metric import Metric
+from georelay.model.radio_spec import HIGHEST_MHZ, LOWEST_MHZ, RadioSpec
+from georelay.model.units import Units
+
+
+@dataclass(frozen=True, kw_only=True)
+class LinkLimits:
+    radio_range: float | None
+    relay_range: float | None
+    radio: RadioSpec | None
+    link_budget: float | None
+    frequency: float | None
+    heights: tuple[float, float, float]  # of the antennas at sites, relays and gateways
+    metric: Metric
+    units: Units
+
+    def check(self) -> None:
+        for flag, length in (("--range", self.radio_range), ("--relay-range", self.relay_range)):
+            if length == 0:
+                raise InputError(f"{flag} is 0, so nothing could link. Give the radio's range, such as 250 or 1.5km.")
+        if not self.has_budget:
+            if self.radio_range is None:
+                raise InputError(
+                    "Nothing says how far the radios reach. Give --range, such as 250 or 1.5km; or --radio "
+                    "(`georelay radios` lists the presets); or --link-budget with --frequency."
+                )
+            return
+        if self.frequency is None:
+            raise InputError("--link-budget needs the radio's frequency. Add it in MHz, such as --frequency 868.")
+        if not LOWEST_MHZ <= self.frequency <= HIGHEST_MHZ:
+            raise InputError(
+                f"--frequency is {self.frequency:g} MHz, but the loss model holds only from 30 MHz to 6 GHz "
+                "(6000 MHz). Check its unit, or plan by --range instead of a link budget."
+            )
+        if self.relay_range is not None:
+            raise InputError(
+                "--relay-range does not go with a link budget, which sets how far each link reaches. Drop it, and "
+                "give relays their own figures in a --radio file, or their own --relay-height."
+            )
+
+    @property
+    def has_budget(self) -> bool:
+        return self.link_budget is not None or self.radio is not None
+
+    @property
+    def ranges(self) -> list[list[float]]:
+        """The longest link between each two of site, relay and gateway. Infinite where only a budget limits it."""
+        with_site = math.inf if self.radio_range is None else self.radio_range
+        without = with_site if self.relay_range is None else self.relay_range
+        return [[with_site] * 3, [with_site, without, without], [with_site, without, without]]
+
+    @property
+    def budgets(self) -> list[list[float]]:
+        """The most loss in dB between each two of site, relay and gateway. Infinite where there is no budget."""
+        if self.radio is None or self.link_budget is not None:
+            return [[self.link_budget or math.inf] * 3] * 3
+        return [[self.radio.budget(one, other) for other in self.radio.devices] for one in self.radio.devices]
+
+    @property
+    def doubt_of_the_reach(self) -> str:
+        """What to check where links come out absurdly short."""
+        if self.has_budget:
+            return "Check the link budget, the frequency in MHz, and the unit of any --range."
+        return "Check the unit of --range: 2 means metres, 2km kilometres."
+
+    def in_words(self, *, gateways: bool) -> str:
+        """What limits a link: 'a range of 250 m', 'a link budget of 135 dB at 868 MHz'."""
+        limits = []
+        if self.has_budget:
+            count = 3 if gateways else 2
+            budgets = sorted(
+                {budget for row in self.budgets[:2] for budget in row[:count]}
+            )  # no route joins two gateways
+            span = f"{budgets[0]:.4g}" if len(budgets) == 1 else f"{budgets[0]:.4g} to {budgets[-1]:.4g}"
+            limits.append(f"a link budget of {span} dB at {self.frequency:.6g} MHz")
+        if self.radio_range is not None:
+            limits.append(f"a range of {self.units.length(self.radio_range)}{self.metric_in_words()}")
+        beyond = (
+            "" if self.relay_range is None else f" ({self.units.length(self.relay_range)} with no site at either end)"
+        )
+        return " and ".join(limits) + beyond
+
+    def metric_in_words(self) -> str:
+        """What follows a range."""
+        return {"3d": " in space", "rectilinear": " along the axes"}.get(self.metric.name, "")

@@ -1,0 +1,100 @@
+"""The judge's findings as a `Check`, in the user's names."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import shapely
+from geopandas import GeoDataFrame
+
+from georelay.graph.routes.figures import count_hops
+from georelay.graph.thinning import thin_links
+from georelay.judge.findings import Findings
+from georelay.judge.hops import most_between_sites, most_of
+from georelay.judge.placement import Placement
+from georelay.links.link_sets import all_links, sparse_links
+from georelay.model.layers import MostHops
+from georelay.results.check import Check
+from georelay.results.link_layers import link_layer, plain_link_layer
+from georelay.saved.opened import Opened, broken_pairs
+from georelay.support.arrays import Ints
+from georelay.survey.new_nodes import cost_of
+
+
+def as_check(findings: Findings, placement: Placement, names: Sequence[str], links: Ints | None = None) -> Check:
+    """`links` are those to show."""
+    weakness = findings.weakness
+    roles = placement.roles
+    sites = placement.ground.site_count
+    if findings.connected:
+        weak_points = _weak_points(placement, names, findings.faults, weakness.links[:0])
+    else:
+        problems = {"weak_node": weakness.nodes, "cut_off": weakness.cut_off, "too_far": weakness.too_far}
+        weak_points = _weak_points(placement, names, findings.faults | problems, weakness.links)
+    return Check(
+        ok=findings.ok,
+        connectivity=weakness.connectivity,
+        exact=weakness.is_exact,
+        weak_nodes=tuple(names[i] for i in weakness.nodes),
+        weak_links=tuple((names[a], names[b]) for a, b in weakness.links),
+        cut_off=tuple(names[i] for i in weakness.cut_off),
+        too_far=tuple(names[i] for i in weakness.too_far),
+        unserved=tuple(names[i] for i in np.flatnonzero(~roles.required[:sites]).tolist()),
+        faults={kind: tuple(names[i] for i in nodes) for kind, nodes in findings.faults.items()},
+        cost=cost_of(placement),
+        links=link_layer(placement, _links_to_show(findings, placement) if links is None else links, names),
+        weak_points=weak_points,
+        _calibration=placement.survey.calibration,
+        _settings=placement.settings,
+        _requirement=placement.requirement,
+        _hops=_most_hops(findings, placement),
+        _counts=(sites, len(names) - sites - int(roles.gateways.sum()), int(roles.gateways.sum())),
+        _notes=placement.inputs.notes,
+        _inputs=(*placement.inputs.paths, *placement.survey.raster_paths),
+    )
+
+
+def _most_hops(findings: Findings, placement: Placement) -> MostHops:
+    requirement = placement.requirement
+    roles = placement.roles
+    if requirement.is_connectivity:
+        return most_between_sites(placement, after_failures=findings.connected)
+    return most_of(count_hops(findings.links, roles, requirement), roles.required, requirement.to_gateways)
+
+
+def _links_to_show(findings: Findings, placement: Placement) -> Ints:
+    ground = placement.ground
+    xy = placement.xy
+    requirement = placement.requirement
+    if placement.settings.all_links:
+        return all_links(ground, xy)
+    if requirement.is_connectivity and not (findings.connected and ground.has_paths):
+        return thin_links(findings.links, len(xy), k=requirement.k, vertex=requirement.vertex)
+    return sparse_links(ground, xy, placement.roles, requirement) if findings.connected else findings.links
+
+
+def _weak_points(placement: Placement, names: Sequence[str], problems: dict[str, Ints], links: Ints) -> GeoDataFrame:
+    places = placement.coordinates
+    rows = [(names[node], kind, places[node]) for kind, nodes in problems.items() for node in nodes]
+    middles = placement.ground.frame.to_plan(placement.xy[links].mean(axis=1))
+    rows += [(f"{names[a]}-{names[b]}", "weak_link", middle) for (a, b), middle in zip(links, middles, strict=True)]
+    columns = {name: pd.Series([row[i] for row in rows], dtype=str) for i, name in enumerate(("node", "problem"))}
+    points = shapely.points(np.array([row[2] for row in rows]).reshape(-1, places.shape[1]))
+    return GeoDataFrame(columns, geometry=points, crs=placement.inputs.sites.crs)
+
+
+def as_check_of(opened: Opened, findings: Findings, placement: Placement, names: Sequence[str]) -> Check:
+    shown = None
+    broken = findings.links[:0]
+    if not findings.connected:
+        broken = broken_pairs(opened.saved.links, placement, names)
+    elif not placement.settings.all_links:  # the links that an export would draw
+        shown = sparse_links(placement.ground, placement.xy, placement.roles, placement.requirement)
+    return replace(
+        as_check(findings, placement, names, shown),
+        broken_links=plain_link_layer(placement, broken, names),
+        plan_id=opened.saved.plan_id,
+        repair_command=None if findings.ok else opened.repair_command,
+        _as_built=opened.as_built,
+    )

@@ -1,0 +1,35 @@
+"""What the maps of a plan get to draw underneath."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from georelay.errors import warn
+from georelay.ground.shapes import bounds_around, may_lie_within
+from georelay.io.read.raster.pictures import Relief
+from georelay.judge.placement import Placement
+from georelay.model.map_context import Context
+
+_ROOM = 1.3  # of the plan's longer side, from its middle: a little more than any map shows
+
+
+def relief_of(placement: Placement) -> Relief | None:
+    inputs = placement.inputs
+    settings = placement.settings
+    if inputs.dem is None:
+        return None
+    return Relief((inputs.dem, *inputs.more_tiles), settings.planar, inputs.fallback_crs, settings.nodata_height)
+
+
+def context_near(placement: Placement) -> Context:
+    """A country's roads are not saved with a village's plan."""
+    context = placement.inputs.context
+    frame = placement.ground.frame
+    xy = placement.xy[:, :2]
+    middle = (xy.min(axis=0) + xy.max(axis=0)) / 2
+    radius = _ROOM * max(float(np.ptp(xy, axis=0).max()), 2)
+    bounds = bounds_around(frame, middle[None], radius)
+    near = [layer[may_lie_within(layer.geometry.to_numpy(), layer.crs, frame, bounds)] for layer in context.shapes]
+    if near and all(layer.empty for layer in near):
+        warn("No shape of --context lies on the plan's maps. Check that it covers the sites, and its CRS.")
+    return replace(context, shapes=tuple(layer.reset_index(drop=True) for layer in near if len(layer)))

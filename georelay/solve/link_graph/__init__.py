@@ -1,0 +1,1 @@
+"""The search on a link graph: pick cheap spots that meet every cut."""

@@ -1,1 +1,0 @@
-"""The search on a link graph: pick cheap spots that meet every wall."""

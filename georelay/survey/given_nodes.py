@@ -1,0 +1,80 @@
+"""Sort the nodes of a network that may have been edited by hand."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from geopandas import GeoDataFrame
+
+from georelay.inputs.columns import fixed_roles
+from georelay.io.reprojecting import coincide
+from georelay.judge.placement import Placement
+from georelay.model.inputs import Inputs
+from georelay.model.layers import PlanLayers
+from georelay.model.settings import Settings
+from georelay.support.arrays import Bools
+from georelay.survey.new_nodes import NewNodes, placement_of
+from georelay.survey.node_names import node_names
+from georelay.survey.project import survey
+from georelay.survey.readings import still_true
+from georelay.survey.unknown_ground import warn_of_unknown_ground
+
+
+def inputs_of(saved: PlanLayers) -> Inputs:
+    nodes = [layer for layer in (saved.sites, saved.relays, saved.gateways) if layer is not None]
+    return Inputs(
+        sites=saved.sites,
+        existing=saved.relays.iloc[:0],
+        zones=saved.zones,
+        area=saved.area,
+        candidates=saved.candidates,
+        gateways=saved.gateways,
+        gateway_candidates=saved.gateway_candidates,
+        dem=saved.dem,
+        more_tiles=saved.more_tiles,
+        clutter=saved.clutter,
+        clutter_raster=saved.clutter_raster,
+        measured=None if saved.measured is None else still_true(saved.measured, nodes),
+        context=saved.context,
+        fallback_crs=saved.sites.crs,
+        paths=saved.input_paths,
+    )
+
+
+def placed(
+    inputs: Inputs, relays: GeoDataFrame, settings: Settings, served: Bools | None
+) -> tuple[Placement, NewNodes, list[str]]:
+    """Sort relays and gateways into existing and new. Return their placement, the new ones, and every node's name."""
+    inputs, new = sorted_nodes(inputs, relays, settings)
+    surveyed = survey(inputs, settings, room=2, new=new)
+    warn_of_unknown_ground(surveyed.ground, settings)
+    placement = placement_of(inputs, surveyed, settings, fixed_roles(inputs, settings, served), new)
+    return placement, new, node_names(inputs, new)
+
+
+def sorted_nodes(inputs: Inputs, relays: GeoDataFrame, settings: Settings) -> tuple[Inputs, NewNodes]:
+    """The inputs with every existing node, and the new ones."""
+    old = _has_status(relays, "existing")
+    # A plan lists the existing relays that it was made with: given both ways, each is still one relay.
+    parts = [
+        part for part in (relays[old], inputs.existing[~_coincide(inputs.existing, relays[old], settings)]) if len(part)
+    ]
+    existing = pd.concat(parts, ignore_index=True) if parts else inputs.existing
+    gateways = relays.iloc[:0] if inputs.gateways is None else inputs.gateways
+    # Only a plan's own layer, which has both columns, tells of new gateways.
+    is_new = _has_status(gateways, "new") & ("slack_m" in gateways)
+    new = NewNodes(gateways[is_new].reset_index(drop=True), relays[~old].reset_index(drop=True))
+    old_gateways = gateways[~is_new].reset_index(drop=True)
+    return replace(inputs, existing=existing, gateways=None if inputs.gateways is None else old_gateways), new
+
+
+def _has_status(nodes: GeoDataFrame, status: str) -> Bools:
+    if "status" not in nodes:
+        return np.zeros(len(nodes), np.bool_)
+    return np.asarray(nodes["status"].astype(str).str.strip().str.lower() == status, dtype=np.bool_)
+
+
+def _coincide(points: GeoDataFrame, others: GeoDataFrame, settings: Settings) -> Bools:
+    """Which points lie within about a centimetre of one of the others."""
+    near = min(0.01, (settings.radio_range or 1e4) * 1e-6)
+    return coincide(points, others, 1e-7 if points.crs is not None and points.crs.is_geographic else near, near)

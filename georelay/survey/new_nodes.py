@@ -1,0 +1,113 @@
+"""New nodes as layers: the candidates under them, their masts, and what they cost."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+
+from georelay.ground.frame import transform
+from georelay.ground.ground import Ground
+from georelay.ground.survey import Survey
+from georelay.inputs.columns import candidate_prices, own_masts
+from georelay.inputs.reprojection import in_crs_of
+from georelay.judge.placement import Placement
+from georelay.model.inputs import Inputs, coordinates
+from georelay.model.metric import PLANE, Metric
+from georelay.model.nodes import GATEWAY, RELAY, Roles
+from georelay.model.radio_spec import DEVICES
+from georelay.model.settings import Settings
+from georelay.support.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class NewNodes:
+    """In the sites' CRS, with their attributes."""
+
+    gateways: GeoDataFrame
+    relays: GeoDataFrame
+
+    def coordinates(self, metric: Metric = PLANE) -> Floats:
+        return np.asarray(np.r_[coordinates(self.gateways, metric), coordinates(self.relays, metric)])
+
+
+def new_nodes(inputs: Inputs, settings: Settings, points: Floats, gateways: int) -> NewNodes:
+    """`points` are in the sites' CRS, and the first of them are gateways."""
+    return NewNodes(
+        _on_candidates(inputs, points[:gateways], _candidates_for(inputs, GATEWAY), None),
+        _on_candidates(inputs, points[gateways:], inputs.candidates, candidate_prices(inputs, settings)),
+    )
+
+
+def placement_of(inputs: Inputs, survey: Survey, settings: Settings, roles: Roles, new: NewNodes) -> Placement:
+    masts = new_masts(inputs, settings, new)
+    return Placement(inputs, survey, settings, roles, new.coordinates(settings.metric_used), masts, len(new.gateways))
+
+
+def new_masts(inputs: Inputs, settings: Settings, new: NewNodes) -> Floats:
+    """A node's own height, or else that of the candidate under it, or else the usual one."""
+    masts = []
+    for device, nodes in ((GATEWAY, new.gateways), (RELAY, new.relays)):
+        own = own_masts(nodes, settings, DEVICES[device])
+        masts.append(np.where(np.isnan(own), candidate_masts(inputs, settings, device, coordinates(nodes)), own))
+    return np.concatenate(masts)
+
+
+def candidate_masts(inputs: Inputs, settings: Settings, device: int, points: Floats) -> Floats:
+    """For new nodes at these points of the sites' CRS."""
+    candidates = _candidates_for(inputs, device)
+    usual = settings.limits.heights[device]
+    if candidates is None or settings.height_column is None or not len(points):
+        return np.full(len(points), usual)
+    prices = candidate_prices(inputs, settings) if device == RELAY else None
+    own = own_masts(candidates, settings, "candidate")[_rows_under(inputs, points, candidates, prices)]
+    return np.where(np.isnan(own), usual, own)
+
+
+def _candidates_for(inputs: Inputs, device: int) -> GeoDataFrame | None:
+    has_own = device == GATEWAY and inputs.gateway_candidates is not None
+    return inputs.gateway_candidates if has_own else inputs.candidates
+
+
+def spot_prices(inputs: Inputs, settings: Settings, ground: Ground) -> Floats | None:
+    """The price of a relay on each of the ground's spots, where candidates have prices."""
+    return _prices_at(inputs, settings, ground.frame.to_plan(ground.rules.spots.xy)) if settings.cost_column else None
+
+
+def cost_of(placement: Placement) -> float:
+    """In relays."""
+    relays = placement.added[placement.new_gateways :]
+    prices = _prices_at(placement.inputs, placement.settings, relays)
+    for_relays = len(relays) if prices is None else prices.sum()
+    return round(float(for_relays + placement.new_gateways * (placement.settings.gateway_cost or 0)), 9)
+
+
+def _prices_at(inputs: Inputs, settings: Settings, points: Floats) -> Floats | None:
+    prices = candidate_prices(inputs, settings)
+    return None if prices is None else prices[_rows_under(inputs, points, inputs.candidates, prices)]
+
+
+def _on_candidates(
+    inputs: Inputs, points: Floats, candidates: GeoDataFrame | None, prices: Floats | None
+) -> GeoDataFrame:
+    places = shapely.points(points)
+    if candidates is None or not len(points):
+        return GeoDataFrame(geometry=places, crs=inputs.sites.crs)
+    under = candidates.iloc[_rows_under(inputs, points, candidates, prices)]
+    on_point = np.asarray(under.geom_type == "Point")
+    places[on_point] = in_crs_of(inputs.sites, under[on_point]).geometry.to_numpy()
+    return GeoDataFrame(under.drop(columns="geometry").reset_index(drop=True), geometry=places, crs=inputs.sites.crs)
+
+
+def _rows_under(inputs: Inputs, points: Floats, candidates: GeoDataFrame, prices: Floats | None) -> Ints:
+    """The nearest candidate to each point. Of several in one place, the cheapest."""
+    tree = shapely.STRtree(candidates.geometry.to_numpy())
+    places = shapely.points(transform(points, inputs.sites.crs, candidates.crs))
+    rows = np.asarray(tree.nearest(places), dtype=np.int64)
+    if prices is not None:
+        # Rounding must not decide between two lines at their junction.
+        rounding = 1e-12 * (1 + float(np.abs(candidates.total_bounds).max()))
+        point, row = tree.query(places, "dwithin", shapely.distance(places, tree.geometries[rows]) + rounding)
+        dearest_first = np.argsort(-prices[row], kind="stable")
+        rows[point[dearest_first]] = row[dearest_first]
+    return rows

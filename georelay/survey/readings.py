@@ -1,0 +1,143 @@
+"""Field readings: from the names in a table to pairs of nodes, and back to a layer."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import shapely
+from geopandas import GeoDataFrame
+
+from georelay.errors import InputError, counted, name_some, warn
+from georelay.io.columns import cell_text
+from georelay.io.read import ReadOptions, read_measured
+from georelay.judge.placement import Placement
+from georelay.model.inputs import Inputs
+from georelay.model.link_rules import Readings
+from georelay.model.nodes import GATEWAY, RELAY, SITE
+from georelay.model.settings import Settings
+from georelay.support.arrays import Floats, Ints
+from georelay.survey.new_nodes import NewNodes
+from georelay.survey.node_names import node_names
+
+_LABEL = re.compile(r"(?!next_node$)(.*[ _]|short|long)?(name|nm|id|no|label|node|ref|code)")
+_MOVED = 1.0  # metres, past which a saved reading is of another place
+
+
+def readings_of(table: pd.DataFrame, inputs: Inputs, new: NewNodes, settings: Settings) -> Readings:
+    """A pair has worked if it did at every try. Its loss is the median of the worse direction."""
+    layers = [*inputs.fixed_layers, new.gateways, new.relays]
+    devices = np.repeat([SITE, RELAY, GATEWAY, GATEWAY, RELAY], [len(layer) for layer in layers])
+    ends = _nodes_named(table, layers, node_names(inputs, new))
+    for row in np.flatnonzero(ends[:, 0] == ends[:, 1])[:1]:
+        raise InputError(f"{table['source'].iloc[row]} has one node at both ends. Name the two ends of the link.")
+    rows = pd.DataFrame(
+        {
+            "low": ends.min(axis=1),
+            "high": ends.max(axis=1),
+            "sender": ends[:, 0],
+            "loss": _losses(table, devices[ends], settings),
+            "worked": table["worked"].to_numpy(np.bool_),
+        }
+    )
+    ways = rows.groupby(["low", "high", "sender"]).agg({"loss": "median", "worked": "all"})
+    pairs = ways.groupby(["low", "high"]).agg({"loss": "max", "worked": "all"}).reset_index()
+    return Readings(
+        pairs[["low", "high"]].to_numpy(np.int64), pairs["loss"].to_numpy(), pairs["worked"].to_numpy(np.bool_)
+    )
+
+
+def _losses(table: pd.DataFrame, devices: Ints, settings: Settings) -> Floats:
+    levels = table["level_dbm"].to_numpy(np.float64)
+    losses = table["measured_loss_db"].to_numpy(np.float64)
+    if settings.radio is not None:
+        sent = np.array([[one.level_at(other) for other in settings.radio.devices] for one in settings.radio.devices])
+        return np.asarray(np.where(np.isnan(levels), losses, sent[devices[:, 0], devices[:, 1]] - levels))
+    if settings.limits.has_budget and (np.isfinite(levels) & np.isnan(losses)).any():
+        raise InputError(
+            "The readings give received levels, but a bare --link-budget does not say what was sent. Describe the "
+            "radio with --radio (`georelay radios` prints a file to edit), or give losses in a column measured_loss_db."
+        )
+    if not settings.limits.has_budget and np.isfinite(np.r_[levels, losses]).any():
+        warn("With no link budget, a level only shows that its link worked. Add --radio to judge and fit the levels.")
+    return losses if settings.limits.has_budget else np.full(len(table), np.nan)
+
+
+def _nodes_named(table: pd.DataFrame, layers: list[GeoDataFrame], names: list[str]) -> Ints:
+    """By georelay's names or by the user's own labels. Where both would do, they must agree."""
+    own = {cell_text(name): node for node, name in enumerate(names)}
+    labels = defaultdict[str, set[int]](set)
+    first = 0
+    for place, layer in enumerate(layers):
+        for column in filter(lambda column: _LABEL.fullmatch(str(column).lower()), layer.columns):
+            for node, label in enumerate(layer[column].tolist(), first):
+                labels[cell_text(label)].add(node)
+        if place == RELAY and "node" not in layer:  # a plan numbers its existing relays after however many are new
+            own = {name: node for name, node in own.items() if not first <= node < first + len(layer)}
+        first += len(layer)
+    asked = table[["from_node", "to_node"]].to_numpy()
+    all_are_own = all(name in own for name in asked.flat)
+    is_fixed = {cell_text(name) for layer in layers if "node" in layer for name in layer["node"].tolist()}
+    nodes = np.empty(asked.shape, np.int64)
+    for (row, end), name in np.ndenumerate(asked):
+        found = {own[name]} if name in own and (all_are_own or name not in labels) else set()
+        if not (found and name in is_fixed):
+            found |= labels.get(name, set())
+        if len(found) != 1:
+            raise InputError(f"{table['source'].iloc[row]}: {_doubt(name, found, names, list(own))}")
+        nodes[row, end] = found.pop()
+    return nodes
+
+
+def _doubt(name: str, found: set[int], names: list[str], known: list[str]) -> str:
+    if found:
+        return (
+            f"{name[:40]!r} could be {' or '.join(names[node] for node in sorted(found)[:4])}. "
+            "Give the nodes' layers a column `node`, with the names that the readings use."
+        )
+    return (
+        f"no node is named {name[:40]!r}. Use a name from a column `node`, `name` or `id`, or one such as "
+        f"{name_some(known, 3)}. To plan with readings from relays that are built, give those as --existing."
+    )
+
+
+def readings_layer(placement: Placement, names: Sequence[str]) -> GeoDataFrame | None:
+    """The lines keep where each reading was taken."""
+    if placement.inputs.measured is None:
+        return None
+    readings = placement.ground.links.readings
+    ends = np.array(names, dtype=object)[readings.pairs]
+    columns = {
+        "from_node": ends[:, 0],
+        "to_node": ends[:, 1],
+        "measured_loss_db": readings.losses,
+        "worked": readings.worked,
+    }
+    lines = shapely.linestrings(placement.coordinates[readings.pairs])
+    return GeoDataFrame(columns, geometry=lines, crs=placement.inputs.sites.crs)
+
+
+def still_true(saved: GeoDataFrame, nodes: Sequence[GeoDataFrame]) -> pd.DataFrame | None:
+    """A saved plan's readings, less those whose nodes have since been moved or deleted."""
+    places = {
+        name: point
+        for layer in nodes
+        if "node" in layer
+        for name, point in zip(layer["node"], layer.geometry, strict=True)
+    }
+    crs = saved.crs
+    is_true = np.ones(len(saved), np.bool_)
+    near = (
+        _MOVED
+        if crs is None
+        else _MOVED / crs.axis_info[0].unit_conversion_factor / (6.4e6 if crs.is_geographic else 1)
+    )
+    for column in ("from_node", "to_node"):
+        now = np.array([places.get(name) for name in saved[column]], dtype=object)
+        ends = (shapely.get_point(saved.geometry.to_numpy(), end) for end in (0, -1))
+        is_true &= np.fmin(*(shapely.distance(now, end) for end in ends)) <= near
+    if not is_true.all():
+        stale = [f"{a}-{b}" for a, b in saved[["from_node", "to_node"]].to_numpy()[~is_true]]
+        warn(f"Left out {counted(len(stale), 'reading')} ({name_some(stale)}): a node has been moved or deleted since.")
+    return read_measured(saved[is_true], ReadOptions())[0] if is_true.any() else None

@@ -1,0 +1,34 @@
+"""`radios`: each radio's link budgets, and how far they reach on level ground."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from pandas import DataFrame
+
+from georelay.io.read.radio import preset_names, read_radio
+from georelay.model.radio_spec import DEVICES, RadioType
+from georelay.model.settings import Settings
+from georelay.radio.reach import level_reach
+
+_LINKS = (("site", "site"), ("site", "relay"), ("relay", "relay"), ("site", "gateway"), ("relay", "gateway"))
+
+
+def list_radios(radios: Sequence[Any], heights: Mapping[str, Any]) -> DataFrame:
+    return DataFrame([_figures(radio, heights) for radio in radios or preset_names()])
+
+
+def _figures(given: Any, heights: Mapping[str, Any]) -> dict[str, Any]:
+    radio = read_radio(given) if isinstance(given, str | os.PathLike) else RadioType().parse(given, "The radio", False)
+    height = dict(zip(DEVICES, Settings.parse(radio=radio, **heights).limits.heights, strict=True))
+    figures: dict[str, Any] = {
+        "name": radio.name,
+        "frequency_mhz": radio.frequency_mhz,
+        "fade_margin_db": radio.fade_margin_db,
+    }
+    figures |= {f"{device}_height_m": float(height[device]) for device in DEVICES}
+    for one, other in _LINKS:
+        budget = radio.budget(getattr(radio, one), getattr(radio, other))
+        reach = level_reach(radio.frequency_mhz, budget, height[one], height[other])
+        figures |= {f"{one}_{other}_budget_db": budget, f"{one}_{other}_reach_m": int(reach[0])}
+    return figures

@@ -1,0 +1,145 @@
+"""`plan`: read, project, solve, judge."""
+
+import math
+import sys
+from dataclasses import replace
+
+from georelay.diagnosis import doubts, refusals
+from georelay.diagnosis.no_plan import no_plan, reasons_for
+from georelay.errors import NoPlanError, ShortfallError, name_some
+from georelay.ground.survey import Survey
+from georelay.inputs.columns import candidate_prices, fixed_roles
+from georelay.inputs.reader import Reader
+from georelay.judge.findings import Findings, judge
+from georelay.judge.placement import Placement
+from georelay.model.inputs import Inputs
+from georelay.model.layers import PlanLayers
+from georelay.model.nodes import default_names
+from georelay.model.settings import Settings
+from georelay.results.plan import Plan
+from georelay.results.plan_layers import assemble
+from georelay.solve.bounds.distances import lower_bound
+from georelay.solve.problem import CutOff, Problem, Solution
+from georelay.solve.solver import solve
+from georelay.support.progress import Watch
+from georelay.survey.borderline_candidates import with_borderline_candidates
+from georelay.survey.new_nodes import new_nodes, placement_of, spot_prices
+from georelay.survey.project import USUAL_ROOM, survey
+from georelay.survey.unknown_ground import warn_of_unknown_ground
+
+_WIDER_ROOMS = (300.0, 10_000.0)  # ranges: tried when a way round may lie further out
+# Candidates beyond the usual room that the first survey takes in. The rest follow if no plan is found.
+_MOST_FAR_CANDIDATES = 50_000
+_MOST_FAR_GATEWAYS = 100  # where relays stand anywhere, a farther gateway only takes a longer chain
+
+
+def make_plan(reader: Reader, settings: Settings, watch: Watch) -> Plan:
+    watch.report("Reading")
+    return plan_inputs(reader.inputs(), settings, watch)
+
+
+def plan_inputs(inputs: Inputs, settings: Settings, watch: Watch) -> Plan:
+    refusals.refuse_what_cannot_work(inputs, settings)
+    refusals.refuse_what_cannot_be_planned(inputs, settings)
+    doubts.warn_of_idle_options(inputs, settings)
+    with refusals.computing(watch):
+        try:
+            surveyed, problem, solution = _solved(inputs, settings, watch)
+        except NoPlanError as error:
+            places = dict(zip(_names(inputs, 0, 0), inputs.fixed_coordinates().tolist(), strict=True))
+            error.coordinates = {name: (places[name][0], places[name][1]) for name in error.sites}
+            raise
+        watch.report("Checking")
+        layout = solution.layout
+        served = problem.excusing(solution.nodes_left_out)
+        written = surveyed.ground.frame.to_plan(layout.xy[problem.fixed_count :])
+        new = new_nodes(inputs, settings, written, layout.new_gateways)
+        placement = placement_of(inputs, surveyed, settings, served.roles, new)
+        names = _names(inputs, layout.new_gateways, len(new.relays))
+        _withhold_if_faulty(judge(placement, links=layout.links), placement, names)
+        doubts.warn_of_steep_links(placement, layout.links, names)
+        layers = with_bounds(assemble(placement, layout.links, names, new), served, solution.cost_bound)
+        reasons = reasons_for(solution.left_out, problem, inputs, settings, names)
+    return Plan(replace(layers, spots_bound=solution.spots_bound), notes=inputs.notes, reasons=reasons)
+
+
+def with_bounds(layers: PlanLayers, problem: Problem, cost_bound: float) -> PlanLayers:
+    relays = lower_bound(problem) if layers.settings.is_priced else math.ceil(cost_bound - 1e-6)
+    return replace(layers, lower_bound=relays, cost_bound=round(cost_bound, 9))
+
+
+def _names(inputs: Inputs, new_gateways: int, new_relays: int) -> list[str]:
+    gateways = new_gateways + (0 if inputs.gateways is None else len(inputs.gateways))
+    return default_names(len(inputs.sites), len(inputs.existing), gateways, new_relays)
+
+
+def _withhold_if_faulty(findings: Findings, placement: Placement, names: list[str]) -> None:
+    if findings.ok:
+        return
+    faults = [f"{kind}: {name_some([names[i] for i in nodes])}" for kind, nodes in findings.faults.items()]
+    if not findings.links_work:
+        faults.append("a link is out of range, out of sight or over its budget")
+    if not findings.connected and placement.requirement.is_connectivity:
+        faults.append(f"the links are not {placement.settings.k}-{placement.settings.connectivity}-connected")
+    elif not findings.connected:
+        faults.append("a route is missing or too long")
+    raise ShortfallError(
+        f"The plan failed its final check ({'; '.join(faults)}), so it is withheld. This is a fault in georelay: "
+        "please report it with your input. Another --seed may get round it."
+    )
+
+
+def _solved(inputs: Inputs, settings: Settings, watch: Watch) -> tuple[Survey, Problem, Solution]:
+    names = _names(inputs, 0, 0)
+    rooms = list(_WIDER_ROOMS)
+    surveyed, problem = _posed(inputs, settings, USUAL_ROOM, _most_far_at_first(inputs, settings), watch)
+    refusals.refuse_too_many_relays(problem, settings)
+    doubts.warn_of_the_range(problem, settings)
+    refusals.refuse_unknown_ground(problem, settings, names)
+    warn_of_unknown_ground(problem.ground, settings)
+    # Nobody is left out while a wider survey could still find a way.
+    skip = settings.skip_unreachable and not _may_widen(surveyed, settings, rooms)
+    while True:
+        try:
+            solution = solve(
+                problem, watch, method=settings.method, effort=settings.effort, seed=settings.seed, skip=skip
+            )
+            doubts.warn_of_unsurveyed(surveyed, settings)
+            return surveyed, problem, solution
+        except CutOff as failure:
+            is_final = all(one.proved for one in failure.obstacles) if settings.skip_unreachable else failure.proved
+            if not is_final and _may_widen(surveyed, settings, rooms):
+                surveyed, problem = _posed(inputs, settings, rooms.pop(0), sys.maxsize, watch)
+            elif settings.skip_unreachable and not skip:
+                skip = True
+            else:
+                doubts.warn_of_unsurveyed(surveyed, settings)
+                raise no_plan(failure, problem, inputs, settings, names) from None
+
+
+def _most_far_at_first(inputs: Inputs, settings: Settings) -> int:
+    on_open_ground = inputs.candidates is None and settings.max_hops != 1
+    return _MOST_FAR_GATEWAYS if on_open_ground else _MOST_FAR_CANDIDATES
+
+
+def _posed(inputs: Inputs, settings: Settings, room: float, most_far: int, watch: Watch) -> tuple[Survey, Problem]:
+    watch.report("Projecting")
+    surveyed = with_borderline_candidates(survey(inputs, settings, room=room, most_far=most_far), inputs, settings)
+    problem = Problem(
+        surveyed.ground,
+        settings.requirement(to_gateways=inputs.gateways is not None),
+        fixed_roles(inputs, settings),
+        spot_prices(inputs, settings, surveyed.ground),
+        settings.gateway_cost,
+    )
+    if surveyed.unsurveyed is not None and (prices := candidate_prices(inputs, settings)) is not None:
+        problem = replace(problem, least_price_beyond=float(prices.min()))
+    return surveyed, problem
+
+
+def _may_widen(surveyed: Survey, settings: Settings, rooms: list[float]) -> bool:
+    if not rooms:
+        return False
+    if surveyed.unsurveyed is not None:
+        return not surveyed.unsurveyed.is_too_large
+    return surveyed.ground.is_clipped and (settings.max_hops or math.inf) > USUAL_ROOM
