@@ -10,9 +10,9 @@ import georelay
 from georelay.ground.building import build_ground
 from georelay.ground.frame import Frame
 from georelay.inputs.reader import Reader, read_settings
-from georelay.model.link_rules import LinkRules
 from georelay.model.options import INPUTS
 from georelay.model.settings import Settings
+from georelay.radio.models import LinkModel
 from georelay.survey.project import survey
 
 SAMPLES = Path(__file__).parent.parent / "sample_data"
@@ -67,7 +67,7 @@ def surveyed(sites, most_far=0, **options):
 def flat_ground(sites, zones=()):
     frame, zones = Frame(None, np.zeros(2), 1.0), np.array(zones, dtype=object)
     devices = np.zeros(len(sites), int)
-    links = LinkRules(ranges=np.ones((3, 3)), heights=np.full(3, 2.0), devices=devices, masts=devices + 2.0)
-    return build_ground(
-        frame, Settings(radio_range=1), links, np.ones((3, 3)), sites, len(sites), (-9.0, -9.0, 29.0, 29.0), zones=zones
-    )
+    settings = Settings(radio_range=1)
+    links = LinkModel(limits=settings.limits, ranges=np.ones((3, 3)), devices=devices, masts=devices + 2.0)
+    bounds = (-9.0, -9.0, 29.0, 29.0)
+    return build_ground(frame, settings.spacing, links, np.ones((3, 3)), sites, len(sites), bounds, zones=zones)

@@ -11,8 +11,10 @@ from georelay.ground.survey import Survey
 from georelay.judge.placement import Placement
 from georelay.links.link_test import farthest_link, pair_ranges
 from georelay.model.inputs import Inputs
+from georelay.model.link_limits import LinkLimits
 from georelay.model.metric import PLANE
 from georelay.model.settings import Settings
+from georelay.model.units import Units
 from georelay.solve.problem import Problem
 from georelay.support.arrays import Ints
 
@@ -24,21 +26,18 @@ _MANY_RELAYS_PER_SITE = 200
 def warn_of_idle_options(inputs: Inputs, settings: Settings) -> None:
     if settings.no_forwarding and settings.forwarding_column is not None:
         warn("--no-forwarding holds only for the sites that are not true in --forwarding-column. The rest forward.")
-    if settings.height_column is not None and not heights_count(inputs, settings):
+    if settings.height_column is not None and not heights_count(inputs, settings.limits):
         warn("Heights matter only with --dem, --clutter or a link budget, so --height-column changes nothing.")
 
 
-def warn_of_the_range(problem: Problem, settings: Settings) -> None:
+def warn_of_the_range(problem: Problem, limits: LinkLimits) -> None:
     ground = problem.ground
-    radio_range = settings.units.length(ground.frame.radio_range)
+    radio_range = limits.units.length(ground.frame.radio_range)
     relays = relays_to_expect(problem)
     if relays > max(_MANY_RELAYS, _MANY_RELAYS_PER_SITE * ground.site_count):
         sites = counted(ground.site_count, "site")
-        warn(
-            f"A range of {radio_range} will take about {relays:,} relays for {sites}. "
-            + settings.limits.doubt_of_the_reach
-        )
-    if settings.limits.has_budget or settings.relay_range is not None:
+        warn(f"A range of {radio_range} will take about {relays:,} relays for {sites}. " + limits.doubt_of_the_reach)
+    if limits.has_budget or limits.relay_range is not None:
         return
     pairs = nearest_pairs(ground.fixed[: ground.site_count], 4, _NEAR_MISS * ground.stretch(ground.fixed))
     lengths = ground.true_lengths(ground.fixed, pairs[ground.lengths(ground.fixed, pairs) > 1])
@@ -51,12 +50,12 @@ def warn_of_the_range(problem: Problem, settings: Settings) -> None:
         )
 
 
-def warn_of_unsurveyed(surveyed: Survey, settings: Settings) -> None:
+def warn_of_unsurveyed(surveyed: Survey, units: Units) -> None:
     far = surveyed.unsurveyed
     if far is None:
         return
     why = "their ground is too much to hold" if far.is_too_large else "there are so many nearer ones"
-    gap = settings.units.length(float(f"{far.gap:.2g}"))
+    gap = units.length(float(f"{far.gap:.2g}"))
     warn(
         f"The search left out {counted(far.count, 'candidate')} about {gap} or more from the sites, as {why}. "
         "The lower bound allows for them. To have them tried, give fewer candidates, or a coarser raster."

@@ -56,7 +56,8 @@ def no_plan(failure: CutOff, problem: Problem, inputs: Inputs, settings: Setting
     lines = reasons_for(failure.obstacles, problem, inputs, settings, names, mark_unproved=failure.proved)
     unknown = ""
     if inputs.dem and paths_may_matter and np.isnan(problem.ground.rules.terrain.heights).any():
-        unknown = f"\nThe elevation model has nodata or gaps, which block links. {unknown_ground_remedy(settings)}"
+        remedy = unknown_ground_remedy(settings.nodata_height)
+        unknown = f"\nThe elevation model has nodata or gaps, which block links. {remedy}"
     return NoPlanError(
         f"{opening}: at {limit}, {counted(len(failure.obstacles), 'node')} "
         f"cannot be given {wanted} to {goal}, because of {blocking}.\n"
@@ -165,13 +166,11 @@ def _why_not_further(problem: Problem, settings: Settings, node: int) -> str:
         own = np.isin(masses.mass, masses.near(ground.fixed[[node]], np.ones(1))[:, 1])
         if own.any() and not own.all():
             gap = shapely.distance(shapely.multipolygons(masses.pieces[own]), masses.pieces[~own]).min()
-            if ground.is_continuous and not ground.has_paths:
+            if ground.is_continuous and ground.links.is_distance_only:
                 how = " in a straight line" if ground.metric.is_rectilinear else ""
                 return f"that ground is {settings.units.length(gap * ground.frame.radio_range)} from any other{how}"
-    if ground.has_paths and settings.limits.has_budget:
-        return "too few places within the link budget lead on"
-    if ground.is_obstructed:
-        return "too few places in range have a line of sight that leads on"
+    if ground.links.dead_end_in_words is not None:
+        return ground.links.dead_end_in_words
     if ground.gateway_spots is not None:
         return "no gateway or gateway candidate can be reached from there"
     if ground.rules.on_spots:

@@ -13,7 +13,9 @@ from georelay.errors import InputError, NoPlanError, name_some
 from georelay.graph.routes.failure_sets import TooHard
 from georelay.inputs.columns import candidate_prices, column_named
 from georelay.model.inputs import Inputs
-from georelay.model.nodes import GATEWAY
+from georelay.model.link_limits import LinkLimits
+from georelay.model.node_columns import NodeColumns
+from georelay.model.nodes import GATEWAY, RELAY, SITE
 from georelay.model.settings import MAX_PAPER_SITES, Settings
 from georelay.solve.bounds.obstacles import off_terrain
 from georelay.solve.problem import Problem
@@ -52,17 +54,17 @@ def refuse_what_cannot_work(inputs: Inputs, settings: Settings) -> None:
             f"serves up to {MAX_PAIRED_SITES:,} sites, and there are {len(inputs.sites):,}. "
             "Add --gateways or --gateway-cost."
         )
-    candidate_prices(inputs, settings)
+    candidate_prices(inputs, settings.columns)
     _check_radio_inputs(inputs, settings)
 
 
-def heights_count(inputs: Inputs, settings: Settings) -> bool:
+def heights_count(inputs: Inputs, limits: LinkLimits) -> bool:
     """Whether the height of an antenna can decide a link."""
-    return settings.limits.has_budget or inputs.dem is not None or inputs.has_clutter
+    return limits.has_budget or inputs.dem is not None or inputs.has_clutter
 
 
 def _check_radio_inputs(inputs: Inputs, settings: Settings) -> None:
-    if settings.frequency and not heights_count(inputs, settings):
+    if settings.frequency and not heights_count(inputs, settings.limits):
         raise InputError(
             "--frequency sets the Fresnel zone over terrain, and there is none. Add --dem or --link-budget, or drop it."
         )
@@ -72,23 +74,23 @@ def _check_radio_inputs(inputs: Inputs, settings: Settings) -> None:
         raise InputError("--clutter-column names a column of polygons, and there are none. Give them as --clutter.")
 
 
-def refuse_missing_heights(settings: Settings, *layers: GeoDataFrame | None) -> None:
+def refuse_missing_heights(columns: NodeColumns, *layers: GeoDataFrame | None) -> None:
     given = [layer for layer in layers if layer is not None]
-    if settings.height_column is not None and not any(column_named(layer, settings.height_column) for layer in given):
+    if columns.height is not None and not any(column_named(layer, columns.height) for layer in given):
         names = list(dict.fromkeys(name for layer in given for name in layer.columns if name != layer.geometry.name))
         raise InputError(
-            f"--height-column is {settings.height_column!r}, but no layer of nodes or candidates has such a column. "
+            f"--height-column is {columns.height!r}, but no layer of nodes or candidates has such a column. "
             f"Theirs are: {name_some(names, 20) or 'none'}. Name one, or drop --height-column."
         )
 
 
-def _has_two_reaches(settings: Settings) -> bool:
-    budgets = {budget for row in settings.limits.budgets[:GATEWAY] for budget in row[:GATEWAY]}
-    return settings.limits.has_budget and (len(budgets) > 1 or settings.site_height != settings.relay_height)
+def _has_two_reaches(limits: LinkLimits) -> bool:
+    budgets = {budget for row in limits.budgets[:GATEWAY] for budget in row[:GATEWAY]}
+    return limits.has_budget and (len(budgets) > 1 or limits.heights[SITE] != limits.heights[RELAY])
 
 
 def refuse_what_cannot_be_planned(inputs: Inputs, settings: Settings) -> None:
-    refuse_missing_heights(settings, *inputs.fixed_layers, inputs.candidates, inputs.gateway_candidates)
+    refuse_missing_heights(settings.columns, *inputs.fixed_layers, inputs.candidates, inputs.gateway_candidates)
     if inputs.gateway_candidates is not None and settings.gateway_cost is None:
         raise InputError("--gateway-candidates needs the price of a new gateway. Add it, such as --gateway-cost 5.")
     if inputs.gateways is not None and inputs.gateways.empty and settings.gateway_cost is None:
@@ -109,7 +111,7 @@ def refuse_what_cannot_be_planned(inputs: Inputs, settings: Settings) -> None:
         "--measured": inputs.measured is not None,
         "--height-column": settings.height_column,
         "--relay-range": settings.relay_range,
-        "radios or masts that differ at sites and relays": _has_two_reaches(settings),
+        "radios or masts that differ at sites and relays": _has_two_reaches(settings.limits),
         "gateways": inputs.gateways is not None,
         "--max-hops": settings.max_hops,
         "--no-forwarding": settings.no_forwarding,
@@ -119,11 +121,11 @@ def refuse_what_cannot_be_planned(inputs: Inputs, settings: Settings) -> None:
         raise InputError(f"--method paper cannot plan with {' or '.join(used)}. Use --method best.")
 
 
-def refuse_too_many_relays(problem: Problem, settings: Settings) -> None:
+def refuse_too_many_relays(problem: Problem, limits: LinkLimits) -> None:
     ground = problem.ground
-    radio_range = settings.units.length(problem.ground.frame.radio_range)
+    radio_range = limits.units.length(problem.ground.frame.radio_range)
     relays = relays_to_expect(problem)
-    unit = settings.limits.doubt_of_the_reach
+    unit = limits.doubt_of_the_reach
     if relays > (limit := MAX_RELAYS + MAX_RELAYS_PER_SITE * ground.site_count):
         raise InputError(
             f"A range of {radio_range} would take about {relays:,} relays, over the limit of {limit:,}. {unit}"
@@ -148,7 +150,7 @@ def refuse_unknown_ground(problem: Problem, settings: Settings, names: list[str]
     if unknown and not settings.skip_unreachable and (required.sum() > 1 or problem.requirement.to_gateways):
         raise NoPlanError(
             f"No plan exists: the elevation model has no height under {name_some(unknown)}, and unknown ground is "
-            f"never taken as clear. {unknown_ground_remedy(settings)} Or leave those out.",
+            f"never taken as clear. {unknown_ground_remedy(settings.nodata_height)} Or leave those out.",
             proved=True,
             sites=unknown,
         )

@@ -14,14 +14,12 @@ from georelay.ground.land import Land, widen, widen_within
 from georelay.ground.rules import Rules
 from georelay.ground.shapes import Bounds, single_parts
 from georelay.ground.spots import index_spots, spots_on
-from georelay.model.link_rules import LinkRules
 from georelay.model.nodes import RELAY, SITE
 from georelay.model.radio import RANGE_TOLERANCE, Radio
-from georelay.model.settings import Settings
+from georelay.model.spacing import Spacing
+from georelay.radio.models import LinkModel
 from georelay.support.arrays import Bools, Floats, Geometries
-from georelay.terrain.clutter import Clutter
 from georelay.terrain.raster import high_points
-from georelay.terrain.surface import FLAT, Terrain
 
 _MOST_SUMMITS = 500_000
 
@@ -38,8 +36,8 @@ def sealed(area: Geometries, frame: Frame) -> shapely.Geometry:
 
 def build_ground(
     frame: Frame,
-    settings: Settings,
-    links: LinkRules,
+    spacing: Spacing,
+    links: LinkModel,
     level_ranges: Floats,
     fixed_world: Floats,
     site_count: int,
@@ -49,16 +47,15 @@ def build_ground(
     area: Geometries | None = None,
     candidates: Geometries | None = None,
     gateway_candidates: Geometries | None = None,
-    terrain: Terrain = FLAT,
-    clutter: Clutter | None = None,
 ) -> Ground:
     """`level_ranges` are those of `links` over level ground, for the usual masts."""
+    terrain = links.surroundings.terrain
     margin = border_margin(frame)
     fixed = frame.from_world(fixed_world)
-    kept_from = [(zones, settings.clearance + settings.tolerance)]
+    kept_from = [(zones, spacing.clearance + spacing.tolerance)]
     if area is not None:
         beyond = single_parts(shapely.difference(shapely.box(*bounds), sealed(area, frame)))
-        kept_from.append((beyond, settings.tolerance))
+        kept_from.append((beyond, spacing.tolerance))
     closed = np.concatenate([_widened(frame, shapes, metres) for shapes, metres in kept_from])
     is_widened = any(len(shapes) and metres for shapes, metres in kept_from)
     hop = float(level_ranges[RELAY, RELAY])
@@ -66,17 +63,17 @@ def build_ground(
         hop=hop,
         reach=hop * (1 + RANGE_TOLERANCE / 2) - frame.noise,
         site_shortfall=(hop - float(level_ranges[SITE, RELAY])) * (1 + RANGE_TOLERANCE / 2),
-        tolerance=settings.tolerance * frame.metric.offset_factor / frame.radio_range,
-        separation=settings.separation / frame.radio_range,
+        tolerance=spacing.tolerance * frame.metric.offset_factor / frame.radio_range,
+        separation=spacing.separation / frame.radio_range,
         bulge=frame.curvature**2 / 4,
-        site_height=settings.site_height,
-        relay_height=settings.relay_height,
+        site_height=float(links.heights[SITE]),
+        relay_height=float(links.heights[RELAY]),
         is_rectilinear=frame.metric.is_rectilinear,
         has_heights=frame.metric.has_heights,
     )
     rules = Rules(radio, bounds, False, index_borders(closed, margin), index_spots(np.empty((0, 2))), terrain)
     land = Land(closed, bounds, margin, frame.metric, partial(_surely_closed, frame, kept_from) if is_widened else None)
-    ground = Ground(frame, rules, links, land, fixed, fixed_world, site_count, clutter)
+    ground = Ground(frame, rules, links, land, fixed, fixed_world, site_count)
     if candidates is not None:
         spots = spots_on(candidates)
     else:

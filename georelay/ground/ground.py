@@ -1,5 +1,6 @@
 """Everything the solver may know of the ground."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,14 +11,14 @@ from georelay.ground.frame import Frame
 from georelay.ground.land import Land
 from georelay.ground.pairs import pair_lengths, radii
 from georelay.ground.rules import Rules, may_stand
-from georelay.model.link_rules import LinkRules
 from georelay.model.metric import PLANE, Metric
 from georelay.model.nodes import EXISTING, GATEWAY, NEW, RELAY, SITE
 from georelay.model.radio import RANGE_TOLERANCE
+from georelay.radio.models import LinkModel, SightModel
 from georelay.support.arrays import Bools, Floats, Geometries, Ints
 from georelay.support.compiled import kernel
-from georelay.terrain.clutter import Clutter
-from georelay.terrain.surface import FLAT
+from georelay.terrain.surface import Terrain
+from georelay.terrain.surroundings import Surroundings
 
 
 @dataclass(frozen=True)
@@ -29,12 +30,11 @@ class Ground:
 
     frame: Frame
     rules: Rules
-    links: LinkRules
+    links: LinkModel
     land: Land
     fixed: Floats  # sites, existing relays and existing gateways
     known_world: Floats  # world coordinates of the first nodes: the fixed ones, or all of a network being checked
     site_count: int
-    clutter: Clutter | None = None
     has_all_candidates: bool = False  # none that a plan could use lies beyond the bounds
     spots_are_complete: bool = False  # the spots are all the candidates, not samples along lines
     gateway_spots: Floats | None = None  # where new gateways have candidates of their own
@@ -45,26 +45,17 @@ class Ground:
         return self.frame.metric
 
     @property
-    def is_obstructed(self) -> bool:
-        return self.rules.terrain.present or self.clutter is not None
-
-    @property
-    def has_paths(self) -> bool:
-        """Whether a link within its range can still fail, by what lies between its ends or by their own masts."""
-        return self.is_obstructed or (self.links.budgets is not None and self.links.has_own_masts)
-
-    @property
-    def links_by_range(self) -> bool:
-        return not self.has_paths and not len(self.links.readings)
+    def surroundings(self) -> Surroundings:
+        return self.links.surroundings
 
     @property
     def suits_annealing(self) -> bool:
         """Whether `simplified` leaves out nothing that blocks many links."""
-        return self.clutter is None and (self._is_sight_at_marks or not self.rules.terrain.present)
+        return self.surroundings.clutter is None and self._compiled_terrain.present == self.rules.terrain.present
 
     @property
-    def _is_sight_at_marks(self) -> bool:
-        return self.links.budgets is None and not self.rules.radio.tolerance
+    def _compiled_terrain(self) -> Terrain:
+        return self.links.compiled_terrain(has_offsets=self.rules.radio.tolerance > 0)
 
     @property
     def is_continuous(self) -> bool:
@@ -74,11 +65,11 @@ class Ground:
     @property
     def is_clipped(self) -> bool:
         """Whether closed ground or candidate lines reach the bounds, so that a way round may lie beyond them."""
-        if self.rules.terrain.present or (self.clutter is not None and self.clutter.canopy.present):
+        if math.isfinite(self.surroundings.finest_cell):  # rasters are too costly to read further
             return False
         xy = np.r_[shapely.bounds(self.land.closed).reshape(-1, 2), self.rules.spots.xy]
         low, high = np.reshape(self.rules.bounds, (2, 2))
-        reach = self.stretch(xy) * self.links.ranges.max()
+        reach = self.stretch(xy) * self.links.max_reach
         return bool(((xy <= low + reach) | (xy >= high - reach)).any())
 
     def with_gateways(self, xy: Floats) -> "Ground":
@@ -106,20 +97,21 @@ class Ground:
         ranges[SITE, :] = ranges[:, SITE] = radio.hop - radio.site_shortfall / (1 + RANGE_TOLERANCE / 2)
         ranges[SITE, SITE] = min(links.ranges[SITE, SITE], 1.0)
         devices = np.where(np.arange(len(nodes)) < site_count, SITE, RELAY)
+        terrain = self._compiled_terrain
+        kind = SightModel if terrain.present else LinkModel
         return replace(
             self,
-            rules=self.rules if self._is_sight_at_marks else self.rules._replace(terrain=FLAT),
-            links=LinkRules(
+            rules=self.rules._replace(terrain=terrain),
+            links=kind(
+                limits=links.limits,
                 ranges=ranges,
-                heights=links.heights,
                 devices=devices,
                 masts=links.heights[devices],
-                frequency=links.frequency,
+                surroundings=Surroundings(self.frame.radio_range, terrain),
             ),
             fixed=self.fixed[nodes],
             known_world=self.known_world[nodes],
             site_count=site_count,
-            clutter=None,
         )
 
     def in_the_plane(self) -> "Ground":

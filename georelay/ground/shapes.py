@@ -87,7 +87,7 @@ def clip(shapes: Geometries, bounds: Bounds) -> Geometries:
 
 def _clip(shapes: Geometries, bounds: Bounds) -> tuple[Geometries, Ints]:
     box = shapely.box(*bounds)
-    (parts, owners) = _parts(shapes)
+    parts, owners = _parts(shapes)
     shapely.prepare(box)
     touches = shapely.intersects(box, parts)
     parts = parts[touches]

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from georelay.ground.ground import Ground
 from georelay.model.calibration import Calibration
+from georelay.model.map_context import Raster
 from georelay.support.arrays import Geometries
 
 
@@ -27,5 +28,6 @@ class Survey:
     candidates: Geometries | None
     gateway_candidates: Geometries | None
     raster_paths: tuple[Path, ...]
+    relief: Raster | None = None  # the elevation model, for maps
     calibration: Calibration | None = None
     unsurveyed: Unsurveyed | None = None

@@ -13,9 +13,11 @@ from geopandas import GeoDataFrame
 from georelay.errors import InputError, name_some
 from georelay.io.columns import cell_text, is_null
 from georelay.model.inputs import Inputs
+from georelay.model.node_columns import NodeColumns
 from georelay.model.nodes import Roles
 from georelay.model.option_types import TRUTHS, Distance
 from georelay.model.settings import Settings
+from georelay.model.units import Units
 from georelay.support.arrays import Bools, Floats
 
 _OWN_COLUMNS = ("node", "served", "hops", "worst_hops", "next_node", "load", "antenna_m", "elevation_m")
@@ -34,41 +36,41 @@ def fixed_roles(inputs: Inputs, settings: Settings, served: Bools | None = None)
     return of_sites.with_new(np.arange(relays + gateways) >= relays, full=settings.full)
 
 
-def recorded_served(sites: GeoDataFrame, settings: Settings) -> Bools | None:
+def recorded_served(sites: GeoDataFrame, *, skip_unreachable: bool) -> Bools | None:
     """A site that a planner has added since has no value, and needs a route."""
-    if not settings.skip_unreachable or "served" not in sites:
+    if not skip_unreachable or "served" not in sites:
         return None
     return _truths(sites[["served", sites.geometry.name]], "served", "--skip-unreachable", blank=True)
 
 
-def candidate_prices(inputs: Inputs, settings: Settings) -> Floats | None:
-    if settings.cost_column is None or inputs.candidates is None:
+def candidate_prices(inputs: Inputs, columns: NodeColumns) -> Floats | None:
+    if columns.cost is None or inputs.candidates is None:
         return None
-    values = _column(inputs.candidates, settings.cost_column, "--cost-column", "candidates")
+    values = _column(inputs.candidates, columns.cost, "--cost-column", "candidates")
     remedy = "Give each candidate a price in relays, 0 or more, such as 1 or 2.5."
     return np.array(_parsed(values, _price, "--cost-column", "candidate", remedy), dtype=np.float64)
 
 
-def own_masts(nodes: GeoDataFrame, settings: Settings, noun: str) -> Floats:
+def own_masts(nodes: GeoDataFrame, columns: NodeColumns, noun: str) -> Floats:
     """NaN where a node has no height of its own."""
-    column = None if settings.height_column is None else column_named(nodes, settings.height_column)
+    column = None if columns.height is None else column_named(nodes, columns.height)
     if column is None:
         return np.full(len(nodes), np.nan)
     remedy = "Give the antenna's height above the ground, such as 6 or 20ft, or leave it empty for the usual height."
-    parse = partial(_height, blank=math.nan, planar=settings.planar)
+    parse = partial(_height, blank=math.nan, planar=columns.units.planar)
     return np.array(_parsed(nodes[column], parse, "--height-column", noun, remedy), dtype=np.float64)
 
 
-def clutter_heights(clutter: GeoDataFrame, settings: Settings) -> Floats:
-    if settings.clutter_column is None:
+def clutter_heights(clutter: GeoDataFrame, column: str | None, units: Units) -> Floats:
+    if column is None:
         raise InputError(
             f"--clutter holds polygons. Name the column of their heights with --clutter-column. {_known(clutter)}"
         )
     if clutter.empty:
         return np.empty(0)
-    values = _column(clutter, settings.clutter_column, "--clutter-column", "polygons")
+    values = _column(clutter, column, "--clutter-column", "polygons")
     remedy = "Give every polygon its height above the ground, such as 12 or 40ft."
-    parse = partial(_height, blank=None, planar=settings.planar)
+    parse = partial(_height, blank=None, planar=units.planar)
     return np.array(_parsed(values, parse, "--clutter-column", "polygon", remedy), dtype=np.float64)
 
 

@@ -18,8 +18,8 @@ from georelay.io import read
 from georelay.io.read.as_built import Reports
 from georelay.io.read.joining import in_the_same_place
 from georelay.io.read.raster.pictures import PictureFile, is_picture
-from georelay.model.calibration import Correction
 from georelay.model.inputs import Inputs, Source, coordinates
+from georelay.model.link_limits import LinkLimits
 from georelay.model.map_context import Context
 from georelay.model.options import LAYER_CHOICES, READING
 from georelay.model.settings import Settings
@@ -100,7 +100,11 @@ class Reader:
         context, context_paths = self.context(sites.features)
         for layer in others:
             holds_nodes = any(layer is one for role in _PLACES_OF_NODES for one in given.get(role, ()))
-            read.warn_if_far(sites, [layer], _reach_of_a_route(self._settings) if holds_nodes else 0.0)
+            read.warn_if_far(
+                sites,
+                [layer],
+                _reach_of_a_route(self._settings.limits, self._settings.max_hops) if holds_nodes else 0.0,
+            )
         features = {role: read.join_layers(given[role], are_nodes=role in _NODES).features for role in given}
         no_points = sites.features.iloc[:0][["geometry"]]
         has_gateways = "gateways" in given or self._settings.gateway_cost is not None
@@ -168,15 +172,15 @@ class Reader:
         return [*notes, *self._settings.nodata_in_words()]
 
 
-def _reach_of_a_route(settings: Settings) -> float:
+def _reach_of_a_route(limits: LinkLimits, max_hops: int | None) -> float:
     """In metres: hops over level ground, or one link between summits."""
-    level = longest = float(np.max(settings.limits.ranges))
-    if settings.limits.has_budget and settings.frequency:
-        budget = np.max(settings.limits.budgets)
-        height = max(settings.limits.heights)
-        level = min(level, float(level_reach(settings.frequency, budget, height, height)[0]))
-        longest = min(longest, float(free_space_reach(settings.frequency, budget, Correction())[0]))
-    return max(longest, level * (settings.max_hops or _USUAL_HOPS))
+    level = longest = float(np.max(limits.ranges))
+    if limits.has_budget and limits.frequency:
+        budget = np.max(limits.budgets)
+        height = max(limits.heights)
+        level = min(level, float(level_reach(limits.frequency, budget, height, height)[0]))
+        longest = min(longest, float(free_space_reach(limits.frequency, budget)[0]))
+    return max(longest, level * (max_hops or _USUAL_HOPS))
 
 
 def _warn_if_the_same(sites: GeoDataFrame, gateways: GeoDataFrame) -> None:

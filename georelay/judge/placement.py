@@ -111,7 +111,7 @@ class Placement:
             close, gaps = self._near_pairs(self.settings.separation + unit)
             self._share(slack, close, gaps - self.settings.separation)
         slack = np.r_[np.zeros(self.first_new), slack.clip(0)]
-        if ground.has_paths:
+        if not ground.links.is_distance_only:
             proved = path_slack(ground, self.xy, links, None, slack[links].max(axis=1, initial=0) / unit) * unit
             # Rounding must not take a proved tolerance back.
             np.minimum.at(

@@ -47,7 +47,7 @@ def weakest_routes(
 
 def _after(failure_set: Ints, links: Ints, roles: Roles, requirement: Requirement) -> Weakness:
     """What a failure set's failures do to every required node."""
-    (source, target) = failure_set[0].tolist()
+    source, target = failure_set[0].tolist()
     failed = failure_set[1 : 1 + failure_set[1:, 0].tolist().index(NONE)]
     nodes = failed[failed[:, 1] == NONE, 0]
     lost = np.sort(failed[failed[:, 1] != NONE], axis=1)

@@ -46,7 +46,7 @@ def enough_links(ground: Ground, xy: Floats, k: int) -> Ints:
     links = _linkable(ground, xy, np.r_[pairs, far_readings(ground, xy)])
     if not crowded.any():  # then these are all the pairs in range
         return links
-    if not ground.links_by_range or np.ptp(ground.links.ranges):
+    if not ground.links.is_plain_range or np.ptp(ground.links.ranges):
         return _shortest_first(ground, xy, _with_links_between_cores(ground, xy, links, k, nearest))
     # In a crowd the certificate is a star, whose hub slows every search. The short links usually make it needless.
     more = _certificate(ground, xy, k, radius)

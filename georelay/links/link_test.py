@@ -8,10 +8,9 @@ import numpy as np
 
 from georelay.ground.ground import Ground
 from georelay.ground.rules import Rules
+from georelay.links.radio_paths import ordered, paths_of, with_offsets
 from georelay.model.nodes import NEW, SITE
 from georelay.model.radio import RANGE_TOLERANCE, Radio
-from georelay.radio.paths import ordered, paths_of, with_offsets
-from georelay.radio.propagation import paths_hold
 from georelay.radio.sight import clearance
 from georelay.support.arrays import Bools, Floats, Ints
 from georelay.support.compiled import inner
@@ -21,18 +20,18 @@ SIGHT_MARGIN = 0.001  # metres of clearance, against rounding
 
 def can_link(ground: Ground, xy: Floats, pairs: Ints, gateways: Bools | None = None) -> Bools:
     """Judge pairs of nodes as the written plan will be judged. `gateways` marks the new nodes that are such."""
-    rules = ground.links
+    model = ground.links
     linked = _in_range(ground, xy, pairs, gateways)
-    if ground.has_paths:
+    if not ground.links.is_distance_only:
         tested = pairs[linked]
         paths = paths_of(ground, xy, tested, gateways)
         if tolerance := ground.rules.radio.tolerance:
             paths = with_offsets(ground, paths, np.where(ordered(xy, tested) >= len(ground.fixed), tolerance, 0.0))
-        linked[linked] = paths_hold(ground, paths)
-    if len(rules.readings):
-        measured, rows = rules.readings.rows_of(pairs)
-        too_weak = rules.readings.losses[rows] > paths_of(ground, xy, pairs[measured], gateways)["budget"]
-        linked[measured] = rules.readings.worked[rows] & ~too_weak
+        linked[linked] = model.holds(paths)
+    if len(model.readings):
+        measured, rows = model.readings.rows_of(pairs)
+        too_weak = model.readings.losses[rows] > paths_of(ground, xy, pairs[measured], gateways)["limit"]
+        linked[measured] = model.readings.worked[rows] & ~too_weak
     return linked
 
 
@@ -80,7 +79,7 @@ def farthest_site_link(ground: Ground) -> float:
 
 
 def _farthest_by_the_model(ground: Ground) -> float:
-    return float(ground.links.ranges.max()) * (1 + 2 * RANGE_TOLERANCE) + ground.frame.noise
+    return ground.links.max_reach * (1 + 2 * RANGE_TOLERANCE) + ground.frame.noise
 
 
 def link_radius(ground: Ground, xy: Floats) -> float:

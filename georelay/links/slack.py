@@ -4,10 +4,8 @@ import numpy as np
 
 from georelay.ground.ground import Ground
 from georelay.links.link_test import pair_ranges
-from georelay.radio.paths import ordered, paths_of, with_offsets
-from georelay.radio.propagation import link_losses, paths_hold
+from georelay.links.radio_paths import ordered, paths_of, with_offsets
 from georelay.support.arrays import Bools, Floats, Ints
-from georelay.terrain.raster import cell_size
 
 _LEAST = 0.01  # metres
 _MOST_CELLS = 100  # of a raster, beyond which a proof costs much and helps nobody
@@ -15,6 +13,7 @@ _MOST_CELLS = 100  # of a raster, beyond which a proof costs much and helps nobo
 _FINE = 10
 _ROUGH = 4
 _MOST_GRADED = 30_000
+_MOST_FIXED_GRADED = 300_000
 _AMPLE = 30.0  # metres of slack, or dB of margin
 
 
@@ -31,19 +30,18 @@ def path_slack(
     """Up to `most`, the slack that is proved for sight or loss. The links must have passed `can_link`."""
     slack = most.copy()
     rows = np.flatnonzero(links.max(axis=1) >= len(ground.fixed))
-    if not ground.has_paths or not len(rows):
+    if ground.links.is_distance_only or not len(rows):
         return slack
     links = links[rows]
-    rasters = [ground.rules.terrain, *([ground.clutter.canopy] if ground.clutter else [])]
     paths = paths_of(ground, xy, links, gateways)
     is_new = ordered(xy, links) >= len(ground.fixed)
     # A reading stands for the places where it was taken, so it proves no tolerance.
     proved = np.where(ground.links.readings.rows_of(links)[0], 0.0, ground.rules.radio.tolerance)
-    high = most[rows].clip(None, _MOST_CELLS * min(map(cell_size, rasters)))
+    high = most[rows].clip(None, _MOST_CELLS * ground.links.surroundings.finest_cell)
     low = np.minimum(proved.clip(_LEAST / ground.frame.radio_range), high)
     for _ in range(halvings):
         tried = np.sqrt(low * high)
-        holds = paths_hold(ground, with_offsets(ground, paths, tried[:, None] * is_new))
+        holds = ground.links.holds(with_offsets(ground, paths, tried[:, None] * is_new))
         proved = np.where(holds, np.maximum(proved, tried), proved)
         low = np.where(holds, tried, low)
         high = np.where(holds, high, tried)
@@ -54,7 +52,7 @@ def path_slack(
 def holds_with_slack(ground: Ground, xy: Floats, links: Ints, gateways: Bools | None, slack: Floats) -> Bools:
     holds = range_slack(ground, xy, links, gateways) >= slack
     offsets = slack[holds, None] * (ordered(xy, links[holds]) >= len(ground.fixed))
-    holds[holds] = paths_hold(ground, with_offsets(ground, paths_of(ground, xy, links[holds], gateways), offsets))
+    holds[holds] = ground.links.holds(with_offsets(ground, paths_of(ground, xy, links[holds], gateways), offsets))
     return holds
 
 
@@ -62,13 +60,12 @@ def tightness(ground: Ground, xy: Floats, links: Ints, gateways: Bools) -> Float
     """Of two links that would both do, a plan lists the one with less of this."""
     shares = ground.lengths(xy, links) / pair_ranges(ground, xy, links, gateways)
     is_fixed = links.max(axis=1, initial=0) < len(ground.fixed)
-    if not ground.has_paths or (~is_fixed).sum() > _MOST_GRADED:
+    if ground.links.is_distance_only or (~is_fixed).sum() > _MOST_GRADED:
         return shares
     most = range_slack(ground, xy, links, gateways).clip(None, 4 * _AMPLE / ground.frame.radio_range)
     metres = path_slack(ground, xy, links, gateways, most, halvings=_ROUGH) * ground.frame.radio_range
     grades = _AMPLE / (_AMPLE + metres)
-    if ground.links.budgets is not None and is_fixed.sum() <= 10 * _MOST_GRADED:
-        paths = paths_of(ground, xy, links[is_fixed], gateways)
-        margins = (paths["budget"] - link_losses(ground, paths, links[is_fixed])).clip(0)
-        grades[is_fixed] = _AMPLE / (_AMPLE + margins**2)
+    if is_fixed.sum() <= _MOST_FIXED_GRADED:
+        spare = ground.links.spare_db(paths_of(ground, xy, links[is_fixed], gateways), links[is_fixed])
+        grades[is_fixed] = np.where(np.isnan(spare), grades[is_fixed], _AMPLE / (_AMPLE + spare.clip(0) ** 2))
     return np.asarray(grades + 1e-3 * shares)

@@ -7,7 +7,7 @@ from typing import Any
 from geopandas import GeoDataFrame
 
 from georelay.errors import counted, name_some
-from georelay.model.settings import Settings
+from georelay.model.units import Units
 
 
 @dataclass(frozen=True)
@@ -48,12 +48,12 @@ class AsBuilt:
             text += f" Existing, and judged at their reported positions: {name_some(self.corrected)}."
         return text
 
-    def lines(self, settings: Settings) -> list[str]:
+    def lines(self, units: Units) -> list[str]:
         lines = [self.progress()]
         for node, off, slack, note in self._rows():
-            text = f"{_rough(off, settings)} from its mark" if off else "on its mark"
+            text = f"{_rough(off, units)} from its mark" if off else "on its mark"
             if off and not math.isnan(slack):
-                text += f", {'within' if off <= slack else 'beyond'} its slack of {_rough(slack, settings)}"
+                text += f", {'within' if off <= slack else 'beyond'} its slack of {_rough(slack, units)}"
             lines.append(f"  {node}: {text}." + (f" Note: {note}" if note else ""))
         return lines
 
@@ -63,5 +63,5 @@ class AsBuilt:
         )
 
 
-def _rough(length: float, settings: Settings) -> str:
-    return settings.units.length(float(f"{length:.3g}"))
+def _rough(length: float, units: Units) -> str:
+    return units.length(float(f"{length:.3g}"))

@@ -9,6 +9,7 @@ import shapely
 from geopandas import GeoDataFrame
 from pandas import DataFrame
 
+from georelay.model.given_layers import GivenLayers
 from georelay.model.map_context import Context
 from georelay.model.metric import PLANE, Metric
 from georelay.support.arrays import Floats
@@ -18,32 +19,16 @@ Sources = Any  # one of those, or a list of them
 
 
 @dataclass(frozen=True, kw_only=True)
-class Inputs:
+class Inputs(GivenLayers):
     sites: GeoDataFrame
     existing: GeoDataFrame  # in the sites' CRS; often empty
     site_heights: Floats | None = None  # in metres, where the metric takes no heed of them. NaN where unknown
-    zones: tuple[GeoDataFrame, ...] = ()
-    area: GeoDataFrame | None = None
-    candidates: GeoDataFrame | None = None
     gateways: GeoDataFrame | None = None  # existing ones, in the sites' CRS; None where sites join each other
-    gateway_candidates: GeoDataFrame | None = None
-    dem: str | None = None
-    more_tiles: tuple[str, ...] = ()  # of the elevation model, after the file `dem`
-    clutter: GeoDataFrame | None = None  # polygons
-    clutter_raster: str | None = None
     measured: DataFrame | None = None  # with the columns of io/read/measured.py
     context: Context = field(default_factory=Context)
     fallback_crs: Any = None  # for a raster without one
     paths: tuple[Path, ...] = ()
     notes: tuple[str, ...] = ()
-
-    @property
-    def has_clutter(self) -> bool:
-        return self.clutter is not None or self.clutter_raster is not None
-
-    @property
-    def has_raster(self) -> bool:
-        return self.dem is not None or self.clutter_raster is not None
 
     @property
     def fixed_layers(self) -> tuple[GeoDataFrame, GeoDataFrame, GeoDataFrame]:

@@ -10,6 +10,7 @@ from geopandas import GeoDataFrame
 from georelay.errors import counted
 from georelay.model.bounds import SpotsBound
 from georelay.model.calibration import Calibration
+from georelay.model.given_layers import GivenLayers
 from georelay.model.inputs import coordinates
 from georelay.model.map_context import Context, Raster
 from georelay.model.requirement import Requirement
@@ -54,7 +55,7 @@ class MostHops:
 
 
 @dataclass(frozen=True, kw_only=True)
-class PlanLayers:
+class PlanLayers(GivenLayers):
     """`sites`, `relays`, `gateways` and `links` share one CRS, which is None in a flat drawing.
 
     A layer of nodes has the columns of `own_columns`, then the attributes of its input or candidate. Links have
@@ -69,14 +70,6 @@ class PlanLayers:
     reach: float  # the longest link over level ground: the scale of a plan that may have no range
     gateways: GeoDataFrame | None = None  # None where sites join each other
     forwarding: Bools | None = None  # for each site, where `settings.forwarding_column` says
-    zones: tuple[GeoDataFrame, ...] = ()  # each in its own CRS, in which it is judged
-    area: GeoDataFrame | None = None
-    candidates: GeoDataFrame | None = None
-    gateway_candidates: GeoDataFrame | None = None
-    dem: str | None = None  # the elevation model's path; it is not embedded
-    more_tiles: tuple[str, ...] = ()  # the paths of its other files
-    clutter: GeoDataFrame | None = None  # polygons, with `settings.clutter_column`
-    clutter_raster: str | None = None  # a path, like `dem`
     measured: GeoDataFrame | None = None  # a line for each pair: `from_node`, `to_node`, `measured_loss_db`, `worked`
     calibration: Calibration | None = None
     lower_bound: int = 0  # on the new relays
@@ -107,10 +100,6 @@ class PlanLayers:
         parts = [part for part in (self.sites, self.gateways, self.relays) if part is not None]
         xy = np.concatenate([coordinates(part, self.settings.metric_used) for part in parts]).astype("<f8")
         return "P" + hashlib.sha256(xy[np.lexsort(xy.T)].tobytes()).hexdigest()[:5].upper()
-
-    @property
-    def has_clutter(self) -> bool:
-        return self.clutter is not None or self.clutter_raster is not None
 
     @property
     def has_radio_rules(self) -> bool:

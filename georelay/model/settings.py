@@ -6,6 +6,7 @@ from typing import Any
 
 from georelay.model.link_limits import LinkLimits
 from georelay.model.metric import METRICS, Metric
+from georelay.model.node_columns import NodeColumns
 from georelay.model.option import PLAN, Group, Option, setting
 from georelay.model.option_types import Choice, Distance, Elevation, Positive, Switch, Text, Whole, is_given, truth
 from georelay.model.radio_spec import DEVICES, RadioSpec, RadioType
@@ -136,6 +137,11 @@ class Settings:
             metric=self.metric_used,
             units=self.units,
         )
+
+    @property
+    def columns(self) -> NodeColumns:
+        usual = self.limits.heights
+        return NodeColumns(height=self.height_column, cost=self.cost_column, usual_heights=usual, units=self.units)
 
     @property
     def spacing(self) -> Spacing:

@@ -86,7 +86,7 @@ def raise_by_blocks(scene: Scene, blocks: Blocks, paths: Records, peaks: Floats,
 def _end(scene: Scene, x: float, y: float, offset: float) -> _End:
     if not scene.terrain.present:
         return _End((0.0, 0.0, 0.0, 0.0), (0.0, 0.0, 0.0, 0.0), 0.0)
-    (u, v) = to_cell(scene.terrain, x, y)
+    u, v = to_cell(scene.terrain, x, y)
     axes = cell_axes(scene.terrain, x, y)
     box = box_round(u, v, axes, offset)
     return _End(box, axes, lowest_in_disc(scene.terrain, box, axes, 0.0, 0.0))

@@ -121,7 +121,7 @@ class Check:
         if self.unserved:
             lines.append(f"Left out, and not judged: {name_some(self.unserved)}.")
         if self._as_built is not None:
-            lines += self._as_built.lines(self._settings)
+            lines += self._as_built.lines(self._settings.units)
         lines += self._notes
         if self.plan_id is not None:
             lines.append(f"The plan's id is {self.plan_id}.")
@@ -142,7 +142,7 @@ class Check:
 
     def _measure(self) -> str:
         settings = self._settings
-        (sites, relays, gateways) = self._counts
+        sites, relays, gateways = self._counts
         nodes = f"{counted(sites, 'site')} and {counted(relays, 'relay')}"
         if self._requirement.to_gateways:
             nodes = f"{counted(sites, 'site')}, {counted(relays, 'relay')} and {counted(gateways, 'gateway')}"

@@ -69,7 +69,7 @@ def _links_to_show(findings: Findings, placement: Placement) -> Ints:
     requirement = placement.requirement
     if placement.settings.all_links:
         return all_links(ground, xy)
-    if requirement.is_connectivity and not (findings.connected and ground.has_paths):
+    if requirement.is_connectivity and not (findings.connected and not ground.links.is_distance_only):
         return thin_links(findings.links, len(xy), k=requirement.k, vertex=requirement.vertex)
     return sparse_links(ground, xy, placement.roles, requirement) if findings.connected else findings.links
 

@@ -6,19 +6,10 @@ import numpy as np
 
 from georelay.errors import warn
 from georelay.ground.shapes import bounds_around, may_lie_within
-from georelay.io.read.raster.pictures import Relief
 from georelay.judge.placement import Placement
 from georelay.model.map_context import Context
 
 _ROOM = 1.3  # of the plan's longer side, from its middle: a little more than any map shows
-
-
-def relief_of(placement: Placement) -> Relief | None:
-    inputs = placement.inputs
-    settings = placement.settings
-    if inputs.dem is None:
-        return None
-    return Relief((inputs.dem, *inputs.more_tiles), settings.planar, inputs.fallback_crs, settings.nodata_height)
 
 
 def context_near(placement: Placement) -> Context:

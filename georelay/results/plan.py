@@ -161,7 +161,7 @@ class Plan:
             lines.append(f"Left out: {counted(len(self.unserved), 'site')} ({name_some(self.unserved)}).")
             lines += [f"  {reason}" for reason in self._reasons]
         if self._as_built is not None:
-            lines += self._as_built.lines(settings)
+            lines += self._as_built.lines(settings.units)
         return "\n".join(filter(None, [*lines, *self._notes, f"The plan's id is {self.plan_id}."]))
 
     def _slack_in_words(self, slack: float) -> str:

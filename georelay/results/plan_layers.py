@@ -17,7 +17,7 @@ from georelay.judge.placement import Placement
 from georelay.links.link_sets import all_links
 from georelay.model.layers import PlanLayers
 from georelay.results.link_layers import link_layer, tightest_profiles
-from georelay.results.map_layers import context_near, relief_of
+from georelay.results.map_layers import context_near
 from georelay.support.arrays import Ints
 from georelay.survey.new_nodes import NewNodes, cost_of
 from georelay.survey.readings import readings_layer
@@ -38,14 +38,7 @@ def assemble(placement: Placement, needed: Ints, names: Sequence[str], new: NewN
         reach=placement.ground.frame.radio_range,
         gateways=None if inputs.gateways is None else _stacked(inputs.gateways, new.gateways),
         forwarding=placement.roles.forwards[: len(inputs.sites)] if settings.forwarding_column else None,
-        zones=inputs.zones,
-        area=inputs.area,
-        candidates=inputs.candidates,
-        gateway_candidates=inputs.gateway_candidates,
-        dem=inputs.dem,
-        more_tiles=inputs.more_tiles,
-        clutter=inputs.clutter,
-        clutter_raster=inputs.clutter_raster,
+        **inputs.given_layers(),
         measured=readings_layer(placement, names),
         calibration=placement.survey.calibration,
         cost=cost_of(placement),
@@ -53,7 +46,7 @@ def assemble(placement: Placement, needed: Ints, names: Sequence[str], new: NewN
         if hops is None
         else most_of(hops, placement.roles.required, requirement.to_gateways),
         profiles=tightest_profiles(placement, needed, names),
-        relief=relief_of(placement),
+        relief=placement.survey.relief,
         context=context_near(placement),
         input_paths=(*inputs.paths, *placement.survey.raster_paths),
     )

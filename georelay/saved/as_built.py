@@ -67,7 +67,7 @@ def with_as_built(saved: PlanLayers, files: Sequence[Reports]) -> tuple[PlanLaye
 
 def _with_every_name(saved: PlanLayers) -> PlanLayers:
     """Nodes that were added by hand get the names and the status that the crew's files gave them."""
-    inputs, new = sorted_nodes(inputs_of(replace(saved, measured=None)), saved.relays, saved.settings)
+    inputs, new = sorted_nodes(inputs_of(replace(saved, measured=None)), saved.relays, saved.settings.radio_range)
     names = iter(node_names(inputs, new))
     sites, *parts = (
         part.assign(node=[next(names) for _ in part.index]) for part in (*inputs.fixed_layers, new.gateways, new.relays)

@@ -58,7 +58,7 @@ def has_long_chains(problem: Problem) -> bool:
     """The search on a link graph is slow to move those, and the annealing is not."""
     requirement = problem.requirement
     ground = problem.ground
-    is_plain = requirement.is_connectivity and problem.prices is None and ground.links_by_range
+    is_plain = requirement.is_connectivity and problem.prices is None and ground.links.is_plain_range
     if problem.gateway_cost is not None or is_plain or has_long_links(problem):
         return False
     needs_no_mending = requirement.max_hops is None and requirement.sites_forward and problem.prices is None

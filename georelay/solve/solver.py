@@ -86,7 +86,7 @@ def _solved(problem: Problem, watch: Watch, method: str, effort: str, seed: int,
         for turn in range(1 if watch.is_over or len(layout.xy) > _ONE_TURN else 2):
             moved = (
                 settled(problem, layout, watch, seed + turn)
-                if problem.ground.has_paths
+                if not problem.ground.links.is_distance_only
                 else centred(problem, layout, watch)
             )
             layout = _sparse(problem, moved)
@@ -103,7 +103,9 @@ def _is_for_the_annealing(problem: Problem) -> bool:
     if not problem.requirement.is_connectivity or problem.prices is not None:
         return False
     is_bare_sight = ground.suits_annealing and not (ground.links.has_own_masts or len(ground.links.readings))
-    if ground.links_by_range or (is_bare_sight and problem.k * problem.tree_relays + problem.fixed_count > _LARGE):
+    if ground.links.is_plain_range or (
+        is_bare_sight and problem.k * problem.tree_relays + problem.fixed_count > _LARGE
+    ):
         return True
     return lower_bound(problem) == 0  # then there is nothing to search for
 

@@ -15,6 +15,7 @@ from georelay.ground.survey import Survey
 from georelay.inputs.columns import fixed_roles
 from georelay.model.inputs import Inputs
 from georelay.model.settings import Settings
+from georelay.model.spacing import Spacing
 from georelay.support.arrays import Floats, Geometries
 from georelay.survey.link_model import with_candidates_masts
 from georelay.survey.new_nodes import new_nodes, placement_of
@@ -33,7 +34,7 @@ def with_borderline_candidates(surveyed: Survey, inputs: Inputs, settings: Setti
     ground = replace(ground, rules=ground.rules._replace(spots=index_spots(np.r_[ground.rules.spots.xy, relays])))
     if ground.gateway_spots is not None:
         ground = replace(ground, gateway_spots=np.unique(np.r_[ground.gateway_spots, gateways], axis=0))
-    return replace(surveyed, ground=with_candidates_masts(ground, inputs, settings))
+    return replace(surveyed, ground=with_candidates_masts(ground, inputs, settings.columns))
 
 
 def _allowed(
@@ -42,20 +43,20 @@ def _allowed(
     ground = surveyed.ground
     if candidates is None or not len(ground.land.closed):
         return np.empty((0, 2))
-    xy = _near_borders(candidates[shapely.get_dimensions(candidates) == 0], surveyed, settings)
+    xy = _near_borders(candidates[shapely.get_dimensions(candidates) == 0], surveyed, settings.spacing)
     is_within = ((xy >= ground.rules.bounds[:2]) & (xy <= ground.rules.bounds[2:])).all(axis=1)
     xy = xy[is_within & ~is_taken(ground, xy) & np.isfinite(elevations(ground.rules.terrain, xy))]
     if not len(xy):
         return xy
-    new = new_nodes(inputs, settings, ground.frame.to_plan(xy), len(xy) if are_gateways else 0)
+    new = new_nodes(inputs, settings.columns, ground.frame.to_plan(xy), len(xy) if are_gateways else 0)
     faults = placement_of(inputs, surveyed, settings, fixed_roles(inputs, settings), new).on_closed_ground()
     return np.asarray(xy[~np.any(list(faults.values()), axis=0)])
 
 
-def _near_borders(points: Geometries, surveyed: Survey, settings: Settings) -> Floats:
+def _near_borders(points: Geometries, surveyed: Survey, spacing: Spacing) -> Floats:
     ground = surveyed.ground
     xy = shapely.get_coordinates(points)
-    kept_clear = (settings.clearance + settings.tolerance) / ground.frame.radio_range
+    kept_clear = (spacing.clearance + spacing.tolerance) / ground.frame.radio_range
     doubt = kept_clear * (ground.stretch(xy) * (1 + _OVERSHOOT) - 1) + _MARGINS * ground.land.margin
     _, near = shapely.STRtree(points).query(shapely.boundary(ground.land.closed), "dwithin", doubt)
     return np.asarray(xy[np.unique(near)])

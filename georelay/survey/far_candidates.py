@@ -10,7 +10,7 @@ from georelay.ground.frame import MAX_RADIUS, Frame, transform
 from georelay.ground.pairs import radii
 from georelay.ground.shapes import Bounds, projection, single_parts
 from georelay.model.inputs import Inputs
-from georelay.model.settings import Settings
+from georelay.model.requirement import Requirement
 from georelay.support.arrays import Bools, Floats
 
 MAX_RANGES_ACROSS = 10_000_000
@@ -27,7 +27,7 @@ class FarCandidates:
 
 
 def far_candidates(
-    inputs: Inputs, settings: Settings, frame: Frame, fixed: Floats, box: Bounds, longest_link: float
+    inputs: Inputs, requirement: Requirement, frame: Frame, fixed: Floats, box: Bounds, longest_link: float
 ) -> FarCandidates:
     """A candidate is left out only where no route could lead to it. `longest_link` is in ranges."""
     layers = [layer for layer in (inputs.candidates, inputs.gateway_candidates) if layer is not None]
@@ -42,8 +42,8 @@ def far_candidates(
     link = longest_link * stretch * (1 + _ROUNDING)
     usable = np.ones(len(xy), np.bool_)
     # Under `full` each relay needs routes of its own, which can lead further out in their turn.
-    if settings.max_hops is not None and not settings.full:
-        usable &= gaps <= settings.max_hops * link
+    if requirement.max_hops is not None and not requirement.full:
+        usable &= gaps <= requirement.max_hops * link
     has_lines = any(has_lines for _, has_lines in parts)
     if inputs.candidates is not None and not has_lines:
         usable &= np.logical_and.accumulate(np.diff(gaps, prepend=0.0) <= link)

@@ -25,15 +25,8 @@ def inputs_of(saved: PlanLayers) -> Inputs:
     return Inputs(
         sites=saved.sites,
         existing=saved.relays.iloc[:0],
-        zones=saved.zones,
-        area=saved.area,
-        candidates=saved.candidates,
+        **saved.given_layers(),
         gateways=saved.gateways,
-        gateway_candidates=saved.gateway_candidates,
-        dem=saved.dem,
-        more_tiles=saved.more_tiles,
-        clutter=saved.clutter,
-        clutter_raster=saved.clutter_raster,
         measured=None if saved.measured is None else still_true(saved.measured, nodes),
         context=saved.context,
         fallback_crs=saved.sites.crs,
@@ -45,19 +38,21 @@ def placed(
     inputs: Inputs, relays: GeoDataFrame, settings: Settings, served: Bools | None
 ) -> tuple[Placement, NewNodes, list[str]]:
     """Sort relays and gateways into existing and new. Return their placement, the new ones, and every node's name."""
-    inputs, new = sorted_nodes(inputs, relays, settings)
+    inputs, new = sorted_nodes(inputs, relays, settings.radio_range)
     surveyed = survey(inputs, settings, room=2, new=new)
-    warn_of_unknown_ground(surveyed.ground, settings)
+    warn_of_unknown_ground(surveyed.ground, settings.nodata_height)
     placement = placement_of(inputs, surveyed, settings, fixed_roles(inputs, settings, served), new)
     return placement, new, node_names(inputs, new)
 
 
-def sorted_nodes(inputs: Inputs, relays: GeoDataFrame, settings: Settings) -> tuple[Inputs, NewNodes]:
+def sorted_nodes(inputs: Inputs, relays: GeoDataFrame, radio_range: float | None) -> tuple[Inputs, NewNodes]:
     """The inputs with every existing node, and the new ones."""
     old = _has_status(relays, "existing")
     # A plan lists the existing relays that it was made with: given both ways, each is still one relay.
     parts = [
-        part for part in (relays[old], inputs.existing[~_coincide(inputs.existing, relays[old], settings)]) if len(part)
+        part
+        for part in (relays[old], inputs.existing[~_coincide(inputs.existing, relays[old], radio_range)])
+        if len(part)
     ]
     existing = pd.concat(parts, ignore_index=True) if parts else inputs.existing
     gateways = relays.iloc[:0] if inputs.gateways is None else inputs.gateways
@@ -74,7 +69,7 @@ def _has_status(nodes: GeoDataFrame, status: str) -> Bools:
     return np.asarray(nodes["status"].astype(str).str.strip().str.lower() == status, dtype=np.bool_)
 
 
-def _coincide(points: GeoDataFrame, others: GeoDataFrame, settings: Settings) -> Bools:
+def _coincide(points: GeoDataFrame, others: GeoDataFrame, radio_range: float | None) -> Bools:
     """Which points lie within about a centimetre of one of the others."""
-    near = min(0.01, (settings.radio_range or 1e4) * 1e-6)
+    near = min(0.01, (radio_range or 1e4) * 1e-6)
     return coincide(points, others, 1e-7 if points.crs is not None and points.crs.is_geographic else near, near)

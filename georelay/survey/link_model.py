@@ -1,4 +1,4 @@
-"""From the radio options to the rules for links, and to the length that the frame is scaled by."""
+"""From the radio options to the link model, and to the length that the frame is scaled by."""
 
 from dataclasses import dataclass, replace
 
@@ -10,58 +10,54 @@ from georelay.ground.ground import Ground
 from georelay.inputs.columns import own_masts
 from georelay.model.calibration import Correction
 from georelay.model.inputs import Inputs
-from georelay.model.link_rules import LinkRules
+from georelay.model.node_columns import NodeColumns
 from georelay.model.nodes import GATEWAY, RELAY, SITE
 from georelay.model.radio_spec import DEVICES
 from georelay.model.settings import Settings
-from georelay.radio.reach import free_space_reach, level_reach
+from georelay.radio.models import LinkModel, kind_for
 from georelay.support.arrays import Floats
 from georelay.survey.new_nodes import candidate_masts
+from georelay.terrain.surroundings import Surroundings
 
 
 @dataclass(frozen=True)
-class Ranges:
-    unit: float  # metres: the longest link over level ground, for the usual masts
-    level: Floats  # by devices, in that unit
-    links: LinkRules
+class ScaledModel:
+    links: LinkModel  # with no rasters yet, since those are read in the frame that it sets the scale of
+    level: Floats  # its reach over level ground for the usual masts, by devices, in the frame's unit
 
 
-def ranges_of(inputs: Inputs, settings: Settings, added_masts: Floats, correction: Correction) -> Ranges:
-    heights = np.array(settings.limits.heights)
+def link_model(inputs: Inputs, settings: Settings, added_masts: Floats, correction: Correction) -> ScaledModel:
+    """The frame's unit is its longest link over level ground."""
+    limits = settings.limits
+    heights = np.array(limits.heights)
     layers = inputs.fixed_layers
     devices = np.repeat([SITE, RELAY, GATEWAY], [len(layer) for layer in layers])
-    own = np.concatenate([own_masts(layer, settings, noun) for layer, noun in zip(layers, DEVICES, strict=True)])
-    masts = np.where(np.isnan(own), heights[devices], own)
-    # Where there are no gateways, their figures must not set the scale.
-    used = np.array([SITE, RELAY, RELAY if inputs.gateways is None else GATEWAY])
-    caps = np.array(settings.limits.ranges)
-    budgets = np.array(settings.limits.budgets)[np.ix_(used, used)]
-    level = longest = caps
-    if settings.limits.has_budget and settings.frequency:
-        mhz = settings.frequency
-        usual = heights[used]
-        level = longest = np.minimum(caps, level_reach(mhz, budgets, usual[:, None], usual, correction).reshape(3, 3))
-        _refuse_too_short(level, inputs, settings, correction)
-        if inputs.dem is not None:
-            longest = np.minimum(caps, free_space_reach(mhz, budgets, correction).reshape(3, 3))
-        elif settings.height_column:
-            offered = [one for one in (inputs.candidates, inputs.gateway_candidates) if one is not None]
-            tallest = np.nanmax(
-                np.concatenate([usual, masts, added_masts, *(own_masts(one, settings, "candidate") for one in offered)])
-            )
-            longest = np.minimum(caps, level_reach(mhz, budgets, tallest, tallest, correction).reshape(3, 3))
-    unit = float(level.max())
-    links = LinkRules(
-        ranges=longest / unit,
-        heights=heights,
+    own = [own_masts(layer, settings.columns, noun) for layer, noun in zip(layers, DEVICES, strict=True)]
+    masts = np.concatenate(own)
+    kind = kind_for(limits, has_obstacles=inputs.dem is not None or inputs.has_clutter)
+    model = kind(
+        limits=limits,
+        ranges=np.array(limits.ranges),
         devices=devices,
-        masts=masts,
-        frequency=settings.frequency,
-        budgets=budgets if settings.limits.has_budget else None,
+        masts=np.where(np.isnan(masts), heights[devices], masts),
         correction=correction,
+        has_gateways=inputs.gateways is not None,
         has_own_masts=settings.height_column is not None,
     )
-    return Ranges(unit, level / unit, links)
+    # Where there are no gateways, their figures must not set the scale.
+    usual = heights[[SITE, RELAY, GATEWAY if model.has_gateways else RELAY]]
+    level = model.level_reach(usual[:, None], usual)
+    _refuse_too_short(level, inputs, settings, correction)
+    longest = level
+    if inputs.dem is not None:
+        longest = model.summit_reach()
+    elif model.has_own_masts:
+        candidates = [one for one in (inputs.candidates, inputs.gateway_candidates) if one is not None]
+        on_candidates = [own_masts(one, settings.columns, "candidate") for one in candidates]
+        tallest = np.nanmax(np.concatenate([usual, model.masts, added_masts, *on_candidates]), keepdims=True)
+        longest = model.level_reach(tallest, tallest)
+    unit = float(level.max())
+    return ScaledModel(replace(model, ranges=longest / unit, surroundings=Surroundings(unit)), level / unit)
 
 
 def _refuse_too_short(level: Floats, inputs: Inputs, settings: Settings, correction: Correction) -> None:
@@ -81,8 +77,8 @@ def _refuse_too_short(level: Floats, inputs: Inputs, settings: Settings, correct
     )
 
 
-def with_candidates_masts(ground: Ground, inputs: Inputs, settings: Settings) -> Ground:
-    if settings.height_column is None:
+def with_candidates_masts(ground: Ground, inputs: Inputs, columns: NodeColumns) -> Ground:
+    if columns.height is None:
         return ground
     on_spots = ground.rules.spots.xy if ground.rules.on_spots else None
     lookups = {}
@@ -91,7 +87,7 @@ def with_candidates_masts(ground: Ground, inputs: Inputs, settings: Settings) ->
         (GATEWAY, on_spots if ground.gateway_spots is None else ground.gateway_spots),
     ):
         if xy is not None and len(xy):
-            lookups[device] = _MastsAt(KDTree(xy), candidate_masts(inputs, settings, device, ground.frame.to_plan(xy)))
+            lookups[device] = _MastsAt(KDTree(xy), candidate_masts(inputs, columns, device, ground.frame.to_plan(xy)))
     return replace(ground, links=replace(ground.links, masts_on_spots=lookups))
 
 

@@ -14,6 +14,7 @@ from georelay.inputs.reprojection import in_crs_of
 from georelay.judge.placement import Placement
 from georelay.model.inputs import Inputs, coordinates
 from georelay.model.metric import PLANE, Metric
+from georelay.model.node_columns import NodeColumns
 from georelay.model.nodes import GATEWAY, RELAY, Roles
 from georelay.model.radio_spec import DEVICES
 from georelay.model.settings import Settings
@@ -31,36 +32,36 @@ class NewNodes:
         return np.asarray(np.r_[coordinates(self.gateways, metric), coordinates(self.relays, metric)])
 
 
-def new_nodes(inputs: Inputs, settings: Settings, points: Floats, gateways: int) -> NewNodes:
+def new_nodes(inputs: Inputs, columns: NodeColumns, points: Floats, gateways: int) -> NewNodes:
     """`points` are in the sites' CRS, and the first of them are gateways."""
     return NewNodes(
         _on_candidates(inputs, points[:gateways], _candidates_for(inputs, GATEWAY), None),
-        _on_candidates(inputs, points[gateways:], inputs.candidates, candidate_prices(inputs, settings)),
+        _on_candidates(inputs, points[gateways:], inputs.candidates, candidate_prices(inputs, columns)),
     )
 
 
 def placement_of(inputs: Inputs, survey: Survey, settings: Settings, roles: Roles, new: NewNodes) -> Placement:
-    masts = new_masts(inputs, settings, new)
+    masts = new_masts(inputs, settings.columns, new)
     return Placement(inputs, survey, settings, roles, new.coordinates(settings.metric_used), masts, len(new.gateways))
 
 
-def new_masts(inputs: Inputs, settings: Settings, new: NewNodes) -> Floats:
+def new_masts(inputs: Inputs, columns: NodeColumns, new: NewNodes) -> Floats:
     """A node's own height, or else that of the candidate under it, or else the usual one."""
     masts = []
     for device, nodes in ((GATEWAY, new.gateways), (RELAY, new.relays)):
-        own = own_masts(nodes, settings, DEVICES[device])
-        masts.append(np.where(np.isnan(own), candidate_masts(inputs, settings, device, coordinates(nodes)), own))
+        own = own_masts(nodes, columns, DEVICES[device])
+        masts.append(np.where(np.isnan(own), candidate_masts(inputs, columns, device, coordinates(nodes)), own))
     return np.concatenate(masts)
 
 
-def candidate_masts(inputs: Inputs, settings: Settings, device: int, points: Floats) -> Floats:
+def candidate_masts(inputs: Inputs, columns: NodeColumns, device: int, points: Floats) -> Floats:
     """For new nodes at these points of the sites' CRS."""
     candidates = _candidates_for(inputs, device)
-    usual = settings.limits.heights[device]
-    if candidates is None or settings.height_column is None or not len(points):
+    usual = columns.usual_heights[device]
+    if candidates is None or columns.height is None or not len(points):
         return np.full(len(points), usual)
-    prices = candidate_prices(inputs, settings) if device == RELAY else None
-    own = own_masts(candidates, settings, "candidate")[_rows_under(inputs, points, candidates, prices)]
+    prices = candidate_prices(inputs, columns) if device == RELAY else None
+    own = own_masts(candidates, columns, "candidate")[_rows_under(inputs, points, candidates, prices)]
     return np.where(np.isnan(own), usual, own)
 
 
@@ -69,21 +70,21 @@ def _candidates_for(inputs: Inputs, device: int) -> GeoDataFrame | None:
     return inputs.gateway_candidates if has_own else inputs.candidates
 
 
-def spot_prices(inputs: Inputs, settings: Settings, ground: Ground) -> Floats | None:
+def spot_prices(inputs: Inputs, columns: NodeColumns, ground: Ground) -> Floats | None:
     """The price of a relay on each of the ground's spots, where candidates have prices."""
-    return _prices_at(inputs, settings, ground.frame.to_plan(ground.rules.spots.xy)) if settings.cost_column else None
+    return _prices_at(inputs, columns, ground.frame.to_plan(ground.rules.spots.xy)) if columns.cost else None
 
 
 def cost_of(placement: Placement) -> float:
     """In relays."""
     relays = placement.added[placement.new_gateways :]
-    prices = _prices_at(placement.inputs, placement.settings, relays)
+    prices = _prices_at(placement.inputs, placement.settings.columns, relays)
     for_relays = len(relays) if prices is None else prices.sum()
     return round(float(for_relays + placement.new_gateways * (placement.settings.gateway_cost or 0)), 9)
 
 
-def _prices_at(inputs: Inputs, settings: Settings, points: Floats) -> Floats | None:
-    prices = candidate_prices(inputs, settings)
+def _prices_at(inputs: Inputs, columns: NodeColumns, points: Floats) -> Floats | None:
+    prices = candidate_prices(inputs, columns)
     return None if prices is None else prices[_rows_under(inputs, points, inputs.candidates, prices)]
 
 

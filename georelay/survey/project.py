@@ -1,6 +1,6 @@
 """Project the inputs into the frame."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,22 +13,24 @@ from georelay.ground.pairs import radii
 from georelay.ground.shapes import Bounds, bounds_around, project_parts
 from georelay.ground.survey import Survey, Unsurveyed
 from georelay.inputs.columns import clutter_heights
-from georelay.io.read.raster.dem import read_dem
+from georelay.io.read.raster.dem import RasterSource
 from georelay.io.read.raster.heights import ClutterDecoder, HeightDecoder
+from georelay.io.read.raster.pictures import Relief
+from georelay.links.radio_paths import paths_of
 from georelay.model.calibration import Calibration, Correction
 from georelay.model.inputs import Inputs
+from georelay.model.link_limits import LinkLimits
 from georelay.model.settings import Settings
 from georelay.radio.fitting import calibration
-from georelay.radio.paths import paths_of
-from georelay.radio.propagation import losses
 from georelay.support.arrays import Floats, Geometries, Ints
 from georelay.survey.far_candidates import MAX_RANGES_ACROSS, far_candidates
-from georelay.survey.link_model import Ranges, ranges_of, with_candidates_masts
+from georelay.survey.link_model import ScaledModel, link_model, with_candidates_masts
 from georelay.survey.new_nodes import NewNodes, new_masts
 from georelay.survey.readings import readings_of
 from georelay.terrain.clutter import Clutter
 from georelay.terrain.raster import build_terrain, elevations
 from georelay.terrain.surface import FLAT, Terrain
+from georelay.terrain.surroundings import Surroundings
 
 USUAL_ROOM = 30.0  # ranges around the sites in which relays may stand
 _RASTER_ROOM = 3.0
@@ -47,15 +49,15 @@ def survey(
     new = new or NewNodes(no_nodes, no_nodes)
     if inputs.measured is None:
         return _survey(inputs, settings, room, most_far, new, Correction())
-    readings = readings_of(inputs.measured, inputs, new, settings)
+    readings = readings_of(inputs.measured, inputs, new, settings.limits)
     fit = Calibration(len(readings), 0)
     if np.isfinite(readings.losses).any():
         # A correction changes the reach, and so the frame. The model's own losses come from a first look.
         bare = replace(inputs, zones=(), area=None, candidates=None, gateway_candidates=None)
         ground = _survey(bare, settings, 1.0, 0, new, Correction()).ground
-        ground = ground.knowing(new.coordinates(), len(new.gateways), new_masts(inputs, settings, new))
+        ground = ground.knowing(new.coordinates(), len(new.gateways), new_masts(inputs, settings.columns, new))
         paths = paths_of(ground, ground.frame.from_world(ground.known_world), readings.pairs)
-        fit = calibration(paths["length"], losses(ground, paths), readings.losses)
+        fit = calibration(paths["length"], ground.links.losses(paths), readings.losses)
     surveyed = _survey(inputs, settings, room, most_far, new, fit.correction or Correction())
     ground = replace(surveyed.ground, links=replace(surveyed.ground.links, readings=readings))
     return replace(surveyed, ground=ground, calibration=fit)
@@ -69,18 +71,20 @@ def _survey(
     world = world_of(inputs.fixed_coordinates(metric), crs, metric)
     if not np.isfinite(world).all():
         raise InputError(f"Some sites have no place on the earth in their CRS, {crs.name}. Check that CRS.")
-    ranges = ranges_of(inputs, settings, new_masts(inputs, settings, new), correction)
-    frame = Frame.about(world[: len(inputs.sites)], crs, ranges.unit, metric)
+    model = link_model(inputs, settings, new_masts(inputs, settings.columns, new), correction)
+    frame = Frame.about(world[: len(inputs.sites)], crs, model.links.surroundings.unit, metric)
     xy = frame.from_world(np.r_[world, frame.world_of(new.coordinates(metric))])
-    _check_extent(xy, frame, settings)
+    _check_extent(xy, frame, settings.limits)
     if not most_far:
-        return _within_room(inputs, settings, frame, ranges, world, xy, xy[:0, :2], room)
+        return _within_room(inputs, settings, frame, model, world, xy, xy[:0, :2], room)
     box = bounds_around(frame, xy, _RASTER_ROOM if inputs.has_raster else room)
-    far = far_candidates(inputs, settings, frame, xy, box, float(ranges.links.ranges.max()))
+    far = far_candidates(
+        inputs, settings.requirement(to_gateways=inputs.gateways is not None), frame, xy, box, model.links.max_reach
+    )
     count = min(most_far, len(far.xy))
     while True:
         try:
-            surveyed = _within_room(inputs, settings, frame, ranges, world, xy, far.xy[:count], room)
+            surveyed = _within_room(inputs, settings, frame, model, world, xy, far.xy[:count], room)
             break
         except TooLargeError:
             if not count:
@@ -98,7 +102,7 @@ def _within_room(
     inputs: Inputs,
     settings: Settings,
     frame: Frame,
-    ranges: Ranges,
+    model: ScaledModel,
     world: Floats,
     xy: Floats,
     far: Floats,
@@ -116,86 +120,74 @@ def _within_room(
     zones = np.concatenate([np.empty(0, object), *(projected(layer)[0] for layer in inputs.zones)])
     shapes = {name: getattr(inputs, name) for name in ("area", "candidates", "gateway_candidates")}
     shapes = {name: None if layer is None else projected(layer)[0] for name, layer in shapes.items()}
-    terrain = FLAT
-    clutter = None
-    paths = tuple[Path, ...]()
     core = bounds_around(frame, xy[: len(world)], _RASTER_ROOM)
     if inputs.has_raster:
         is_within_core = ((points >= core[:2]) & (points <= core[2:])).all()
         bounds = core if is_within_core else bounds_around(frame, points, _RASTER_ROOM)
+    window = _Window(frame, bounds, core, model.links.fresnel_frequency)
+    terrain = FLAT
+    clutter = None
+    elevation = None
     if inputs.dem is not None:
-        tiles = [inputs.dem, *inputs.more_tiles]
-        terrain, paths = _raster(tiles, HeightDecoder, frame, bounds, core, inputs, settings)
+        tiles = (inputs.dem, *inputs.more_tiles)
+        elevation = RasterSource(tiles, settings.planar, inputs.fallback_crs, HeightDecoder, settings.nodata_height)
+        terrain = window.read(elevation)
     if inputs.clutter_raster is not None:
-        canopy, more_paths = _raster([inputs.clutter_raster], ClutterDecoder, frame, bounds, core, inputs, settings)
+        canopy = window.read(
+            RasterSource((inputs.clutter_raster,), settings.planar, inputs.fallback_crs, ClutterDecoder)
+        )
         clutter = Clutter.of_raster(canopy)
-        paths = paths + more_paths
         if beyond := int(np.isnan(elevations(canopy, xy)).sum()):
             warn(
                 f"{inputs.clutter_raster} does not reach {counted(beyond, 'node')}. Beyond its rim there is no clutter."
             )
     elif inputs.clutter is not None:
-        heights = clutter_heights(inputs.clutter, settings)
-        (polygons, rows) = projected(inputs.clutter)
+        heights = clutter_heights(inputs.clutter, settings.clutter_column, settings.units)
+        polygons, rows = projected(inputs.clutter)
         clutter = Clutter.of_polygons(polygons, heights[rows])
-    ground = build_ground(
-        frame,
-        settings,
-        ranges.links,
-        ranges.level,
-        world,
-        len(inputs.sites),
-        bounds,
-        zones=zones,
-        terrain=terrain,
-        clutter=clutter,
-        **shapes,
-    )
-    return Survey(with_candidates_masts(ground, inputs, settings), zones, raster_paths=paths, **shapes)
+    links = replace(model.links, surroundings=Surroundings(frame.radio_range, terrain, clutter))
+    sites = len(inputs.sites)
+    ground = build_ground(frame, settings.spacing, links, model.level, world, sites, bounds, zones=zones, **shapes)
+    ground = with_candidates_masts(ground, inputs, settings.columns)
+    relief = None if elevation is None else Relief(elevation)
+    return Survey(ground, zones, raster_paths=tuple(window.paths_read), relief=relief, **shapes)
 
 
-def _raster(
-    paths: list[str],
-    kind: type[HeightDecoder],
-    frame: Frame,
-    bounds: Bounds,
-    core: Bounds,
-    inputs: Inputs,
-    settings: Settings,
-) -> tuple[Terrain, tuple[Path, ...]]:
-    dem = read_dem(
-        paths,
-        frame.to_world,
-        bounds,
-        planar=settings.planar,
-        crs=inputs.fallback_crs,
-        kind=kind,
-        nodata_height=settings.nodata_height if kind is HeightDecoder else None,
-    )
-    fresnel = None if settings.limits.has_budget else settings.frequency
-    terrain = build_terrain(
-        dem.heights,
-        dem.to_pixel,
-        bounds,
-        core=core,
-        metres_per_unit=frame.radio_range,
-        frequency=fresnel,
-        name=kind.noun,
-    )
-    return terrain, dem.paths
+@dataclass
+class _Window:
+    """The part of each raster that is read."""
+
+    frame: Frame
+    bounds: Bounds
+    core: Bounds  # the part that every survey of these fixed nodes reads
+    fresnel_frequency: float | None
+    paths_read: list[Path] = field(default_factory=list)
+
+    def read(self, source: RasterSource) -> Terrain:
+        dem = source.read(self.frame.to_world, self.bounds)
+        self.paths_read += dem.paths
+        return build_terrain(
+            dem.heights,
+            dem.to_pixel,
+            self.bounds,
+            core=self.core,
+            metres_per_unit=self.frame.radio_range,
+            frequency=self.fresnel_frequency,
+            name=source.kind.noun,
+        )
 
 
-def _check_extent(xy: Floats, frame: Frame, settings: Settings) -> None:
+def _check_extent(xy: Floats, frame: Frame, limits: LinkLimits) -> None:
     radius = float(radii(xy).max())
-    if not settings.planar and not radius * frame.radio_range <= MAX_RADIUS:
+    if not limits.units.planar and not radius * frame.radio_range <= MAX_RADIUS:
         raise InputError(
-            f"Some nodes are {settings.units.length(radius * frame.radio_range)} from the middle of the sites, "
-            f"over the limit of {settings.units.length(MAX_RADIUS)}. Look for a stray point or a wrong CRS, or plan "
+            f"Some nodes are {limits.units.length(radius * frame.radio_range)} from the middle of the sites, "
+            f"over the limit of {limits.units.length(MAX_RADIUS)}. Look for a stray point or a wrong CRS, or plan "
             "one region at a time. For a flat drawing, pass --planar."
         )
     across = float(np.r_[2 * radius, np.ptp(xy[:, 2:], axis=0)].max())
     if not across <= MAX_RANGES_ACROSS:
         raise InputError(
-            f"The sites span {across:,.0f} times the range of {settings.units.length(frame.radio_range)}, which "
-            f"would take millions of relays. {settings.limits.doubt_of_the_reach}"
+            f"The sites span {across:,.0f} times the range of {limits.units.length(frame.radio_range)}, which "
+            f"would take millions of relays. {limits.doubt_of_the_reach}"
         )

@@ -14,9 +14,9 @@ from georelay.io.columns import cell_text
 from georelay.io.read import ReadOptions, read_measured
 from georelay.judge.placement import Placement
 from georelay.model.inputs import Inputs
-from georelay.model.link_rules import Readings
+from georelay.model.link_limits import LinkLimits
 from georelay.model.nodes import GATEWAY, RELAY, SITE
-from georelay.model.settings import Settings
+from georelay.model.readings import Readings
 from georelay.support.arrays import Floats, Ints
 from georelay.survey.new_nodes import NewNodes
 from georelay.survey.node_names import node_names
@@ -25,7 +25,7 @@ _LABEL = re.compile(r"(?!next_node$)(.*[ _]|short|long)?(name|nm|id|no|label|nod
 _MOVED = 1.0  # metres, past which a saved reading is of another place
 
 
-def readings_of(table: pd.DataFrame, inputs: Inputs, new: NewNodes, settings: Settings) -> Readings:
+def readings_of(table: pd.DataFrame, inputs: Inputs, new: NewNodes, limits: LinkLimits) -> Readings:
     """A pair has worked if it did at every try. Its loss is the median of the worse direction."""
     layers = [*inputs.fixed_layers, new.gateways, new.relays]
     devices = np.repeat([SITE, RELAY, GATEWAY, GATEWAY, RELAY], [len(layer) for layer in layers])
@@ -37,7 +37,7 @@ def readings_of(table: pd.DataFrame, inputs: Inputs, new: NewNodes, settings: Se
             "low": ends.min(axis=1),
             "high": ends.max(axis=1),
             "sender": ends[:, 0],
-            "loss": _losses(table, devices[ends], settings),
+            "loss": _losses(table, devices[ends], limits),
             "worked": table["worked"].to_numpy(np.bool_),
         }
     )
@@ -48,20 +48,20 @@ def readings_of(table: pd.DataFrame, inputs: Inputs, new: NewNodes, settings: Se
     )
 
 
-def _losses(table: pd.DataFrame, devices: Ints, settings: Settings) -> Floats:
+def _losses(table: pd.DataFrame, devices: Ints, limits: LinkLimits) -> Floats:
     levels = table["level_dbm"].to_numpy(np.float64)
     losses = table["measured_loss_db"].to_numpy(np.float64)
-    if settings.radio is not None:
-        sent = np.array([[one.level_at(other) for other in settings.radio.devices] for one in settings.radio.devices])
+    if limits.radio is not None:
+        sent = np.array([[one.level_at(other) for other in limits.radio.devices] for one in limits.radio.devices])
         return np.asarray(np.where(np.isnan(levels), losses, sent[devices[:, 0], devices[:, 1]] - levels))
-    if settings.limits.has_budget and (np.isfinite(levels) & np.isnan(losses)).any():
+    if limits.has_budget and (np.isfinite(levels) & np.isnan(losses)).any():
         raise InputError(
             "The readings give received levels, but a bare --link-budget does not say what was sent. Describe the "
             "radio with --radio (`georelay radios` prints a file to edit), or give losses in a column measured_loss_db."
         )
-    if not settings.limits.has_budget and np.isfinite(np.r_[levels, losses]).any():
+    if not limits.has_budget and np.isfinite(np.r_[levels, losses]).any():
         warn("With no link budget, a level only shows that its link worked. Add --radio to judge and fit the levels.")
-    return losses if settings.limits.has_budget else np.full(len(table), np.nan)
+    return losses if limits.has_budget else np.full(len(table), np.nan)
 
 
 def _nodes_named(table: pd.DataFrame, layers: list[GeoDataFrame], names: list[str]) -> Ints:

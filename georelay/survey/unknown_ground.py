@@ -4,21 +4,20 @@ import numpy as np
 
 from georelay.errors import warn
 from georelay.ground.ground import Ground
-from georelay.model.settings import Settings
 from georelay.terrain.raster import elevations
 
 _NODES_TRIED = 40
 _POINTS_BETWEEN = 100
 
 
-def unknown_ground_remedy(settings: Settings) -> str:
+def unknown_ground_remedy(nodata_height: float | None) -> str:
     missing = "If a tile is missing, add it with another --dem."
-    if settings.nodata_height is not None:
+    if nodata_height is not None:
         return missing
     return f"If the nodata is water, give its level, as in --nodata-height 0. {missing}"
 
 
-def warn_of_unknown_ground(ground: Ground, settings: Settings) -> None:
+def warn_of_unknown_ground(ground: Ground, nodata_height: float | None) -> None:
     """Only of what lies between the nodes: most models have some nodata round their rim."""
     if not ground.rules.terrain.present:
         return
@@ -27,5 +26,5 @@ def warn_of_unknown_ground(ground: Ground, settings: Settings) -> None:
     if np.isnan(elevations(ground.rules.terrain, np.linspace(nodes[starts], nodes[ends], _POINTS_BETWEEN))).any():
         warn(
             "The elevation model has nodata or a gap between the sites, and that blocks every link across it. "
-            + unknown_ground_remedy(settings)
+            + unknown_ground_remedy(nodata_height)
         )

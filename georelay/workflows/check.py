@@ -56,10 +56,10 @@ def with_saved_metric(given: Mapping[str, Any]) -> Mapping[str, Any]:
 def _placed(inputs: Inputs, relays: GeoDataFrame, settings: Settings, watch: Watch) -> tuple[Placement, list[str]]:
     refusals.refuse_what_cannot_work(inputs, settings)
     refusals.refuse_missing_heights(
-        settings, relays, *inputs.fixed_layers, inputs.candidates, inputs.gateway_candidates
+        settings.columns, relays, *inputs.fixed_layers, inputs.candidates, inputs.gateway_candidates
     )
     warn_of_idle_options(inputs, settings)
-    served = recorded_served(inputs.sites, settings)
+    served = recorded_served(inputs.sites, skip_unreachable=settings.skip_unreachable)
     if settings.skip_unreachable and served is None:
         warn("--skip-unreachable spares the sites that are false in the column `served`. There is none, so all count.")
     watch.report("Checking")

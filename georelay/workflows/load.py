@@ -47,7 +47,7 @@ def load_plan(given: Mapping[str, Any], reading: Mapping[str, Any], watch: Watch
 
 def placed_as_saved(opened: Opened) -> tuple[Placement, NewNodes, list[str]]:
     saved = opened.saved
-    served = recorded_served(saved.sites, saved.settings)
+    served = recorded_served(saved.sites, skip_unreachable=saved.settings.skip_unreachable)
     placement, new, names = placed(inputs_of(saved), saved.relays, saved.settings, served)
     return opened.with_the_built(placement, names), new, names
 
@@ -68,7 +68,7 @@ def brought_up_to_date(
     new = NewNodes(_users_part(new.gateways, saved, "gateways"), _users_part(new.relays, saved, "relays"))
     layers = assemble(replace(placement, inputs=inputs), needed[np.lexsort(needed.T[::-1])], names, new)
     # Sites or existing relays may have been edited too, so the recorded bound cannot be trusted.
-    prices = candidate_prices(inputs, settings)
+    prices = candidate_prices(inputs, settings.columns)
     problem = Problem(placement.survey.ground, saved.requirement, placement.fixed_roles, prices, settings.gateway_cost)
     least = bound_by_rings(problem, settings.effort, watch)
     return with_bounds(replace(layers, inherited_id=saved.inherited_id), problem, cost_bound(problem, least))

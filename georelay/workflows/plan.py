@@ -53,7 +53,7 @@ def plan_inputs(inputs: Inputs, settings: Settings, watch: Watch) -> Plan:
         layout = solution.layout
         served = problem.excusing(solution.nodes_left_out)
         written = surveyed.ground.frame.to_plan(layout.xy[problem.fixed_count :])
-        new = new_nodes(inputs, settings, written, layout.new_gateways)
+        new = new_nodes(inputs, settings.columns, written, layout.new_gateways)
         placement = placement_of(inputs, surveyed, settings, served.roles, new)
         names = _names(inputs, layout.new_gateways, len(new.relays))
         _withhold_if_faulty(judge(placement, links=layout.links), placement, names)
@@ -92,33 +92,33 @@ def _withhold_if_faulty(findings: Findings, placement: Placement, names: list[st
 def _solved(inputs: Inputs, settings: Settings, watch: Watch) -> tuple[Survey, Problem, Solution]:
     names = _names(inputs, 0, 0)
     rooms = list(_WIDER_ROOMS)
-    surveyed, problem = _posed(inputs, settings, USUAL_ROOM, _most_far_at_first(inputs, settings), watch)
-    refusals.refuse_too_many_relays(problem, settings)
-    doubts.warn_of_the_range(problem, settings)
+    surveyed, problem = _posed(inputs, settings, USUAL_ROOM, _most_far_at_first(inputs, settings.max_hops), watch)
+    refusals.refuse_too_many_relays(problem, settings.limits)
+    doubts.warn_of_the_range(problem, settings.limits)
     refusals.refuse_unknown_ground(problem, settings, names)
-    warn_of_unknown_ground(problem.ground, settings)
+    warn_of_unknown_ground(problem.ground, settings.nodata_height)
     # Nobody is left out while a wider survey could still find a way.
-    skip = settings.skip_unreachable and not _may_widen(surveyed, settings, rooms)
+    skip = settings.skip_unreachable and not _may_widen(surveyed, settings.max_hops, rooms)
     while True:
         try:
             solution = solve(
                 problem, watch, method=settings.method, effort=settings.effort, seed=settings.seed, skip=skip
             )
-            doubts.warn_of_unsurveyed(surveyed, settings)
+            doubts.warn_of_unsurveyed(surveyed, settings.units)
             return surveyed, problem, solution
         except CutOff as failure:
             is_final = all(one.proved for one in failure.obstacles) if settings.skip_unreachable else failure.proved
-            if not is_final and _may_widen(surveyed, settings, rooms):
+            if not is_final and _may_widen(surveyed, settings.max_hops, rooms):
                 surveyed, problem = _posed(inputs, settings, rooms.pop(0), sys.maxsize, watch)
             elif settings.skip_unreachable and not skip:
                 skip = True
             else:
-                doubts.warn_of_unsurveyed(surveyed, settings)
+                doubts.warn_of_unsurveyed(surveyed, settings.units)
                 raise no_plan(failure, problem, inputs, settings, names) from None
 
 
-def _most_far_at_first(inputs: Inputs, settings: Settings) -> int:
-    on_open_ground = inputs.candidates is None and settings.max_hops != 1
+def _most_far_at_first(inputs: Inputs, max_hops: int | None) -> int:
+    on_open_ground = inputs.candidates is None and max_hops != 1
     return _MOST_FAR_GATEWAYS if on_open_ground else _MOST_FAR_CANDIDATES
 
 
@@ -129,17 +129,17 @@ def _posed(inputs: Inputs, settings: Settings, room: float, most_far: int, watch
         surveyed.ground,
         settings.requirement(to_gateways=inputs.gateways is not None),
         fixed_roles(inputs, settings),
-        spot_prices(inputs, settings, surveyed.ground),
+        spot_prices(inputs, settings.columns, surveyed.ground),
         settings.gateway_cost,
     )
-    if surveyed.unsurveyed is not None and (prices := candidate_prices(inputs, settings)) is not None:
+    if surveyed.unsurveyed is not None and (prices := candidate_prices(inputs, settings.columns)) is not None:
         problem = replace(problem, least_price_beyond=float(prices.min()))
     return surveyed, problem
 
 
-def _may_widen(surveyed: Survey, settings: Settings, rooms: list[float]) -> bool:
+def _may_widen(surveyed: Survey, max_hops: int | None, rooms: list[float]) -> bool:
     if not rooms:
         return False
     if surveyed.unsurveyed is not None:
         return not surveyed.unsurveyed.is_too_large
-    return surveyed.ground.is_clipped and (settings.max_hops or math.inf) > USUAL_ROOM
+    return surveyed.ground.is_clipped and (max_hops or math.inf) > USUAL_ROOM

@@ -111,11 +111,11 @@ def test_the_screen_never_turns_down_a_link_that_is_within_its_budget():
 
 
 def test_the_reach_is_where_the_loss_meets_the_budget():
-    reach = level_reach(868, [100, 135, 160], 2, 6, Correction(3, 5))
+    reach = level_reach(868, [100, 135, 160], 2, 6, lambda lengths, *_: Correction(3, 5).at(lengths))
     losses = level_loss(Wave(868), reach, 2, 6) + 3 + 5 * np.log10(reach / 1000)
     np.testing.assert_allclose(losses, [100, 135, 160], atol=1e-5)
     assert (losses <= [100, 135, 160]).all()
-    assert free_space(868, free_space_reach(868, 135, Correction()).item()) == pytest.approx(135, abs=0.001)
+    assert free_space(868, free_space_reach(868, 135).item()) == pytest.approx(135, abs=0.001)
     assert level_reach(868, 20, 2, 2).item() == 0
 
 

@@ -69,8 +69,8 @@ def _look_swapped(xy: Floats) -> bool:
 
 
 def _spans(xy: Floats) -> str:
-    (left, low) = xy.min(axis=0)
-    (right, high) = xy.max(axis=0)
+    left, low = xy.min(axis=0)
+    right, high = xy.max(axis=0)
     return f"x {left:,.7g} to {right:,.7g}, y {low:,.7g} to {high:,.7g}"
 
 

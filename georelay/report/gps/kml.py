@@ -98,7 +98,7 @@ def _add_links(document: Element, network: Network, entries: list[Entry]) -> Non
     folder = _feature(document, "Folder", "Links")
     weak_folder = _feature(document, "Folder", "Weak links", [WEAK_LINK_NAME]) if weak_links(layers).any() else folder
     for link in weakest_first(layers):
-        (a, b) = network.ends[link]
+        a, b = network.ends[link]
         signal = link_signals[link]
         name = f"{entries[a].node} to {entries[b].node}"
         facts = ", ".join(filter(None, [layers.settings.units.length(lengths[link]), signal.in_words(with_loss=True)]))

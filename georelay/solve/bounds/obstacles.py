@@ -45,10 +45,8 @@ def off_terrain(problem: Problem) -> list[Obstacle]:
 def _buried(problem: Problem, nodes: Ints) -> list[Obstacle]:
     """No line of sight leads out of clutter."""
     ground = problem.ground
-    if ground.clutter is None or ground.links.budgets is not None:
-        return []
     nodes = nodes[_unmeasured(problem)[nodes]]
-    tops = ground.clutter.heights_at(ground.fixed[nodes])
+    tops = ground.links.burying_clutter(ground.fixed[nodes])
     rows = np.flatnonzero(tops > ground.links.masts[nodes])
     return [Obstacle(int(nodes[row]), Cause.BURIED, True, length=float(tops[row])) for row in rows]
 

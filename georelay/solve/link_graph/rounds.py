@@ -52,8 +52,8 @@ def by_rounds(
         patience = effort.idle_rounds
         if plan.cost <= _NEAR_BOUND * bound:
             patience //= 4
-        elif problem.ground.links.budgets is not None or problem.ground.clutter is not None:
-            patience //= 2  # such links take longer to test
+        elif problem.ground.links.is_slow_to_test:
+            patience //= 2
         is_idle = number - last_saving > patience + last_saving // 2
         if plan.cost <= bound + 1e-9 or schedule.share >= 1 - _PROVING or is_idle:
             break

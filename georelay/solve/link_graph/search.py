@@ -49,7 +49,7 @@ def improved(
         is_small = len(graph.spots) <= _MOST_SPOTS_AT_ONCE and len(plan) <= _MOST_BUILT_AT_ONCE
         if is_small and first.has_every_spot:
             return *_all_at_once(graph, schedule, effort.patience, seed, bound, threads), None
-        if is_small and problem.ground.is_obstructed:
+        if is_small and problem.ground.surroundings.has_obstacles:
             plan, spots_bound = by_rounds(problem, graph, schedule, effort, seed, bound, threads)
             return plan, bound, spots_bound
         if first.has_every_spot:

@@ -91,7 +91,7 @@ def spot_graph(
     roles = problem.roles.with_new(np.r_[held.gateways, spots.gateways], full=problem.full).of(nodes)
     xy = np.r_[fixed_xy, spots.xy]
     requirement = problem.requirement
-    if requirement.is_connectivity and problem.ground.has_paths and len(staying) == len(fixed_xy):
+    if requirement.is_connectivity and not problem.ground.links.is_distance_only and len(staying) == len(fixed_xy):
         # Paths are dear to test, and the few links of the bare network keep every small cut among the fixed nodes.
         links: Iterable[Ints] = chain(
             [problem.bare.links], route_links(problem.ground, xy, nodes, roles, requirement, problem.fixed_count)

@@ -44,8 +44,8 @@ def all_candidates(problem: Problem) -> SpotSet | None:
         gaps = KDTree(ground.fixed[problem.roles.required]).query(spots.xy)[0] / ground.stretch(spots.xy)
         spots = spots[gaps <= (hops - np.where(spots.gateways, 0, 1)) * farthest_link(ground) + 1e-6]
     carriers = np.r_[ground.fixed, spots.xy[~spots.gateways]]
-    pairs = KDTree(carriers).count_neighbors(KDTree(spots.xy), ground.links.ranges.max())
-    return spots if pairs <= _MOST_PAIRS // (4 if ground.is_obstructed else 1) else None
+    pairs = KDTree(carriers).count_neighbors(KDTree(spots.xy), ground.links.max_reach)
+    return spots if pairs <= _MOST_PAIRS // (4 if ground.surroundings.has_obstacles else 1) else None
 
 
 def relay_candidates(problem: Problem) -> SpotSet | None:

@@ -42,7 +42,7 @@ _WAYS = 8
 
 def has_long_links(problem: Problem) -> bool:
     """Whether links between hilltops can be so much longer than on level ground that chains mean nothing."""
-    return problem.ground.rules.terrain.present and bool(problem.ground.links.ranges.max() > 2)
+    return problem.ground.rules.terrain.present and bool(problem.ground.links.max_reach > 2)
 
 
 def viewpoints(
@@ -54,9 +54,9 @@ def viewpoints(
     if not len(cells):
         return NO_SPOTS
     pairs = int(np.clip(_PAIRS_PER_CELL * len(cells), _LEAST_PAIRS, _MOST_PAIRS))
-    if ground.rules.radio.tolerance and ground.links.budgets is not None:
-        pairs //= 2  # each takes a proof and a sampling
-    in_range = min(1.0, math.pi * ground.links.ranges.max() ** 2 / len(cells))
+    if ground.rules.radio.tolerance:
+        pairs //= ground.links.cost_of_offsets
+    in_range = min(1.0, math.pi * ground.links.max_reach**2 / len(cells))
     count = int(share * math.sqrt(2 * pairs / in_range)) + 1
     kinds: list[tuple[SpotSet | None, Callable[[Floats], SpotSet]]] = [
         (relay_candidates(problem), relays_at),
@@ -91,8 +91,8 @@ def _points(problem: Problem, built: SpotSet, cells: Ints, count: int, chance: n
     nodes = np.r_[ground.fixed[_needs(problem) > 0.2], built.xy]
     nodes = nodes[within(nodes, cells)]
     marked = [shore_points(ground, low, high)]
-    if ground.clutter is not None:
-        marked.append(ground.clutter.beside_corners(ground.frame.radio_range))
+    if ground.surroundings.clutter is not None:
+        marked.append(ground.surroundings.clutter.beside_corners(ground.frame.radio_range))
     points = [chance.permutation(some[within(some, cells)])[: count // 3] for some in marked]
     scattered = count // 8 if terrain.present else count // 2
     points.append(cells[chance.integers(len(cells), size=scattered)] + chance.random((scattered, 2)))
@@ -132,7 +132,7 @@ def _reached(problem: Problem, built: SpotSet, spots: SpotSet, tests: int, chanc
     nodes = np.r_[ground.fixed, built.xy]
     needs = np.r_[_needs(problem), np.ones(len(built))]
     tree = KDTree(spots.xy)
-    radius = float(ground.links.ranges.max())
+    radius = ground.links.max_reach
     # Near nodes are the likeliest to link, so they get half of the tests however far links can reach.
     found = []
     order = np.argsort(-needs * chance.uniform(0.3, 1, len(nodes)), kind="stable")
@@ -160,8 +160,8 @@ def _best(
     xy = np.r_[ground.fixed, spots.xy]
     gateways = np.r_[problem.roles.gateways, spots.gateways]
     boldness += ground.links.masts_of(xy, ground.links.devices_of(len(xy), gateways))[problem.fixed_count :]
-    if ground.clutter is not None:
-        boldness -= 10 * ground.clutter.heights_at(spots.xy)
+    if ground.surroundings.clutter is not None:
+        boldness -= 10 * ground.surroundings.clutter.heights_at(spots.xy)
     side = math.sqrt(area / (_SUMMIT_SHARE * count))
     square = cell_keys(np.floor(spots.xy / side + chance.random(2)).astype(np.int64))
     by_height = np.lexsort((-boldness, square))

@@ -15,7 +15,7 @@ class _Stopped(Exception):
 def papers_if_fewer(problem: Problem, layout: Layout, watch: Watch) -> Layout | None:
     """Its layout, if it takes this problem and needs fewer relays. It is dropped when the search is over."""
     ground = problem.ground
-    is_plain = ground.site_count == problem.fixed_count and ground.links.ranges.min() == ground.links.ranges.max()
+    is_plain = ground.site_count == problem.fixed_count and ground.links.ranges.min() == ground.links.max_reach
     if not is_plain or ground.site_count > MAX_PAPER_SITES:
         return None
 

@@ -17,6 +17,7 @@ from report.print.test_maps import drawn
 from report.print.test_pdf import pages, words
 
 from georelay.errors import GeorelayWarning
+from georelay.io.read.raster.dem import RasterSource
 from georelay.io.read.raster.pictures import Relief
 from georelay.model.map_context import Context
 from georelay.report.maps.content import MapContent
@@ -134,7 +135,7 @@ def with_a_cone(tmp_path, *, gap=False):
     x, y = np.meshgrid(*[np.arange(-300.0, 700, 10)] * 2)
     heights = np.where(gap & (x > 300), np.nan, 300 - np.hypot(x - 200, y - 200) / 2)
     path = drawing_raster(tmp_path / "cone.tif", heights, left=-300, bottom=-300)
-    return replace(corner(origin=None), zones=(), relief=Relief((str(path),), True, None, None))
+    return replace(corner(origin=None), zones=(), relief=Relief(RasterSource((str(path),), True, None)))
 
 
 @pytest.mark.parametrize("gap", [False, True])

@@ -31,6 +31,28 @@ class Dem:
     paths: tuple[Path, ...]  # every file that the raster is made of
 
 
+@dataclass(frozen=True)
+class RasterSource:
+    """A raster's files, and all that it takes to read any window of them."""
+
+    paths: tuple[str, ...]
+    planar: bool
+    crs: Any  # for a raster without one
+    kind: type[HeightDecoder] = HeightDecoder
+    nodata_height: float | None = None
+
+    def read(self, to_world: Callable[[Floats], Floats], bounds: Sequence[float]) -> Dem:
+        return read_dem(
+            self.paths,
+            to_world,
+            bounds,
+            planar=self.planar,
+            crs=self.crs,
+            kind=self.kind,
+            nodata_height=self.nodata_height,
+        )
+
+
 def raster_files(sources: object) -> list[str]:
     """The full path of each raster among some files and folders, once."""
     found: list[Path] = []
@@ -107,6 +129,6 @@ def _extent(xy: Floats) -> str:
     xy = xy[np.isfinite(xy).all(axis=1)]
     if len(xy) == 0:
         return "ground that its CRS cannot show"
-    (left, bottom) = xy.min(axis=0)
-    (right, top) = xy.max(axis=0)
+    left, bottom = xy.min(axis=0)
+    right, top = xy.max(axis=0)
     return f"x {left:,.8g} to {right:,.8g}, y {bottom:,.8g} to {top:,.8g}"

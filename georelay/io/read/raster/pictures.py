@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from georelay.errors import GeorelayWarning
 from georelay.io.read.raster import files
-from georelay.io.read.raster.dem import lattice, raster_library, read_dem
+from georelay.io.read.raster.dem import RasterSource, lattice, raster_library
 from georelay.io.read.raster.tile import Cells, Tile, reading, tiles_of
 from georelay.model.map_context import Patch, ToWorld
 from georelay.support.arrays import Floats
@@ -33,17 +33,12 @@ def is_picture(source: object) -> bool:
 
 @dataclass(frozen=True)
 class Relief:
-    paths: tuple[str, ...]
-    planar: bool
-    crs: Any
-    nodata_height: float | None
+    source: RasterSource
 
     def patches(self, to_world: ToWorld, bounds: Sequence[float], side: int) -> list[Patch]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", GeorelayWarning)  # they were given when the plan was judged
-            dem = read_dem(
-                self.paths, to_world, bounds, planar=self.planar, crs=self.crs, nodata_height=self.nodata_height
-            )
+            dem = self.source.read(to_world, bounds)
         return [Patch(dem.heights, dem.to_pixel)]
 
 

@@ -129,8 +129,8 @@ def _axis(words: list[str]) -> tuple[str, int]:
     """With the place of its word. Angles come first, as in 'Latitude (north)' and 'y_lat'."""
     for kind in (("lat", "lon"), ("x", "y"), ("wkt",)):
         if named := [(_AXES[word], place) for place, word in enumerate(words) if _AXES.get(word) in kind]:
-            (first, start) = named[0]
-            (last, end) = named[-1]
+            first, start = named[0]
+            last, end = named[-1]
             is_pair = len(named) == 2 and first != last and words[start + 1 : end] in ([], ["and"])
             return f"{first}-{last}" if is_pair else last, end
     letters = {"e", "n"} & set(words)

@@ -1,0 +1,103 @@
+"""Links whose path loss is within a budget.
+
+A new kind of loss extends `LossModel` with its own `applies` and `extra_loss`. Reach, slack, margins and the
+calibration then follow from that.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from georelay.model.link_limits import LinkLimits
+from georelay.model.nodes import GATEWAY, RELAY, SITE
+from georelay.radio.clearance import known_clearances
+from georelay.radio.loss import Wave
+from georelay.radio.models.by_range import LinkModel
+from georelay.radio.path_loss import PathLoss
+from georelay.radio.reach import free_space_reach, level_reach
+from georelay.support.arrays import Bools, Floats, Ints, Records
+
+
+@dataclass(frozen=True, kw_only=True)
+class LossModel(LinkModel):
+    @classmethod
+    def applies(cls, limits: LinkLimits, *, has_obstacles: bool) -> bool:
+        return limits.has_budget
+
+    def extra_loss(self, lengths: Floats, a_masts: Floats, b_masts: Floats) -> Floats:
+        """In dB, on top of the loss over the terrain. It must not grow with the masts. On summits they are infinite."""
+        return self.correction.at(lengths)
+
+    def level_reach(self, a_masts: Floats, b_masts: Floats) -> Floats:
+        reach = level_reach(self._mhz, self._budgets, a_masts, b_masts, self.extra_loss)
+        return np.minimum(self.limits.ranges, reach.reshape(self._budgets.shape))
+
+    def summit_reach(self) -> Floats:
+        reach = free_space_reach(self._mhz, self._budgets, self.extra_loss)
+        return np.minimum(self.limits.ranges, reach.reshape(self._budgets.shape))
+
+    @property
+    def is_distance_only(self) -> bool:
+        """On level ground between the usual masts, a budget comes down to a range."""
+        return not (self.surroundings.has_obstacles or self.has_own_masts)
+
+    def path_limits(self) -> Floats:
+        return self._budgets
+
+    def holds(self, paths: Records) -> Bools:
+        return np.asarray(self._path_loss.worst(paths, only_verdict=True) <= paths["limit"])
+
+    def margin(self, paths: Records, pairs: Ints) -> Floats:
+        """In dB. A link that the model rules out, and that was only found to work, has none."""
+        spare = self.spare_db(paths, pairs)
+        return np.where(spare >= 0, spare, np.nan)
+
+    def losses(self, paths: Records) -> Floats:
+        return self._path_loss.worst(paths)
+
+    def spare_db(self, paths: Records, pairs: Ints) -> Floats:
+        return np.asarray(paths["limit"] - self._known_losses(paths, pairs))
+
+    def columns(self, paths: Records, pairs: Ints) -> dict[str, Floats]:
+        columns = {}
+        if self.surroundings.has_obstacles:
+            columns["clearance_m"] = known_clearances(self.surroundings, paths, None)
+        losses = self._known_losses(paths, pairs)
+        columns["loss_db"] = np.where(losses <= paths["limit"], losses, np.nan)
+        columns["margin_db"] = paths["limit"] - columns["loss_db"]
+        return columns
+
+    @property
+    def dead_end_in_words(self) -> str | None:
+        return None if self.is_distance_only else "too few places within the link budget lead on"
+
+    @property
+    def is_slow_to_test(self) -> bool:
+        return True
+
+    @property
+    def cost_of_offsets(self) -> int:
+        return 2  # each path takes a proof and a sampling
+
+    def _known_losses(self, paths: Records, pairs: Ints) -> Floats:
+        """As measured where a level was read, and otherwise by the model."""
+        losses = self.losses(paths)
+        measured, rows = self.readings.rows_of(pairs)
+        read = self.readings.losses[rows]
+        losses[measured] = np.where(np.isnan(read), losses[measured], read)
+        return losses
+
+    @property
+    def _mhz(self) -> float:
+        return self.limits.frequency or math.nan
+
+    @cached_property
+    def _budgets(self) -> Floats:
+        devices = [SITE, RELAY, GATEWAY if self.has_gateways else RELAY]
+        return np.array(self.limits.budgets)[np.ix_(devices, devices)]
+
+    @property
+    def _path_loss(self) -> PathLoss:
+        return PathLoss(self.surroundings, Wave(self._mhz), self.extra_loss)
