@@ -23,23 +23,38 @@ def refuse_what_the_metric_lacks(inputs: Inputs, settings: Settings) -> None:
         "--clutter": inputs.has_clutter,
         "--measured": inputs.measured is not None,
         "--height-column": settings.height_column,
-        "--candidates": inputs.candidates is not None,
+        "lines as candidates": any(map(_has_lines, (inputs.candidates, inputs.gateway_candidates))),
         "--separation": settings.separation,
-        "gateways": inputs.gateways is not None or inputs.gateway_candidates is not None,
-        "--max-hops": settings.max_hops,
-        "--no-forwarding": settings.no_forwarding,
-        "--forwarding-column": settings.forwarding_column,
     }
     if used := [flag for flag, given in unsupported.items() if given]:
         hint = " Heights in space come from Z or --z-column." if metric.has_heights and settings.height_column else ""
         raise InputError(
-            f"With --metric {metric.name}, sites are joined to each other by --range alone, so it does not go with "
+            f"With --metric {metric.name}, links go by --range alone, so it does not go with "
             f"{', nor with '.join(used)}. Drop one or the other.{hint}"
         )
     if metric.has_heights and not inputs.sites.has_z.all():
         raise InputError("The plan was made without heights, which --metric 3d needs. Plan again with that option.")
     if metric.is_rectilinear and inputs.sites.crs is not None:
         _refuse_unfit_grid(inputs.sites)
+
+
+def refuse_routes_off_the_mounts(inputs: Inputs, settings: Settings) -> None:
+    """Routes are searched among spots, and only the map can be sampled for those."""
+    metric = settings.metric_used
+    if metric is PLANE or inputs.candidates is not None:
+        return
+    has_routes = not settings.requirement(to_gateways=inputs.gateways is not None).is_connectivity
+    needs_relay_mounts = has_routes and settings.max_hops != 1
+    needs_gateway_mounts = settings.gateway_cost is not None and inputs.gateway_candidates is None
+    if needs_relay_mounts or needs_gateway_mounts:
+        raise InputError(
+            f"With --metric {metric.name}, gateways, --max-hops and sites that do not forward need the points on "
+            "which new nodes may be mounted. Give them as --candidates."
+        )
+
+
+def _has_lines(candidates: GeoDataFrame | None) -> bool:
+    return candidates is not None and bool((candidates.geom_type != "Point").any())
 
 
 def _refuse_unfit_grid(sites: GeoDataFrame) -> None:

@@ -145,7 +145,8 @@ def _gaps_to_usable_ground(problem: Problem, nodes: Ints) -> Floats:
     if ground.rules.on_spots:
         if not len(ground.rules.spots.xy):
             return np.full(len(nodes), np.inf)
-        nearest = ground.rules.spots.xy[KDTree(ground.rules.spots.xy).query(xy)[1]]
+        xy = ground.fixed[nodes]
+        nearest = ground.rules.spots.xy[KDTree(ground.rules.spots.xy).query(xy, p=ground.metric.power)[1]]
     else:
         pieces = land_masses(problem).pieces
         points = shapely.points(xy)

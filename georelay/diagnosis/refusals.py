@@ -8,7 +8,7 @@ import numpy as np
 from geopandas import GeoDataFrame
 from scipy.spatial import KDTree
 
-from georelay.diagnosis.metrics import refuse_what_the_metric_lacks
+from georelay.diagnosis.metrics import refuse_routes_off_the_mounts, refuse_what_the_metric_lacks
 from georelay.errors import InputError, NoPlanError, name_some
 from georelay.graph.routes.failure_sets import TooHard
 from georelay.inputs.columns import candidate_prices, column_named
@@ -95,6 +95,7 @@ def refuse_what_cannot_be_planned(inputs: Inputs, settings: Settings) -> None:
         raise InputError("--gateway-candidates needs the price of a new gateway. Add it, such as --gateway-cost 5.")
     if inputs.gateways is not None and inputs.gateways.empty and settings.gateway_cost is None:
         raise InputError("--gateways holds no points. Add some, or let gateways be placed with --gateway-cost.")
+    refuse_routes_off_the_mounts(inputs, settings)
     if settings.method != "paper":
         return
     if len(inputs.sites) > MAX_PAPER_SITES:

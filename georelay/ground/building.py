@@ -99,7 +99,7 @@ def _free(ground: Ground, spots: Floats) -> Floats:
 
 def is_taken(ground: Ground, points: Floats) -> Bools:
     """By an existing relay or gateway."""
-    existing = KDTree(ground.fixed[ground.site_count :, :2])
+    existing = KDTree(ground.fixed[ground.site_count :, : points.shape[1]])
     return np.asarray(np.isfinite(existing.query(points, distance_upper_bound=ground.land.margin)[0]))
 
 

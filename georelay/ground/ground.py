@@ -67,7 +67,7 @@ class Ground:
         """Whether closed ground or candidate lines reach the bounds, so that a way round may lie beyond them."""
         if math.isfinite(self.surroundings.finest_cell):  # rasters are too costly to read further
             return False
-        xy = np.r_[shapely.bounds(self.land.closed).reshape(-1, 2), self.rules.spots.xy]
+        xy = np.r_[shapely.bounds(self.land.closed).reshape(-1, 2), self.rules.spots.xy[:, :2]]
         low, high = np.reshape(self.rules.bounds, (2, 2))
         reach = self.stretch(xy) * self.links.max_reach
         return bool(((xy <= low + reach) | (xy >= high - reach)).any())

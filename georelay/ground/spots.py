@@ -16,18 +16,20 @@ _MOST_LINE_SPOTS = 1_000_000
 class Spots(NamedTuple):
     grid: Grid
     starts: Ints
-    xy: Floats  # in the order of the cells
+    xy: Floats  # in the order of the cells. Candidates in space have their heights too
 
 
 def index_spots(xy: Floats) -> Spots:
-    xy = np.unique(xy.reshape(-1, 2), axis=0)
-    grid = grid_over(xy, 4 * len(xy) + 1, 0.0, 1 / 8)
-    order, starts = sort_into_cells(grid, columns_and_rows(grid, xy))
+    xy = np.unique(xy, axis=0)
+    grid = grid_over(xy[:, :2], 4 * len(xy) + 1, 0.0, 1 / 8)
+    order, starts = sort_into_cells(grid, columns_and_rows(grid, xy[:, :2]))
     return Spots(grid, starts, np.ascontiguousarray(xy[order]))
 
 
 def spots_on(shapes: Geometries) -> Floats:
     """Points as they are, and lines as their vertices and close-set points between them."""
+    if shapely.has_z(shapes).any():
+        return np.asarray(shapely.get_coordinates(shapes, include_z=True))
     spacing = max(1 / _SPOTS_PER_RANGE, shapely.length(shapes).sum() / _MOST_LINE_SPOTS)
     return np.asarray(shapely.get_coordinates(shapely.segmentize(shapes, spacing)))
 

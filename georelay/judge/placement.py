@@ -183,11 +183,17 @@ class Placement:
 
     def _candidates_under(self, candidates: Geometries | None, xy: Floats) -> tuple[Bools, Floats]:
         """Which nodes have none; and the point under each, which is NaN for a line."""
-        points = np.full((len(xy), 2), np.nan)
+        points = np.full(xy.shape, np.nan)
         if candidates is None or not len(xy):
             return np.zeros(len(xy), np.bool_), points
         frame = self.ground.frame
         near = (self.settings.tolerance + _ON_CANDIDATE) / frame.radio_range + border_margin(frame)
+        if frame.metric.has_heights:
+            mounts = shapely.get_coordinates(candidates, include_z=True)
+            gaps, nearest = KDTree(mounts).query(xy, distance_upper_bound=near)
+            is_off = np.isinf(gaps)
+            points[~is_off] = mounts[nearest[~is_off]]
+            return is_off, points
         node, shape = shapely.STRtree(candidates).query_nearest(shapely.points(xy), near, all_matches=False)
         on_point = shapely.get_dimensions(candidates[shape]) == 0
         points[node[on_point]] = shapely.get_coordinates(candidates[shape[on_point]])

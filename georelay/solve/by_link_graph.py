@@ -19,6 +19,7 @@ from georelay.solve.link_graph.spot_samples import relays_at
 from georelay.solve.link_graph.unserved import obstacles
 from georelay.solve.link_graph.viewpoints import has_long_links
 from georelay.solve.problem import CutOff, Layout, Problem, Solution
+from georelay.support.arrays import stacked_points
 from georelay.support.progress import Watch
 
 _MANY_RELAYS = 40
@@ -50,7 +51,7 @@ def by_link_graph(
         return replace(rest, left_out=[*left_out, *rest.left_out])
     least = cost_bound(problem, 0 if first.has_every_spot else bound_by_rings(problem, effort, watch))
     plan, bound, spots_bound = improved(problem, first, watch, level, seed, least)
-    xy = np.r_[problem.ground.fixed, plan.xy[plan.gateways], plan.xy[~plan.gateways]]
+    xy = stacked_points(problem.ground.fixed, plan.xy[plan.gateways], plan.xy[~plan.gateways])
     return Solution(Layout(xy, np.empty((0, 2), np.int64), int(plan.gateways.sum())), bound, left_out, spots_bound)
 
 
@@ -59,7 +60,7 @@ def has_long_chains(problem: Problem) -> bool:
     requirement = problem.requirement
     ground = problem.ground
     is_plain = requirement.is_connectivity and problem.prices is None and ground.links.is_plain_range
-    if problem.gateway_cost is not None or is_plain or has_long_links(problem):
+    if problem.gateway_cost is not None or is_plain or problem.is_on_fixed_mounts or has_long_links(problem):
         return False
     needs_no_mending = requirement.max_hops is None and requirement.sites_forward and problem.prices is None
     many = _MANY_RELAYS // 4 if needs_no_mending else _MANY_RELAYS

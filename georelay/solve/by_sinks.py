@@ -53,7 +53,9 @@ def by_link_graph_and_sinks(problem: Problem, watch: Watch, effort: str, seed: i
 def _sinks(problem: Problem) -> SpotSet:
     """None where routes end at known nodes, or where hills and clutter leave distances little to tell."""
     requirement = problem.requirement
-    if has_long_links(problem) or (requirement.max_hops is not None and problem.ground.surroundings.has_obstacles):
+    if problem.is_on_fixed_mounts or has_long_links(problem):
+        return NO_SPOTS
+    if requirement.max_hops is not None and problem.ground.surroundings.has_obstacles:
         return NO_SPOTS
     if problem.gateway_cost is not None:
         return likely_gateways(problem)

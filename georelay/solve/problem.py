@@ -15,6 +15,7 @@ from georelay.graph.thinning import thin_links
 from georelay.ground.ground import Ground
 from georelay.links.link_sets import all_links, enough_links
 from georelay.model.bounds import SpotsBound
+from georelay.model.metric import PLANE
 from georelay.model.nodes import GATEWAY, RELAY, SITE, Roles
 from georelay.model.requirement import Requirement
 from georelay.solve.neighbours import neighbour_pairs, steiner_tree
@@ -126,6 +127,11 @@ class Problem:
         """Whether two new nodes may stand at one point."""
         ground = self.ground
         return not (ground.rules.on_spots or ground.gateway_spots is not None or ground.rules.radio.separation)
+
+    @property
+    def is_on_fixed_mounts(self) -> bool:
+        """In another metric than the plane's, on given points. Only the search on a link graph can plan that."""
+        return self.ground.metric is not PLANE and (self.ground.rules.on_spots or not self.requirement.is_connectivity)
 
     def relay_count(self, layout: Layout) -> int:
         return len(layout.xy) - self.fixed_count

@@ -82,7 +82,7 @@ def _solved(problem: Problem, watch: Watch, method: str, effort: str, seed: int,
     watch.report(STAGE)
     layout = _sparse(problem, solution.layout)
     # Moving relays can bring shorter links into range, which leave more room again.
-    if problem.relay_count(layout) and problem.prices is None:
+    if problem.relay_count(layout) and problem.prices is None and not problem.is_on_fixed_mounts:
         for turn in range(1 if watch.is_over or len(layout.xy) > _ONE_TURN else 2):
             moved = (
                 settled(problem, layout, watch, seed + turn)
@@ -100,7 +100,7 @@ def _solved(problem: Problem, watch: Watch, method: str, effort: str, seed: int,
 def _is_for_the_annealing(problem: Problem) -> bool:
     """Plain k-connectivity by range. Also by sight, where the plan is too large for the cuts to better it."""
     ground = problem.ground
-    if not problem.requirement.is_connectivity or problem.prices is not None:
+    if not problem.requirement.is_connectivity or problem.prices is not None or problem.is_on_fixed_mounts:
         return False
     is_bare_sight = ground.suits_annealing and not (ground.links.has_own_masts or len(ground.links.readings))
     if ground.links.is_plain_range or (

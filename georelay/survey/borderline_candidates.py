@@ -16,7 +16,7 @@ from georelay.inputs.columns import fixed_roles
 from georelay.model.inputs import Inputs
 from georelay.model.settings import Settings
 from georelay.model.spacing import Spacing
-from georelay.support.arrays import Floats, Geometries
+from georelay.support.arrays import Floats, Geometries, stacked_points
 from georelay.survey.link_model import with_candidates_masts
 from georelay.survey.new_nodes import new_nodes, placement_of
 from georelay.terrain.raster import elevations
@@ -31,9 +31,11 @@ def with_borderline_candidates(surveyed: Survey, inputs: Inputs, settings: Setti
     gateways = _allowed(surveyed.gateway_candidates, surveyed, inputs, settings, are_gateways=True)
     if not len(relays) and not len(gateways):
         return surveyed
-    ground = replace(ground, rules=ground.rules._replace(spots=index_spots(np.r_[ground.rules.spots.xy, relays])))
+    ground = replace(
+        ground, rules=ground.rules._replace(spots=index_spots(stacked_points(ground.rules.spots.xy, relays)))
+    )
     if ground.gateway_spots is not None:
-        ground = replace(ground, gateway_spots=np.unique(np.r_[ground.gateway_spots, gateways], axis=0))
+        ground = replace(ground, gateway_spots=np.unique(stacked_points(ground.gateway_spots, gateways), axis=0))
     return replace(surveyed, ground=with_candidates_masts(ground, inputs, settings.columns))
 
 
@@ -44,8 +46,9 @@ def _allowed(
     if candidates is None or not len(ground.land.closed):
         return np.empty((0, 2))
     xy = _near_borders(candidates[shapely.get_dimensions(candidates) == 0], surveyed, settings.spacing)
-    is_within = ((xy >= ground.rules.bounds[:2]) & (xy <= ground.rules.bounds[2:])).all(axis=1)
-    xy = xy[is_within & ~is_taken(ground, xy) & np.isfinite(elevations(ground.rules.terrain, xy))]
+    on_the_map = xy[:, :2]
+    is_within = ((on_the_map >= ground.rules.bounds[:2]) & (on_the_map <= ground.rules.bounds[2:])).all(axis=1)
+    xy = xy[is_within & ~is_taken(ground, xy) & np.isfinite(elevations(ground.rules.terrain, on_the_map))]
     if not len(xy):
         return xy
     new = new_nodes(inputs, settings.columns, ground.frame.to_plan(xy), len(xy) if are_gateways else 0)
@@ -55,7 +58,7 @@ def _allowed(
 
 def _near_borders(points: Geometries, surveyed: Survey, spacing: Spacing) -> Floats:
     ground = surveyed.ground
-    xy = shapely.get_coordinates(points)
+    xy = shapely.get_coordinates(points, include_z=ground.metric.has_heights)
     kept_clear = (spacing.clearance + spacing.tolerance) / ground.frame.radio_range
     doubt = kept_clear * (ground.stretch(xy) * (1 + _OVERSHOOT) - 1) + _MARGINS * ground.land.margin
     _, near = shapely.STRtree(points).query(shapely.boundary(ground.land.closed), "dwithin", doubt)

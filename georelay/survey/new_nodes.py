@@ -5,15 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 from geopandas import GeoDataFrame
+from scipy.spatial import KDTree
 
-from georelay.ground.frame import transform
+from georelay.ground.frame import Frame, transform, world_of
 from georelay.ground.ground import Ground
 from georelay.ground.survey import Survey
 from georelay.inputs.columns import candidate_prices, own_masts
 from georelay.inputs.reprojection import in_crs_of
 from georelay.judge.placement import Placement
 from georelay.model.inputs import Inputs, coordinates
-from georelay.model.metric import PLANE, Metric
+from georelay.model.metric import PLANE, SPACE, Metric
 from georelay.model.node_columns import NodeColumns
 from georelay.model.nodes import GATEWAY, RELAY, Roles
 from georelay.model.radio_spec import DEVICES
@@ -85,7 +86,9 @@ def cost_of(placement: Placement) -> float:
 
 def _prices_at(inputs: Inputs, columns: NodeColumns, points: Floats) -> Floats | None:
     prices = candidate_prices(inputs, columns)
-    return None if prices is None else prices[_rows_under(inputs, points, inputs.candidates, prices)]
+    if prices is None or not len(points):
+        return None if prices is None else prices[:0]
+    return prices[_rows_under(inputs, points, inputs.candidates, prices)]
 
 
 def _on_candidates(
@@ -102,6 +105,8 @@ def _on_candidates(
 
 def _rows_under(inputs: Inputs, points: Floats, candidates: GeoDataFrame, prices: Floats | None) -> Ints:
     """The nearest candidate to each point. Of several in one place, the cheapest."""
+    if points.shape[1] == SPACE.axes:
+        return _rows_under_in_space(inputs, points, candidates, prices)
     tree = shapely.STRtree(candidates.geometry.to_numpy())
     places = shapely.points(transform(points, inputs.sites.crs, candidates.crs))
     rows = np.asarray(tree.nearest(places), dtype=np.int64)
@@ -112,3 +117,17 @@ def _rows_under(inputs: Inputs, points: Floats, candidates: GeoDataFrame, prices
         dearest_first = np.argsort(-prices[row], kind="stable")
         rows[point[dearest_first]] = row[dearest_first]
     return rows
+
+
+def _rows_under_in_space(inputs: Inputs, points: Floats, candidates: GeoDataFrame, prices: Floats | None) -> Ints:
+    crs = inputs.sites.crs
+    cheapest_first = np.arange(len(candidates)) if prices is None else np.argsort(prices, kind="stable")
+    places, firsts = np.unique(mounts(inputs, candidates)[cheapest_first], axis=0, return_index=True)
+    frame = Frame.about(world_of(inputs.fixed_coordinates(SPACE), crs, SPACE), crs, 1.0, SPACE)
+    _, nearest = KDTree(frame.from_world(frame.world_of(places))).query(frame.from_world(frame.world_of(points)))
+    return np.asarray(cheapest_first[firsts[nearest]])
+
+
+def mounts(inputs: Inputs, candidates: GeoDataFrame) -> Floats:
+    """Candidate points with their heights, in the sites' CRS."""
+    return coordinates(in_crs_of(inputs.sites, candidates), SPACE)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
+import shapely
 from geopandas import GeoDataFrame
 
 from georelay.errors import InputError, TooLargeError, counted, warn
@@ -25,7 +26,7 @@ from georelay.radio.fitting import calibration
 from georelay.support.arrays import Floats, Geometries, Ints
 from georelay.survey.far_candidates import MAX_RANGES_ACROSS, far_candidates
 from georelay.survey.link_model import ScaledModel, link_model, with_candidates_masts
-from georelay.survey.new_nodes import NewNodes, new_masts
+from georelay.survey.new_nodes import NewNodes, mounts, new_masts
 from georelay.survey.readings import readings_of
 from georelay.terrain.clutter import Clutter
 from georelay.terrain.raster import build_terrain, elevations
@@ -118,8 +119,19 @@ def _within_room(
         return project_parts(layer.geometry.to_numpy(), layer.crs, frame, wide, border_margin(frame) / 4)
 
     zones = np.concatenate([np.empty(0, object), *(projected(layer)[0] for layer in inputs.zones)])
-    shapes = {name: getattr(inputs, name) for name in ("area", "candidates", "gateway_candidates")}
-    shapes = {name: None if layer is None else projected(layer)[0] for name, layer in shapes.items()}
+
+    def projected_candidates(layer: GeoDataFrame | None) -> Geometries | None:
+        if layer is None:
+            return None
+        parts, rows = projected(layer)
+        if not frame.metric.has_heights:
+            return parts
+        heights = frame.from_world(frame.world_of(mounts(inputs, layer)))[rows, 2]
+        return np.asarray(shapely.force_3d(parts, heights))
+
+    area = None if inputs.area is None else projected(inputs.area)[0]
+    candidates = projected_candidates(inputs.candidates)
+    gateway_candidates = projected_candidates(inputs.gateway_candidates)
     core = bounds_around(frame, xy[: len(world)], _RASTER_ROOM)
     if inputs.has_raster:
         is_within_core = ((points >= core[:2]) & (points <= core[2:])).all()
@@ -147,10 +159,22 @@ def _within_room(
         clutter = Clutter.of_polygons(polygons, heights[rows])
     links = replace(model.links, surroundings=Surroundings(frame.radio_range, terrain, clutter))
     sites = len(inputs.sites)
-    ground = build_ground(frame, settings.spacing, links, model.level, world, sites, bounds, zones=zones, **shapes)
+    ground = build_ground(
+        frame,
+        settings.spacing,
+        links,
+        model.level,
+        world,
+        sites,
+        bounds,
+        zones=zones,
+        area=area,
+        candidates=candidates,
+        gateway_candidates=gateway_candidates,
+    )
     ground = with_candidates_masts(ground, inputs, settings.columns)
     relief = None if elevation is None else Relief(elevation)
-    return Survey(ground, zones, raster_paths=tuple(window.paths_read), relief=relief, **shapes)
+    return Survey(ground, zones, area, candidates, gateway_candidates, tuple(window.paths_read), relief)
 
 
 @dataclass

@@ -265,9 +265,6 @@ def test_rectilinear_needs_a_true_grid(crs, message):
         for metric, (options, named) in itertools.product(
             AXES,
             [
-                ({"gateways": points([(5, 5)])}, "gateways"),
-                ({"max_hops": 9}, "--max-hops"),
-                ({"candidates": points([(5, 5)])}, "--candidates"),
                 ({"separation": 5}, "--separation"),
                 ({"link_budget": 120, "frequency": 868}, "--link-budget"),
             ],

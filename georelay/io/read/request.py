@@ -105,10 +105,11 @@ class Role:
     name: str
     flag: str  # the option that picks its layer
     kinds: tuple[frozenset[int], ...]  # the geometry that can serve, best first
+    is_in_space: bool = False  # its points need heights, as those of sites and relays may always have
 
     @property
     def has_heights(self) -> bool:
-        return self.name in ("sites", "relays", "existing", "as_built")
+        return self.is_in_space or self.name in ("sites", "relays", "existing", "as_built")
 
 
 @dataclass(frozen=True)

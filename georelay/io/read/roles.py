@@ -1,6 +1,7 @@
 """One reader for each role that an input can have. They take the geometry that the role can use."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -47,7 +48,7 @@ def read_relays(source: Source, options: ReadOptions, role: Literal["relays", "e
 
 
 def read_points(source: Source, options: ReadOptions, role: str) -> Layer:
-    wanted = _role(role, {POINTS})
+    wanted = replace(_role(role, {POINTS}), is_in_space=options.needs_heights)
     raw = _keep(_read(source, options, wanted), {POINTS}, "a node is a point", "Give a point layer.")
     return _layer(with_heights(raw, options, are_sites=role == "sites") if wanted.has_heights else raw)
 
@@ -99,11 +100,15 @@ def read_gateways(source: Source, options: ReadOptions) -> Layer:
 
 def read_candidates(source: Source, options: ReadOptions, role: str = "candidates") -> Layer:
     """The single points and lines on which new nodes may stand."""
-    raw = _read(source, options, _role(role, {POINTS, LINES}))
+    raw = _read(source, options, replace(_role(role, {POINTS, LINES}), is_in_space=options.needs_heights))
+    if options.needs_heights:
+        raw = _keep(raw, {POINTS}, "candidates in space are points", "Give a point layer.")
     raw = _keep(raw, {POINTS, LINES}, "candidates are points or lines", "Give polygons as --area.")
     if raw.features.empty:
         flag = "--" + role.replace("_", "-")
         raise InputError(f"{raw.name} holds no points or lines for new nodes to stand on. Add some, or drop {flag}.")
+    if options.needs_heights:
+        return _layer(with_heights(raw, options, are_sites=False))
     parts = _geometries(raw)
     spots = np.where(shapely.is_valid(parts), parts, shapely.get_point(parts, 0))  # a line of no length is a point
     return _layer(_with(raw, spots, np.arange(len(parts))))

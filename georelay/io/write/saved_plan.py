@@ -68,7 +68,7 @@ def write_plan(layers: PlanLayers, path: Path, *, target: Path, engine: str) -> 
                 name,
                 gdf,
                 empty_type=_EMPTY_TYPES.get(role, "Polygon"),
-                has_z=role in MAIN_LAYERS and layers.settings.metric_used.has_heights,
+                has_z=role in (*MAIN_LAYERS, "gateways") and layers.settings.metric_used.has_heights,
                 engine=engine,
             )
     record = {
@@ -100,7 +100,7 @@ def _format_version(layers: PlanLayers) -> int:
     """The oldest format that holds the plan, so that older releases open all that they can judge."""
     settings = layers.settings
     if settings.metric_used is not PLANE:
-        return 5
+        return 5 if layers.requirement.is_connectivity and layers.candidates is None else 6
     if layers.more_tiles or settings.nodata_height is not None:
         return 4
     if layers.has_radio_rules:

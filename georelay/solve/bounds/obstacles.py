@@ -10,6 +10,7 @@ from georelay.graph.network import NONE
 from georelay.graph.routes.failure_sets import TooHard
 from georelay.graph.routes.hops import passing
 from georelay.graph.routes.router import FAR, hops_to, make_router
+from georelay.ground.pairs import step_lengths
 from georelay.links.link_sets import route_links
 from georelay.links.link_test import farthest_link, farthest_site_link
 from georelay.solve.bounds.feasibility import generous_touches, hub_links
@@ -75,7 +76,9 @@ def _too_far(problem: Problem, nodes: Ints) -> list[Obstacle]:
         least = np.minimum(lengths, beyond) if wanted == 1 else gaps[:, 0] / ground.stretch(ground.fixed)
     else:
         sites = np.flatnonzero(problem.roles.required)
-        others = np.array([sites[np.hypot(*(ground.fixed[sites] - ground.fixed[node]).T).argmax()] for node in nodes])
+        others = np.array(
+            [sites[step_lengths(ground.fixed[sites] - ground.fixed[node], ground.metric).argmax()] for node in nodes]
+        )
         lengths = least = ground.true_lengths(ground.fixed, np.column_stack([nodes, others]))
     hops = _fewest_hops(problem, lengths)
     return [

@@ -40,7 +40,7 @@ class Focus(NamedTuple):
 def make_focus(graph: SpotGraph, seed: int) -> Focus:
     state = chance_state(_STATE, seed)
     state["radius_squared"] = math.inf
-    return Focus(np.r_[np.zeros((graph.first_spot, 2)), graph.spots.xy], state)
+    return Focus(np.r_[np.zeros((graph.first_spot, 2)), graph.spots.xy[:, :2]], state)
 
 
 @inner

@@ -132,7 +132,7 @@ def _two_windows(xy: Floats, turns: Ints, size: int, reach: float, chance: np.ra
     size = min(size, len(xy))
     order = turns + chance.random(len(xy))
     first = np.sort(tree.query(xy[order.argmin()], range(1, size + 1))[1])
-    width = float(np.hypot(*np.ptp(xy[first], axis=0)))
+    width = float(np.hypot(*np.ptp(xy[first, :2], axis=0)))
     is_near = KDTree(xy[first]).query(xy)[0] <= reach + width
     order[first] += 1
     centre = order.argmin() if is_near.all() else np.where(is_near, math.inf, order).argmin()

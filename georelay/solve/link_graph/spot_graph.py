@@ -9,14 +9,16 @@ from scipy.spatial import KDTree
 
 from georelay.graph.bits import BitGraph, as_bits, bit_graph, links_in
 from georelay.graph.routes.router import ON, Router, make_router
+from georelay.ground.pairs import radii
 from georelay.ground.rules import least_gap
 from georelay.links.link_sets import route_links
 from georelay.model.nodes import NEW, Roles
 from georelay.model.requirement import Requirement
 from georelay.solve.problem import Problem
-from georelay.support.arrays import Bools, Floats, Ints
+from georelay.support.arrays import Bools, Floats, Ints, stacked_points
 
 _PATIENCE = 200_000_000  # steps for one source; the judge has more
+_MOST_AXES = 3
 _SAME_SPOT = 1e-12  # ranges
 
 
@@ -35,7 +37,9 @@ class SpotSet:
         return SpotSet(self.xy[which], self.gateways[which], self.prices[which])
 
     def __add__(self, other: "SpotSet") -> "SpotSet":
-        return SpotSet(np.r_[self.xy, other.xy], np.r_[self.gateways, other.gateways], np.r_[self.prices, other.prices])
+        return SpotSet(
+            stacked_points(self.xy, other.xy), np.r_[self.gateways, other.gateways], np.r_[self.prices, other.prices]
+        )
 
     @property
     def cost(self) -> float:
@@ -82,14 +86,14 @@ def spot_graph(
     problem: Problem, built: SpotSet, offered: SpotSet, *, held: SpotSet = NO_SPOTS, staying: Ints | None = None
 ) -> SpotGraph:
     """`held` are new nodes that stay. Of the fixed nodes and those, in that order, `staying` are taken in."""
-    fixed_xy = np.r_[problem.ground.fixed, held.xy]
+    fixed_xy = stacked_points(problem.ground.fixed, held.xy)
     staying = np.arange(len(fixed_xy)) if staying is None else staying
     spots = built + _usable(problem, fixed_xy, built, offered)
     order = _in_order(spots)
     nodes = np.r_[staying, len(fixed_xy) + np.arange(len(spots))]
     spots = spots[order]
     roles = problem.roles.with_new(np.r_[held.gateways, spots.gateways], full=problem.full).of(nodes)
-    xy = np.r_[fixed_xy, spots.xy]
+    xy = stacked_points(fixed_xy, spots.xy)
     requirement = problem.requirement
     if requirement.is_connectivity and not problem.ground.links.is_distance_only and len(staying) == len(fixed_xy):
         # Paths are dear to test, and the few links of the bare network keep every small cut among the fixed nodes.
@@ -135,12 +139,16 @@ def _assembled(problem: Problem, roles: Roles, spots: SpotSet, built: Bools, lin
 
 
 def keys_of(spots: SpotSet) -> np.ndarray[tuple[int], np.dtype[np.void]]:
-    return np.column_stack([spots.xy, spots.gateways]).view("V24").ravel()
+    """Equal for two spots that are the same."""
+    rows = np.zeros((len(spots), _MOST_AXES + 1))
+    rows[:, : spots.xy.shape[1]] = spots.xy
+    rows[:, -1] = spots.gateways
+    return rows.view(f"V{rows.itemsize * rows.shape[1]}").ravel()
 
 
 def _gap(problem: Problem, xy: Floats) -> float:
     """In the frame, no two nodes that are further apart are in each other's way."""
-    return least_gap(problem.ground.rules.radio, float(np.hypot(*xy.T).max(initial=0)), 0.0, NEW) + _SAME_SPOT
+    return least_gap(problem.ground.rules.radio, float(radii(xy).max(initial=0)), 0.0, NEW) + _SAME_SPOT
 
 
 def _have_room(problem: Problem, fixed_xy: Floats, xy: Floats) -> Bools:

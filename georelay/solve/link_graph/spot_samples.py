@@ -9,6 +9,7 @@ from georelay.ground.pairs import pair_lengths
 from georelay.ground.rules import least_gap
 from georelay.ground.sampling import shore_points
 from georelay.links.link_test import can_link, farthest_link, link_reach, sure_reaches
+from georelay.model.metric import PLANE
 from georelay.model.nodes import GATEWAY, NEW, RELAY
 from georelay.solve.chains.straight import straight_chains
 from georelay.solve.link_graph.spot_graph import NO_SPOTS, SpotSet
@@ -40,9 +41,13 @@ def all_candidates(problem: Problem) -> SpotSet | None:
     if len(gateways) and ground.gateway_spots is not None and not ground.gateway_spots_are_complete:
         return None
     spots = relays + gateways
+    if not len(spots):
+        return spots
     if hops and not problem.full:
         gaps = KDTree(ground.fixed[problem.roles.required]).query(spots.xy)[0] / ground.stretch(spots.xy)
         spots = spots[gaps <= (hops - np.where(spots.gateways, 0, 1)) * farthest_link(ground) + 1e-6]
+    if ground.metric is not PLANE:  # only the map can be sampled
+        return spots
     carriers = np.r_[ground.fixed, spots.xy[~spots.gateways]]
     pairs = KDTree(carriers).count_neighbors(KDTree(spots.xy), ground.links.max_reach)
     return spots if pairs <= _MOST_PAIRS // (4 if ground.surroundings.has_obstacles else 1) else None
@@ -87,7 +92,7 @@ def on_open_ground(problem: Problem, xy: Floats) -> SpotSet:
 
 def cells_around(xy: Floats, room: int) -> Ints:
     """The squares, one range wide, within `room` of those that hold the points."""
-    own = np.unique(np.floor(xy).astype(np.int64), axis=0)
+    own = np.unique(np.floor(xy[:, :2]).astype(np.int64), axis=0)
     steps = np.array(list(itertools.product(range(-room, room + 1), repeat=2)))
     return np.unique((own[:, None] + steps).reshape(-1, 2), axis=0)
 
@@ -101,7 +106,7 @@ def sampled(problem: Problem, built: SpotSet, cells: Ints, pairs: int, chance: n
     squares = int(np.clip(((pairs / (np.pi * len(cells))) ** 0.5 / _PER_SQUARE) ** 0.5, 2, _MOST_SQUARES))
     spots = NO_SPOTS
     for candidates in (relays, gateways):
-        if candidates is not None:
+        if candidates is not None and len(candidates):
             candidates = candidates[within(candidates.xy, cells)]
             if KDTree(candidates.xy).count_neighbors(KDTree(candidates.xy), 1.0) > max(pairs, _LEAST_CANDIDATE_PAIRS):
                 candidates = candidates[_best_in_squares(problem, nodes, anchors, candidates, 2 * squares, chance)]
@@ -173,7 +178,7 @@ def _lattice_limits(problem: Problem, cells: Ints) -> tuple[float, float]:
 
 
 def within(xy: Floats, cells: Ints) -> Bools:
-    return np.isin(cell_keys(np.floor(xy).astype(np.int64)), cell_keys(cells))
+    return np.isin(cell_keys(np.floor(xy[:, :2]).astype(np.int64)), cell_keys(cells))
 
 
 def cell_keys(cells: Ints) -> Ints:
@@ -254,8 +259,8 @@ def _best_in_squares(
     near = near[can_link(ground, np.r_[nodes, spots.xy], pairs, np.r_[np.zeros(len(nodes), np.bool_), spots.gateways])]
     # Random weights tell sets of anchors apart, and vary the choice from one sample to the next.
     reached = np.bincount(near["i"], chance.uniform(0.5, 1.5, len(anchors))[near["j"]], len(spots))
-    square = cell_keys(np.floor(spots.xy * squares + chance.random(2)).astype(np.int64))
-    height = elevations(ground.rules.terrain, spots.xy) + 1e-3 * chance.random(len(spots))
+    square = cell_keys(np.floor(spots.xy[:, :2] * squares + chance.random(2)).astype(np.int64))
+    height = elevations(ground.rules.terrain, spots.xy[:, :2]) + 1e-3 * chance.random(len(spots))
     merit = (1 + reached.round(9)) / (spots.prices + 1e-9)
     order = np.lexsort((-height, -merit, square))
     order = order[np.r_[True, (np.diff(square[order]) != 0) | (np.diff(merit[order]) != 0)]]

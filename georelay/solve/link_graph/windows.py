@@ -14,7 +14,7 @@ from georelay.solve.link_graph.local_search import CoverSearch
 from georelay.solve.link_graph.spot_graph import NO_SPOTS, SpotGraph, SpotSet, spot_graph
 from georelay.solve.link_graph.spot_samples import cells_around, sampled
 from georelay.solve.problem import Problem
-from georelay.support.arrays import Bools, Floats, Ints
+from georelay.support.arrays import Bools, Floats, Ints, stacked_points
 
 _PAIRS = 30_000
 _ROOM = 1  # cells round the free nodes
@@ -39,7 +39,7 @@ def improve_window(problem: Problem, plan: SpotSet, freed: Ints, work: int, seed
     offered = sampled(
         problem,
         held + free,
-        cells_around(free.xy + chance.uniform(-0.5, 0.5, 2), _ROOM),
+        cells_around(free.xy[:, :2] + chance.uniform(-0.5, 0.5, 2), _ROOM),
         _PAIRS,
         chance,
     )
@@ -68,7 +68,7 @@ def _window_graph(problem: Problem, held: SpotSet, free: SpotSet, offered: SpotS
     """With gateways, only the sources that need the free nodes matter, and only the nodes that those can reach."""
     if not problem.requirement.to_gateways:
         return spot_graph(problem, free, offered, held=held)
-    xy = np.r_[problem.ground.fixed, held.xy]
+    xy = stacked_points(problem.ground.fixed, held.xy)
     reach = influence(problem, free + offered)
     roles = problem.roles.with_new(held.gateways, full=problem.full)
     carries = roles.forwards | roles.gateways
@@ -78,7 +78,7 @@ def _window_graph(problem: Problem, held: SpotSet, free: SpotSet, offered: SpotS
     tested = np.flatnonzero(sources[staying])
     tested = tested[np.argsort(hops_to(router, NONE)[tested], kind="stable")]
     sources[staying[tested[passing(router, tested, problem.requirement.max_hops or FAR)]]] = False
-    ends = np.r_[xy[sources], (free + offered).xy] if problem.full else xy[sources]
+    ends = stacked_points(xy[sources], (free + offered).xy) if problem.full else xy[sources]
     staying = np.flatnonzero(sources | (carries & _near(xy, ends, reach)))
     return spot_graph(problem, free, offered, held=held, staying=staying).excusing(np.flatnonzero(~sources[staying]))
 
