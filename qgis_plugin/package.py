@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import argparse
 import hashlib
+import json
 import re
+import sys
 import zipfile
 from pathlib import Path
 
@@ -32,11 +34,22 @@ def engine_files() -> dict[str, bytes]:
     return {**files, "fingerprint.txt": digest.hexdigest().encode()}
 
 
+def catalogue() -> bytes:
+    """What the engine declares, for the plugin, which cannot import it."""
+    if sys.version_info < (3, 10):
+        sys.exit("The zip is built from the engine's declarations, which need Python 3.10 or later. Use one of those.")
+    sys.path.insert(0, str(PROJECT))  # the engine that goes into the zip, not one that is installed
+    from declarations import declared
+
+    return json.dumps(declared(), indent=1).encode()
+
+
 def plugin_files() -> dict[str, bytes]:
     files = files_in(HERE / PLUGIN)
     engine = engine_files()
     (version,) = re.findall(rb'^__version__ = "(.+)"', engine["georelay/__init__.py"], re.MULTILINE)
     files["metadata.txt"] = files["metadata.txt"].replace(b"@VERSION@", version)
+    files["engine/catalogue.json"] = catalogue()
     files["LICENSE"] = (HERE / "LICENSE").read_bytes()
     files.update({f"styles/{name}.qml": engine[f"georelay/io/write/styles/{name}.qml"] for name in SHARED_STYLES})
     files.update({f"manual/{name}": content for name, content in files_in(PROJECT / "docs").items()})

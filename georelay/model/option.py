@@ -4,6 +4,7 @@ from dataclasses import MISSING, dataclass, field
 from enum import Enum
 from typing import Any
 
+from georelay.model.dialog import Dialog
 from georelay.model.option_types import Default, Type
 
 PLAN = "plan"
@@ -41,6 +42,7 @@ class Option:
     required: bool = False
     repeats: bool = False
     once: bool = False  # it names a file or a layer, which a second use of the flag must not silently displace
+    dialog: Dialog | None = field(default=None, compare=False)
 
     @property
     def flags(self) -> tuple[str, ...]:

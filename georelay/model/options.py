@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from georelay.model.dialog import LINES, POINTS, POLYGONS, RASTER, TABLE, Dialog
 from georelay.model.option import CHECK, COMPARE, EXPORT, PLAN, RADIOS, Group, Option
 from georelay.model.option_types import Choice, File, Layer, Switch, Text
 from georelay.model.settings import Settings
@@ -17,18 +18,130 @@ HEIGHTS = ("site_height", "relay_height", "gateway_height")
 _ALL = (PLAN, CHECK, EXPORT, COMPARE)
 
 _INPUTS = (
-    Option("relays", Layer(), Group.EVERYDAY, "The relays to judge. A saved plan brings its own.", commands=(CHECK,)),
-    Option("zones", Layer(), Group.EVERYDAY, "Where no relay may stand."),
-    Option("gateways", Layer(), Group.EVERYDAY, "Gateways already there. Each site then needs a route to any one."),
-    Option("gateway_candidates", Layer(), Group.ROUTES, "New gateways only on these points or lines."),
-    Option("existing", Layer(), Group.GROUND, "Relays already in the field."),
-    Option("area", Layer(), Group.GROUND, "Relays only inside these polygons."),
-    Option("candidates", Layer(), Group.GROUND, "Relays only on these points or lines."),
-    Option("dem", File(), Group.TERRAIN, "Elevation model, or a folder of tiles. Links need sight, or lose power."),
-    Option("clutter", Layer(), Group.TERRAIN, "Heights of trees and buildings: a raster, or polygons."),
-    Option("measured", File(), Group.RADIO, "Field readings: two node names, and a level or whether it worked."),
     Option(
-        "context", Layer(), Group.CREW, "Roads, buildings or a photo to draw under the maps.", commands=(PLAN, EXPORT)
+        "relays",
+        Layer(),
+        Group.EVERYDAY,
+        "The relays to judge. A saved plan brings its own.",
+        commands=(CHECK,),
+        dialog=Dialog("Relays", "The relays to judge, as edited.", holds=(POINTS,)),
+    ),
+    Option(
+        "zones",
+        Layer(),
+        Group.EVERYDAY,
+        "Where no relay may stand.",
+        dialog=Dialog(
+            "Zones",
+            "Where no relay may stand. Lines and points need a clearance.",
+            hint="where no relay may stand",
+            holds=(POLYGONS, LINES, POINTS),
+        ),
+    ),
+    Option(
+        "gateways",
+        Layer(),
+        Group.EVERYDAY,
+        "Gateways already there. Each site then needs a route to any one.",
+        dialog=Dialog(
+            "Gateways",
+            "Nodes with their own backhaul. Each site then needs a route to any one of them, not to the other sites.",
+            hint="each site must reach one",
+            holds=(POINTS,),
+        ),
+    ),
+    Option(
+        "gateway_candidates",
+        Layer(),
+        Group.ROUTES,
+        "New gateways only on these points or lines.",
+        dialog=Dialog(
+            "Gateway candidates",
+            "New gateways stand only on these points or lines, and need a price. Otherwise they go where relays may.",
+            hint="where new gateways must stand",
+            holds=(POINTS, LINES),
+        ),
+    ),
+    Option(
+        "existing",
+        Layer(),
+        Group.GROUND,
+        "Relays already in the field.",
+        dialog=Dialog(
+            "Existing relays", "Relays already in the field. They are free, and never moved.", holds=(POINTS,)
+        ),
+    ),
+    Option(
+        "area",
+        Layer(),
+        Group.GROUND,
+        "Relays only inside these polygons.",
+        dialog=Dialog("Permitted area", "Relays stand only inside these polygons.", holds=(POLYGONS,)),
+    ),
+    Option(
+        "candidates",
+        Layer(),
+        Group.GROUND,
+        "Relays only on these points or lines.",
+        dialog=Dialog(
+            "Candidates",
+            "Relays stand only on these points or lines.",
+            hint="poles or roads on which relays must stand",
+            holds=(POINTS, LINES),
+        ),
+    ),
+    Option(
+        "dem",
+        File(),
+        Group.TERRAIN,
+        "Elevation model, or a folder of tiles. Links need sight, or lose power.",
+        dialog=Dialog(
+            "Elevation model",
+            "With a range, a link also needs line of sight. With a radio or a link budget, hills add to its loss.",
+            hint="so that hills block links",
+            everyday=True,
+            holds=(RASTER,),
+        ),
+    ),
+    Option(
+        "clutter",
+        Layer(),
+        Group.TERRAIN,
+        "Heights of trees and buildings: a raster, or polygons.",
+        dialog=Dialog(
+            "Clutter polygons",
+            "Buildings and woods, which block sight or add loss as hills do. To keep relays out, give them as zones "
+            "too.",
+            hint="buildings and woods",
+            holds=(POLYGONS,),
+        ),
+    ),
+    Option(
+        "measured",
+        File(),
+        Group.RADIO,
+        "Field readings: two node names, and a level or whether it worked.",
+        dialog=Dialog(
+            "Field readings",
+            "A table with the fields from_node and to_node, and level_dbm or worked. Nodes go by their field node, "
+            "name or id. A reading overrules the model for its pair, and enough levels correct it for all other links.",
+            hint="links that were tested",
+            holds=(TABLE,),
+        ),
+    ),
+    Option(
+        "context",
+        Layer(),
+        Group.CREW,
+        "Roads, buildings or a photo to draw under the maps.",
+        commands=(PLAN, EXPORT),
+        dialog=Dialog(
+            "Map background",
+            "Drawn under the crew's maps, with their names. Vector layers are kept in the plan; a raster must be a "
+            "local file.",
+            hint="roads, buildings or a photo for the crew's maps",
+            everyday=True,
+        ),
     ),
     Option(
         "as_built",
@@ -36,6 +149,13 @@ _INPUTS = (
         Group.CREW,
         "Where a saved plan's relays were built: the phone's CSV, the schedule or a GPX. `plan` repairs it.",
         commands=(PLAN, CHECK, EXPORT),
+        dialog=Dialog(
+            "As built",
+            "The phone page's CSV, the filled-in schedule, or a GPX with waypoints named as the relays. Relays that "
+            "are not in them stay at their marks.",
+            hint="the files that came back from the crew",
+            everyday=True,
+        ),
     ),
 )
 INPUTS = tuple(replace(one, help=f"{one.help} May repeat.", repeats=True) for one in _INPUTS)
@@ -45,16 +165,38 @@ LAYER_CHOICES = {"sites": _LAYER} | {
     for one in INPUTS
     if isinstance(one.type, Layer)
 }
+# A dialog has only those of these, and of COMMAND_ONLY, that declare one: QGIS reads and writes layers itself.
 _READING = (
     Option("crs", Text("CRS"), Group.READING, "The CRS of inputs that have none, such as EPSG:32633."),
     Option("x_column", Text(), Group.READING, "A table's column of longitude or x."),
     Option("y_column", Text(), Group.READING, "A table's column of latitude or y."),
-    Option("z_column", Text(), Group.READING, "The nodes' column of heights, in place of Z."),
+    Option(
+        "z_column",
+        Text(),
+        Group.READING,
+        "The nodes' column of heights, in place of Z.",
+        dialog=Dialog(
+            "Field of each node's height in 3D",
+            "Type the name of a field of the sites, gateways, relays and candidates of both kinds, to use in place of "
+            "their Z. It is in the vertical unit of the layer's CRS, or else in metres.",
+        ),
+    ),
     Option("wkt_column", Text(), Group.READING, "A table's column of WKT, or of whole positions."),
     Option("axis_order", Choice(AXIS_ORDERS), Group.READING, "The order of two coordinates in one cell."),
     Option("encoding", Text(), Group.READING, "The encoding of text that names none, such as cp1252."),
     Option("decimal", Text(".|,"), Group.READING, "A table's decimal mark."),
-    Option("closed_lines", Choice(CLOSED_LINES), Group.READING, "What closed lines are, as zones.", CLOSED_LINES[0]),
+    Option(
+        "closed_lines",
+        Choice(CLOSED_LINES),
+        Group.READING,
+        "What closed lines are, as zones.",
+        CLOSED_LINES[0],
+        dialog=Dialog(
+            "Closed lines among the zones",
+            "A ring of lines is a pond as CAD draws it, or else a ring road.",
+            choices={"outlines": "Outlines (no relay inside them)", "lines": "Lines (relays may stand inside)"},
+        ),
+    ),
     Option("engine", Choice(ENGINES), Group.READING, "GIS file library.", "pyogrio"),
 )
 READING = tuple(replace(one, commands=(PLAN, CHECK, EXPORT)) for one in _READING)
@@ -97,7 +239,17 @@ COMMAND_ONLY = (
         repeats=True,
     ),
     Option("overwrite", Switch(), Group.WRITING, "Replace outputs that exist, but never an input.", False, _ALL),
-    Option("paper", Choice(("a4", "letter"), any_case=True), Group.WRITING, "PDF page size.", "a4", (PLAN, EXPORT)),
+    Option(
+        "paper",
+        Choice(("a4", "letter"), any_case=True),
+        Group.WRITING,
+        "PDF page size.",
+        "a4",
+        (PLAN, EXPORT),
+        dialog=Dialog(
+            "Paper size", "Of the PDF.", commands=(EXPORT,), everyday=True, choices={"a4": "A4", "letter": "Letter"}
+        ),
+    ),
     Option("as_json", Switch(), Group.TERMINAL, "Print the result as JSON.", False, (*_ALL, RADIOS), ("--json",)),
     Option("progress", Choice(("auto", "lines", "none")), Group.TERMINAL, "A bar, plain lines or none.", "auto", _ALL),
 )

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
+from georelay.model.dialog import Dialog
 from georelay.model.link_limits import LinkLimits
 from georelay.model.metric import METRICS, Metric
 from georelay.model.option import PLAN, Group, Option, setting
@@ -19,61 +20,260 @@ MAX_PAPER_SITES = 1_000
 
 Length = float | str
 
+_HEIGHT_HELP = (
+    "Metres above the ground. Left at 2, it gives way to a radio file's height. Any other value overrules that."
+)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     radio_range: float | None = setting(
-        Distance(), Group.EVERYDAY, "Radio range: 250, 1.5km or 800ft. With a link budget, a cap.", spelled=("--range",)
+        Distance(),
+        Group.EVERYDAY,
+        "Radio range: 250, 1.5km or 800ft. With a link budget, a cap.",
+        spelled=("--range",),
+        dialog=Dialog(
+            "Radio range",
+            "The longest link, in metres on the ground. With a radio or a link budget it is only a cap: leave it "
+            "unset, or at 0, for none.",
+            hint="the longest link",
+        ),
     )
     radio: RadioSpec | None = setting(
         RadioType(),
         Group.EVERYDAY,
         "A preset (see `georelay radios`) or a TOML file. It sets the link budget.",
         once=True,
+        dialog=Dialog(
+            "Radio preset",
+            "In place of a range. It sets the frequency and the link budget, and links are then judged by their loss.",
+            hint="in place of a range",
+        ),
     )
-    k: int = setting(Whole(1, MAX_K), Group.EVERYDAY, f"Survive any k - 1 failures; 1 to {MAX_K}.", 2, spelled=("-k",))
+    k: int = setting(
+        Whole(1, MAX_K),
+        Group.EVERYDAY,
+        f"Survive any k - 1 failures; 1 to {MAX_K}.",
+        2,
+        spelled=("-k",),
+        dialog=Dialog(
+            "Separate paths (k)",
+            "From each site to a gateway or, with none, to every other site. The network then survives any k - 1 "
+            "failures.",
+            hint="2 survives any one failure",
+        ),
+    )
     connectivity: str = setting(
-        Choice(("vertex", "edge")), Group.FAILURES, "Survive failed nodes (vertex) or links (edge).", "vertex"
+        Choice(("vertex", "edge")),
+        Group.FAILURES,
+        "Survive failed nodes (vertex) or links (edge).",
+        "vertex",
+        dialog=Dialog(
+            "Connectivity",
+            "Whether the paths share no node, or only no link.",
+            hint="what may fail",
+            choices={"vertex": "Vertex (survive failed nodes)", "edge": "Edge (survive failed links)"},
+        ),
     )
-    full: bool = setting(Switch(), Group.FAILURES, "Keep relays connected too, not only sites.", False)
+    full: bool = setting(
+        Switch(),
+        Group.FAILURES,
+        "Keep relays connected too, not only sites.",
+        False,
+        dialog=Dialog("Give relays k paths too", "Otherwise only the sites need them."),
+    )
     max_hops: int | None = setting(
-        Whole(1, MAX_HOPS), Group.EVERYDAY, "The most links on a route, even after failures. Meshtastic's 3 is 4 here."
+        Whole(1, MAX_HOPS),
+        Group.EVERYDAY,
+        "The most links on a route, even after failures. Meshtastic's 3 is 4 here.",
+        dialog=Dialog(
+            "Hop limit",
+            "The most links on a route, even after failures. Meshtastic counts rebroadcasts, so its 3 is 4 here.",
+            hint="the most links on a route",
+        ),
     )
-    gateways_fail: bool = setting(Switch(), Group.FAILURES, "A gateway counts among the things that may fail.", False)
-    no_forwarding: bool = setting(Switch(), Group.ROUTES, "Sites do not pass on each other's messages.", False)
-    forwarding_column: str | None = setting(Text(), Group.ROUTES, "Only sites that are true in this column forward.")
+    gateways_fail: bool = setting(
+        Switch(),
+        Group.FAILURES,
+        "A gateway counts among the things that may fail.",
+        False,
+        dialog=Dialog("Gateways may fail too", "A gateway then counts among the k - 1 failures."),
+    )
+    no_forwarding: bool = setting(
+        Switch(),
+        Group.ROUTES,
+        "Sites do not pass on each other's messages.",
+        False,
+        dialog=Dialog("Sites do not forward", "Only relays then pass on the messages of others."),
+    )
+    forwarding_column: str | None = setting(
+        Text(),
+        Group.ROUTES,
+        "Only sites that are true in this column forward.",
+        dialog=Dialog(
+            "Field of the sites that forward",
+            "Only sites that hold true, yes or 1 in this field pass on the messages of others.",
+            parent="sites",
+        ),
+    )
     gateway_cost: float | None = setting(
-        Positive("relays"), Group.ROUTES, "Place new gateways too, each at the price of so many relays."
+        Positive("relays"),
+        Group.ROUTES,
+        "Place new gateways too, each at the price of so many relays.",
+        dialog=Dialog(
+            "Price of a new gateway (in relays)",
+            "With a price, new gateways are placed too. At 5, a gateway is worth placing where it saves over 5 relays.",
+        ),
     )
     skip_unreachable: bool = setting(
-        Switch(), Group.ROUTES, "Leave out the sites that cannot be served, and name them.", False
+        Switch(),
+        Group.ROUTES,
+        "Leave out the sites that cannot be served, and name them.",
+        False,
+        dialog=Dialog(
+            "Leave out unreachable sites",
+            "Plan for the sites that can be served, and name the rest. A check spares those that are false in the "
+            "field “served”, as a plan's own sites have it.",
+        ),
     )
     cost_column: str | None = setting(
-        Text(), Group.GROUND, "The column of --candidates with each one's price in relays."
+        Text(),
+        Group.GROUND,
+        "The column of --candidates with each one's price in relays.",
+        dialog=Dialog(
+            "Field of the candidates' prices",
+            "The price of using each candidate, in relays, such as 1 or 2.5. The plan then seeks the least total cost.",
+            parent="candidates",
+        ),
     )
-    clearance: float = setting(Distance(), Group.GROUND, "Keep relays this far from zones.", 0)
-    tolerance: float = setting(Distance(), Group.EVERYDAY, "Stay valid with each relay this far from its mark.", 0)
-    separation: float = setting(Distance(), Group.GROUND, "Keep new relays this far from every other node.", 0)
+    clearance: float = setting(
+        Distance(),
+        Group.GROUND,
+        "Keep relays this far from zones.",
+        0,
+        dialog=Dialog("Clearance", "Keep relays this many metres from zones.", hint="how far relays keep from zones"),
+    )
+    tolerance: float = setting(
+        Distance(),
+        Group.EVERYDAY,
+        "Stay valid with each relay this far from its mark.",
+        0,
+        dialog=Dialog(
+            "Tolerance",
+            "Stay valid with each relay this many metres from its mark: in range, in sight and within the link budget.",
+            hint="how far from its mark a crew may put a relay",
+        ),
+    )
+    separation: float = setting(
+        Distance(),
+        Group.GROUND,
+        "Keep new relays this far from every other node.",
+        0,
+        dialog=Dialog(
+            "Separation",
+            "Keep new relays this many metres from every other node.",
+            hint="how far new relays keep from other nodes",
+        ),
+    )
     link_budget: float | None = setting(
-        Positive("dB"), Group.RADIO, "The most loss that a link may have, margin already taken off."
+        Positive("dB"),
+        Group.RADIO,
+        "The most loss that a link may have, margin already taken off.",
+        dialog=Dialog(
+            "Link budget (dB)",
+            "The most loss that a link may have, with your margin already taken off. It needs a frequency, or else it "
+            "overrules the budget of a radio.",
+        ),
     )
     frequency: float | None = setting(
-        Positive("MHz"), Group.RADIO, "For a link budget. Without one, keep 60% of the first Fresnel zone clear."
+        Positive("MHz"),
+        Group.RADIO,
+        "For a link budget. Without one, keep 60% of the first Fresnel zone clear.",
+        dialog=Dialog(
+            "Frequency (MHz)",
+            "Of a link budget. It overrules a radio's own. With only a range, links keep 60% of the first Fresnel zone"
+            " clear of terrain and clutter.",
+        ),
     )
-    relay_range: float | None = setting(Distance(), Group.RADIO, "The range of links with no site at either end.")
+    relay_range: float | None = setting(
+        Distance(),
+        Group.RADIO,
+        "The range of links with no site at either end.",
+        dialog=Dialog(
+            "Range between relays",
+            "The longest link with no site at either end, where relays and gateways reach farther than sites do. Not "
+            "with a radio or a link budget.",
+        ),
+    )
     metric: str = setting(
         Choice(tuple(METRICS), any_case=True),
         Group.RADIO,
         "A link's length: on the map, in space, or |dx| + |dy|.",
         "2d",
+        dialog=Dialog(
+            "Metric",
+            "How a link's length is measured. In 3D every node and candidate needs a height, and relays get one. "
+            "Rectilinear needs a projected CRS or a flat drawing. Both go by the range alone, with no terrain, radio, "
+            "readings or separation. With either, gateways, a hop limit, prices and sites that do not forward need "
+            "candidate points.",
+            hint="how a link is measured",
+            choices={
+                "2d": "2D (on the map)",
+                "3d": "3D (straight through space)",
+                "rectilinear": "Rectilinear (along the x and y axes)",
+            },
+        ),
     )
-    site_height: float = setting(Distance(), Group.RADIO, "Antenna height at sites.", 2)
-    relay_height: float = setting(Distance(), Group.RADIO, "Antenna height at relays.", 2)
-    gateway_height: float | None = setting(Distance(), Group.RADIO, "Antenna height at gateways, if not as at relays.")
-    height_column: str | None = setting(Text(), Group.RADIO, "The column with each node's or candidate's own height.")
-    clutter_column: str | None = setting(Text(), Group.TERRAIN, "The column of --clutter with each polygon's height.")
+    site_height: float = setting(
+        Distance(),
+        Group.RADIO,
+        "Antenna height at sites.",
+        2,
+        dialog=Dialog("Antenna height at sites", _HEIGHT_HELP, everyday=True),
+    )
+    relay_height: float = setting(
+        Distance(),
+        Group.RADIO,
+        "Antenna height at relays.",
+        2,
+        dialog=Dialog("Antenna height at relays", _HEIGHT_HELP, everyday=True),
+    )
+    gateway_height: float | None = setting(
+        Distance(),
+        Group.RADIO,
+        "Antenna height at gateways, if not as at relays.",
+        dialog=Dialog(
+            "Antenna height at gateways",
+            "Metres above the ground. If not set, it is the radio file's, or else as at relays.",
+        ),
+    )
+    height_column: str | None = setting(
+        Text(),
+        Group.RADIO,
+        "The column with each node's or candidate's own height.",
+        dialog=Dialog(
+            "Field of each node's antenna height",
+            "Type the name of a field of the sites, gateways, relays or candidates. It is read in every one of them "
+            "that has it, and overrules the heights above wherever it is not empty.",
+        ),
+    )
+    clutter_column: str | None = setting(
+        Text(),
+        Group.TERRAIN,
+        "The column of --clutter with each polygon's height.",
+        dialog=Dialog(
+            "Field of the clutter's heights", "Each polygon's height in metres above the ground.", parent="clutter"
+        ),
+    )
     nodata_height: float | None = setting(
-        Elevation(), Group.TERRAIN, "The height of the nodata cells of --dem, such as 0 for a sea."
+        Elevation(),
+        Group.TERRAIN,
+        "The height of the nodata cells of --dem, such as 0 for a sea.",
+        dialog=Dialog(
+            "Height of no-data cells (m)",
+            "If not set, cells of the elevation model that have no height block every link across them.",
+            hint="0 for a sea",
+        ),
     )
     method: str = setting(
         Choice(("best", "paper")),
@@ -81,18 +281,57 @@ class Settings:
         "The optimiser, or the published algorithm.",
         "best",
         commands=(PLAN,),
+        dialog=Dialog(
+            "Method",
+            "How relays are placed.",
+            choices={"best": "Best (the optimiser)", "paper": "Paper (as published)"},
+        ),
     )
     effort: str = setting(
-        Choice(("quick", "normal", "thorough")), Group.SEARCH, "How long to search.", "normal", commands=(PLAN,)
+        Choice(("quick", "normal", "thorough")),
+        Group.SEARCH,
+        "How long to search.",
+        "normal",
+        commands=(PLAN,),
+        dialog=Dialog(
+            "Effort",
+            "How long the optimiser searches.",
+            choices={"quick": "Quick", "normal": "Normal", "thorough": "Thorough"},
+        ),
     )
     time_limit: float | None = setting(
-        Positive("seconds"), Group.SEARCH, "Search for this long, then keep the best plan.", commands=(PLAN,)
+        Positive("seconds"),
+        Group.SEARCH,
+        "Search for this long, then keep the best plan.",
+        commands=(PLAN,),
+        dialog=Dialog("Time limit (seconds)"),
     )
-    seed: int = setting(Whole(0, 2**63 - 1), Group.SEARCH, "Another seed gives another plan.", 0, commands=(PLAN,))
+    seed: int = setting(
+        Whole(0, 2**63 - 1),
+        Group.SEARCH,
+        "Another seed gives another plan.",
+        0,
+        commands=(PLAN,),
+        dialog=Dialog("Seed"),
+    )
     planar: bool = setting(
-        Switch(), Group.READING, "Ignore any CRS: coordinates are a flat drawing in the range's unit.", False
+        Switch(),
+        Group.READING,
+        "Ignore any CRS: coordinates are a flat drawing in the range's unit.",
+        False,
+        dialog=Dialog(
+            "Flat drawing",
+            "Ignore any CRS. A length in metres is then taken in the drawing's unit.",
+            hint="ignore the CRS",
+        ),
     )
-    all_links: bool = setting(Switch(), Group.WRITING, "Write every pair in range, not just the links needed.", False)
+    all_links: bool = setting(
+        Switch(),
+        Group.WRITING,
+        "Write every pair in range, not just the links needed.",
+        False,
+        dialog=Dialog("List all links in range", "Otherwise only those that the requirement needs."),
+    )
 
     @classmethod
     def options(cls) -> list[Option]:

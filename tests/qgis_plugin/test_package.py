@@ -1,7 +1,10 @@
 import ast
 import configparser
+import json
+import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import pytest
 
@@ -19,6 +22,20 @@ def test_the_zip_suits_the_plugin_repository(plugin_zip, files):
     assert plugin_zip.stat().st_size < 25e6
     assert b"GNU GENERAL PUBLIC LICENSE" in files["LICENSE"]
     assert [name for name, content in files.items() if b"\0" in content and not name.endswith(".png")] == []
+
+
+def test_a_python_with_no_packages_builds_the_same_zip(plugin_zip, tmp_path):
+    script = Path(__file__).parents[2] / "qgis_plugin" / "package.py"
+    subprocess.run([sys.executable, "-E", "-S", script, "-o", tmp_path / "plain.zip"], check=True, cwd=tmp_path)
+    assert (tmp_path / "plain.zip").read_bytes() == plugin_zip.read_bytes()
+
+
+def test_the_presets_and_raster_endings_are_found(files):
+    catalogue = json.loads(files["engine/catalogue.json"])
+    assert catalogue["presets"] == list(georelay.radios()["name"])
+    endings = set(catalogue["raster_endings"])
+    assert endings >= {".tif", ".jp2", ".vrt"}
+    assert not endings & {".gpkg", ".zip"}  # these may hold polygons
 
 
 def test_the_metadata(files):

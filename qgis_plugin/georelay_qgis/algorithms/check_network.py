@@ -13,15 +13,14 @@ from ..styling import Result, own_style, style_when_loaded
 from . import radio, verdict
 from .base import Algorithm
 from .job import Job
-from .option_types import Layer
-from .options import REQUIREMENT, SITES
+from .options import TO_CHECK
 from .plan_inputs import recorded_zone_words, warn_of_relays_as_sites
 
 
 class CheckNetwork(Algorithm):
     NAME = "check_network"
     TITLE = "Check a network that has no plan"
-    OPTIONS = (SITES, Layer("RELAYS", "Relays", "The relays to judge, as edited.", advanced=False), *REQUIREMENT)
+    OPTIONS = TO_CHECK
 
     def initAlgorithm(self, _configuration: object = None) -> None:
         super().initAlgorithm()

@@ -11,8 +11,8 @@ from ..events import events
 from . import radio
 from .job import Job
 from .on_a_plan import OnAPlan
-from .option_types import Choice, Layer
-from .options import AS_BUILT, CONTEXT
+from .option_types import Layer
+from .options import TO_EXPORT
 
 _FILES = {
     "PDF": ("Maps and schedule to print", ("pdf",)),
@@ -31,11 +31,7 @@ class ExportForCrew(OnAPlan):
     NAME = "export_for_crew"
     TITLE = "Export for crew"
     ASK_BEFORE_REPLACING = tuple(_FILES)
-    OPTIONS = (
-        Choice("PAPER", "Paper size", "Of the PDF.", advanced=False, choices=("A4", "Letter")),
-        CONTEXT,
-        AS_BUILT,
-    )
+    OPTIONS = TO_EXPORT
 
     def initAlgorithm(self, _configuration: object = None) -> None:
         self.add_plan()

@@ -28,6 +28,8 @@ from ..compat import POINTS
 from ..engine.catalogue import RASTER_ENDINGS
 from .job import Job
 
+LARGEST_WHOLE = 2**31 - 1  # that QGIS holds
+
 
 @dataclass(frozen=True)
 class Option:
@@ -147,7 +149,16 @@ class Column(Option):
         return QgsProcessingParameterField(self.name, self.label, None, self.layer, optional=True)
 
 
-class SharedColumn(Option):
+class Text(Option):
+    def words(self, job: Job) -> list[str]:
+        text = job.text(self.name)
+        return [f"{self.flag}={text}"] if text else []
+
+    def _definition(self) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterString(self.name, self.label, optional=True)
+
+
+class SharedColumn(Text):
     """A field of any of the layers. It is typed, since QGIS lists the fields of only one."""
 
     def words(self, job: Job) -> list[str]:
@@ -156,9 +167,6 @@ class SharedColumn(Option):
         copied = sources.copied_names([column])[column]
         job.names[repr(copied)] = f"“{column}”"
         return [f"{self.flag}={copied}"]
-
-    def _definition(self) -> QgsProcessingParameterDefinition:
-        return QgsProcessingParameterString(self.name, self.label, optional=True)
 
 
 @dataclass(frozen=True)
@@ -220,7 +228,7 @@ class Raster(Option):
 
 class ClutterRaster(Raster):
     def words(self, job: Job) -> list[str]:
-        if job.is_given(self.name) and (path := job.raster(self.name)).suffix.lower() not in RASTER_ENDINGS.split():
+        if job.is_given(self.name) and (path := job.raster(self.name)).suffix.lower() not in RASTER_ENDINGS:
             raise QgsProcessingException(
                 f"“{self.label}” is {path}, a kind of file that the engine does not read as a raster of clutter. "
                 "Save it as a GeoTIFF with Export > Save As, and use that."
@@ -231,6 +239,7 @@ class ClutterRaster(Raster):
 @dataclass(frozen=True)
 class Number(Option):
     default: float | None = None
+    least: float = 0  # a dialog shows it as "Not set", so a step up from it should be a value that can be used
 
     def value(self, job: Job) -> float | None:
         """None where the engine is to choose."""
@@ -243,22 +252,15 @@ class Number(Option):
         return [] if value is None else [self.flag, repr(value)]
 
     def _definition(self) -> QgsProcessingParameterDefinition:
-        return QgsProcessingParameterNumber(self.name, self.label, compat.DOUBLE, optional=True, minValue=0)
-
-
-class Elevation(Number):
-    """It may be below the sea."""
-
-    def _definition(self) -> QgsProcessingParameterDefinition:
-        # The dialog shows the least value as "Not set", so a step up from it should be a height that can be used.
-        return QgsProcessingParameterNumber(self.name, self.label, compat.DOUBLE, optional=True, minValue=-500)
+        optional = not self.required
+        return QgsProcessingParameterNumber(self.name, self.label, compat.DOUBLE, self.default, optional, self.least)
 
 
 class Length(Number):
     """Metres on the ground, whatever the layers' CRS. The dialog converts from other units."""
 
     def _definition(self) -> QgsProcessingParameterDefinition:
-        optional = self.default is None
+        optional = not self.required
         parameter = QgsProcessingParameterDistance(self.name, self.label, self.default, optional=optional, minValue=0)
         parameter.setDefaultUnit(compat.METRES)
         parameter.setMetadata({"widget_wrapper": {"decimals": 3}})
@@ -282,30 +284,33 @@ class Height(Length):
 
 @dataclass(frozen=True)
 class Whole(Option):
-    default: int | None = 0  # with None it may be left unset
-    span: tuple[int, int] = (0, 2**31 - 1)
+    default: int | None = None
+    span: tuple[int, int] = (0, LARGEST_WHOLE)
 
     def words(self, job: Job) -> list[str]:
-        if self.default is None and not job.algorithm.parameterAsString(job.parameters, self.name, job.context):
+        if not self.required and not job.algorithm.parameterAsString(job.parameters, self.name, job.context):
             return []
         return [self.flag, str(job.algorithm.parameterAsInt(job.parameters, self.name, job.context))]
 
     def _definition(self) -> QgsProcessingParameterDefinition:
-        optional = self.default is None
+        optional = not self.required
         return QgsProcessingParameterNumber(self.name, self.label, compat.INTEGER, self.default, optional, *self.span)
 
 
 @dataclass(frozen=True)
 class Choice(Option):
-    choices: tuple[str, ...] = ()  # the first word of each is the command's value
-    default: int = 0
-    optional: bool = False
+    """A list whose choices go by number."""
+
+    values: tuple[str, ...] = ()  # as the command takes them
+    choices: tuple[str, ...] = ()  # as the dialog shows them
+    default: int | None = None
 
     def words(self, job: Job) -> list[str]:
-        chosen = self.choices[job.algorithm.parameterAsEnum(job.parameters, self.name, job.context)]
-        return [self.flag, chosen.split()[0].lower()]
+        if self.default is None and not job.is_given(self.name):
+            return []
+        return [self.flag, self.values[job.algorithm.parameterAsEnum(job.parameters, self.name, job.context)]]
 
     def _definition(self) -> QgsProcessingParameterDefinition:
         return QgsProcessingParameterEnum(
-            self.name, self.label, list(self.choices), defaultValue=self.default, optional=self.optional
+            self.name, self.label, list(self.choices), defaultValue=self.default, optional=not self.required
         )

@@ -1,15 +1,17 @@
-"""The parameters that stand for the command's options. Their names, and the order of choices, never change."""
+"""The parameters, made from the options that the engine declares. A new option needs no change here."""
 
 from __future__ import annotations
 
+from typing import Any, cast
+
 from ..compat import LINES, POINTS, POLYGONS
-from ..engine.catalogue import PRESETS
+from ..engine import catalogue
 from .option_types import (
+    LARGEST_WHOLE,
     Backdrop,
     Choice,
     ClutterRaster,
     Column,
-    Elevation,
     File,
     Files,
     Height,
@@ -24,6 +26,7 @@ from .option_types import (
     Raster,
     SharedColumn,
     Table,
+    Text,
     Whole,
 )
 
@@ -36,57 +39,8 @@ SITES = Layer(
     kinds=(POINTS, POLYGONS),
     hint="the places to connect",
 )
-RANGE = Range(
-    "RANGE",
-    "Radio range",
-    "The longest link, in metres on the ground. With a radio or a link budget it is only a cap: "
-    "leave it unset, or at 0, for none.",
-    advanced=False,
-    hint="the longest link",
-)
-CONTEXT = Backdrop(
-    "CONTEXT",
-    "Map background",
-    "Drawn under the crew's maps, with their names. Vector layers are kept in the plan; a raster must be a local file.",
-    advanced=False,
-    hint="roads, buildings or a photo for the crew's maps",
-)
-AS_BUILT = Files(
-    "AS_BUILT",
-    "As built",
-    "The phone page's CSV, the filled-in schedule, or a GPX with waypoints named as the relays. Relays that are not in "
-    "them stay at their marks.",
-    advanced=False,
-    hint="the files that came back from the crew",
-)
-HEIGHTS = tuple(
-    Height(
-        f"{kind.upper()}_HEIGHT",
-        f"Antenna height at {kind}s",
-        "Metres above the ground. Left at 2, it gives way to a radio file's height. Any other value overrules that.",
-        advanced=False,
-        default=2,
-    )
-    for kind in ("site", "relay")
-)
-REQUIREMENT = (
-    RANGE,
-    Named(
-        "RADIO",
-        "Radio preset",
-        "In place of a range. It sets the frequency and the link budget, and links are then judged by their loss.",
-        advanced=False,
-        choices=PRESETS,
-        hint="in place of a range",
-    ),
-    Layer(
-        "ZONES",
-        "Zones",
-        "Where no relay may stand. Lines and points need a clearance.",
-        advanced=False,
-        kinds=(POLYGONS, LINES, POINTS),
-        hint="where no relay may stand",
-    ),
+# A flag may repeat, or take two kinds of input, where a parameter cannot.
+_SECOND_FORMS = (
     MoreLayers(
         "MORE_ZONES",
         "More zones",
@@ -95,124 +49,12 @@ REQUIREMENT = (
         spelled="--zones",
         hint="polygons, lines or points",
     ),
-    Layer(
-        "GATEWAYS",
-        "Gateways",
-        "Nodes with their own backhaul. Each site then needs a route to any one of them, not to the other sites.",
-        advanced=False,
-        hint="each site must reach one",
-    ),
-    Whole(
-        "MAX_HOPS",
-        "Hop limit",
-        "The most links on a route, even after failures. Meshtastic counts rebroadcasts, so its 3 is 4 here.",
-        advanced=False,
-        default=None,
-        span=(1, 255),
-        hint="the most links on a route",
-    ),
-    Whole(
-        "K",
-        "Separate paths (k)",
-        "From each site to a gateway or, with none, to every other site. The network then survives any k - 1 failures.",
-        advanced=False,
-        spelled="-k",
-        default=2,
-        span=(1, 8),
-        hint="2 survives any one failure",
-    ),
-    Length(
-        "TOLERANCE",
-        "Tolerance",
-        "Stay valid with each relay this many metres from its mark: in range, in sight and within the link budget.",
-        default=0,
-        hint="how far from its mark a crew may put a relay",
-        advanced=False,
-    ),
-    Raster(
-        "DEM",
-        "Elevation model",
-        "With a range, a link also needs line of sight. With a radio or a link budget, hills add to its loss.",
-        hint="so that hills block links",
-        advanced=False,
-    ),
     MoreTiles(
         "MORE_DEM",
         "More elevation tiles",
         "They are joined with the elevation model. A gap between tiles blocks links.",
         advanced=False,
         spelled="--dem",
-    ),
-    *HEIGHTS,
-    Length(
-        "CLEARANCE",
-        "Clearance",
-        "Keep relays this many metres from zones.",
-        default=0,
-        hint="how far relays keep from zones",
-    ),
-    Choice(
-        "CLOSED_LINES",
-        "Closed lines among the zones",
-        "A ring of lines is a pond as CAD draws it, or else a ring road.",
-        choices=("Outlines (no relay inside them)", "Lines (relays may stand inside)"),
-        optional=True,
-    ),
-    Layer("EXISTING", "Existing relays", "Relays already in the field. They are free, and never moved."),
-    Layer("AREA", "Permitted area", "Relays stand only inside these polygons.", kinds=(POLYGONS,)),
-    Layer(
-        "CANDIDATES",
-        "Candidates",
-        "Relays stand only on these points or lines.",
-        kinds=(POINTS, LINES),
-        hint="poles or roads on which relays must stand",
-    ),
-    Column(
-        "COST_COLUMN",
-        "Field of the candidates' prices",
-        "The price of using each candidate, in relays, such as 1 or 2.5. The plan then seeks the least total cost.",
-        layer="CANDIDATES",
-    ),
-    Length(
-        "SEPARATION",
-        "Separation",
-        "Keep new relays this many metres from every other node.",
-        default=0,
-        hint="how far new relays keep from other nodes",
-    ),
-    Choice(
-        "CONNECTIVITY",
-        "Connectivity",
-        "Whether the paths share no node, or only no link.",
-        choices=("Vertex (survive failed nodes)", "Edge (survive failed links)"),
-        hint="what may fail",
-    ),
-    Option("FULL", "Give relays k paths too", "Otherwise only the sites need them.", required=True),
-    Option("GATEWAYS_FAIL", "Gateways may fail too", "A gateway then counts among the k - 1 failures."),
-    Option("NO_FORWARDING", "Sites do not forward", "Only relays then pass on the messages of others."),
-    Column(
-        "FORWARDING_COLUMN",
-        "Field of the sites that forward",
-        "Only sites that hold true, yes or 1 in this field pass on the messages of others.",
-        layer="SITES",
-    ),
-    Option(
-        "SKIP_UNREACHABLE",
-        "Leave out unreachable sites",
-        "Plan for the sites that can be served, and name the rest. A check spares those that are false in the field "
-        "“served”, as a plan's own sites have it.",
-    ),
-    Number(
-        "GATEWAY_COST",
-        "Price of a new gateway (in relays)",
-        "With a price, new gateways are placed too. At 5, a gateway is worth placing where it saves over 5 relays.",
-    ),
-    Layer(
-        "GATEWAY_CANDIDATES",
-        "Gateway candidates",
-        "New gateways stand only on these points or lines, and need a price. Otherwise they go where relays may.",
-        kinds=(POINTS, LINES),
-        hint="where new gateways must stand",
     ),
     File(
         "RADIO_FILE",
@@ -223,54 +65,6 @@ REQUIREMENT = (
         file_filter="TOML files (*.toml);;All files (*.*)",
         hint="your own radio, in place of a preset",
     ),
-    Number(
-        "LINK_BUDGET",
-        "Link budget (dB)",
-        "The most loss that a link may have, with your margin already taken off. It needs a frequency, or else it "
-        "overrules the budget of a radio.",
-    ),
-    Number(
-        "FREQUENCY",
-        "Frequency (MHz)",
-        "Of a link budget. It overrules a radio's own. With only a range, links keep 60% of the first Fresnel zone "
-        "clear of terrain and clutter.",
-    ),
-    Length(
-        "RELAY_RANGE",
-        "Range between relays",
-        "The longest link with no site at either end, where relays and gateways reach farther than sites do. "
-        "Not with a radio or a link budget.",
-    ),
-    Length(
-        "GATEWAY_HEIGHT",
-        "Antenna height at gateways",
-        "Metres above the ground. If not set, it is the radio file's, or else as at relays.",
-    ),
-    SharedColumn(
-        "HEIGHT_COLUMN",
-        "Field of each node's antenna height",
-        "Type the name of a field of the sites, gateways, relays or candidates. It is read in every one of them that "
-        "has it, and overrules the heights above wherever it is not empty.",
-    ),
-    Elevation(
-        "NODATA_HEIGHT",
-        "Height of no-data cells (m)",
-        "If not set, cells of the elevation model that have no height block every link across them.",
-        hint="0 for a sea",
-    ),
-    Layer(
-        "CLUTTER",
-        "Clutter polygons",
-        "Buildings and woods, which block sight or add loss as hills do. To keep relays out, give them as zones too.",
-        kinds=(POLYGONS,),
-        hint="buildings and woods",
-    ),
-    Column(
-        "CLUTTER_COLUMN",
-        "Field of the clutter's heights",
-        "Each polygon's height in metres above the ground.",
-        layer="CLUTTER",
-    ),
     ClutterRaster(
         "CLUTTER_RASTER",
         "Clutter raster",
@@ -278,34 +72,112 @@ REQUIREMENT = (
         spelled="--clutter",
         hint="heights of trees and buildings",
     ),
-    Table(
-        "MEASURED",
-        "Field readings",
-        "A table with the fields from_node and to_node, and level_dbm or worked. Nodes go by their field node, name "
-        "or id. A reading overrules the model for its pair, and enough levels correct it for all other links.",
-        hint="links that were tested",
-    ),
-    Choice(
-        "METRIC",
-        "Metric",
-        "How a link's length is measured. In 3D every node needs a height, and relays get one. Rectilinear needs a "
-        "projected CRS or a flat drawing. Both go by the range alone, with no gateways, candidates or terrain.",
-        choices=("2D (on the map)", "3D (straight through space)", "Rectilinear (along the x and y axes)"),
-        optional=True,
-        hint="how a link is measured",
-    ),
-    SharedColumn(
-        "Z_COLUMN",
-        "Field of each node's height in 3D",
-        "Type the name of a field of the sites and relays, to use in place of their Z. It is in the vertical unit of "
-        "the layer's CRS, or else in metres.",
-    ),
-    Option("ALL_LINKS", "List all links in range", "Otherwise only those that the requirement needs.", required=True),
-    Option(
-        "PLANAR",
-        "Flat drawing",
-        "Ignore any CRS. A length in metres is then taken in the drawing's unit.",
-        required=True,
-        hint="ignore the CRS",
-    ),
 )
+# The order in the dialogs. An option that is not named here follows the last of its group.
+_ORDER = """
+    RELAYS RANGE RADIO ZONES MORE_ZONES GATEWAYS MAX_HOPS K TOLERANCE DEM MORE_DEM SITE_HEIGHT RELAY_HEIGHT
+    CLEARANCE CLOSED_LINES EXISTING AREA CANDIDATES COST_COLUMN SEPARATION
+    CONNECTIVITY FULL GATEWAYS_FAIL NO_FORWARDING FORWARDING_COLUMN SKIP_UNREACHABLE GATEWAY_COST GATEWAY_CANDIDATES
+    RADIO_FILE LINK_BUDGET FREQUENCY RELAY_RANGE GATEWAY_HEIGHT HEIGHT_COLUMN
+    NODATA_HEIGHT CLUTTER CLUTTER_COLUMN CLUTTER_RASTER MEASURED METRIC Z_COLUMN ALL_LINKS PLANAR
+    PAPER CONTEXT AS_BUILT METHOD EFFORT TIME_LIMIT SEED
+"""
+# Never add to these: QGIS would call the models that were saved without the parameter invalid.
+_RELEASED_AS_REQUIRED = """
+    K TOLERANCE SITE_HEIGHT RELAY_HEIGHT CLEARANCE SEPARATION CONNECTIVITY FULL ALL_LINKS PLANAR
+    PAPER METHOD EFFORT SEED
+"""
+_GEOMETRIES = {"points": POINTS, "lines": LINES, "polygons": POLYGONS}
+_CLASS_BY_KIND: dict[str, type[Option]] = {
+    "switch": Option,
+    "choice": Choice,
+    "whole": Whole,
+    "number": Number,
+    "length": Length,
+    "preset": Named,
+    "layer": Layer,
+    "table": Table,
+    "raster": Raster,
+    "file": File,
+    "column": Column,
+    "shared_column": SharedColumn,
+    "text": Text,
+}
+# These become words otherwise than the rest of their kind.
+_CLASS_BY_NAME: dict[str, type[Option]] = {
+    "RANGE": Range,
+    "SITE_HEIGHT": Height,
+    "RELAY_HEIGHT": Height,
+    "CONTEXT": Backdrop,
+    "AS_BUILT": Files,
+}
+
+
+def _parameter(declared: dict[str, Any]) -> Option:
+    name = declared["name"]
+    kind = _CLASS_BY_NAME.get(name) or _CLASS_BY_KIND[declared["kind"]]
+    return kind(
+        name,
+        declared["label"],
+        declared["help"],
+        advanced=not declared["everyday"],
+        required=name in _RELEASED_AS_REQUIRED.split(),
+        spelled=declared["flag"],
+        hint=declared["hint"],
+        **_details(kind, declared),
+    )
+
+
+def _details(kind: type[Option], declared: dict[str, Any]) -> dict[str, Any]:
+    """The fields that only this kind of parameter has."""
+    default = declared["default"]
+    if kind is Choice:
+        values = tuple(declared["choices"])
+        number = None if default is None else values.index(default)
+        return {"values": values, "choices": tuple(declared["choices"].values()), "default": number}
+    if kind is Whole:
+        least, most = declared["span"]
+        return {"default": default, "span": (least, min(most, LARGEST_WHOLE))}
+    if kind is Number:
+        return {"default": default, "least": declared["least"]}
+    if issubclass(kind, Length):
+        return {"default": default}
+    if kind is Named:
+        return {"choices": catalogue.PRESETS}
+    if kind is Layer:
+        return {"kinds": tuple(_GEOMETRIES[geometry] for geometry in declared["geometries"])}
+    if kind is Column:
+        return {"layer": declared["parent"]}
+    return {}
+
+
+def _names_in_order() -> list[str]:
+    names = _ORDER.split()
+    for new in catalogue.OPTIONS:
+        if new["name"] in names:
+            continue
+        # A column must also follow the layer that has it.
+        earlier = {one["name"] for one in catalogue.OPTIONS if one["group"] == new["group"]} | {new.get("parent")}
+        last = max((place for place, name in enumerate(names) if name in earlier), default=len(names))
+        names.insert(last + 1, new["name"])
+    return names
+
+
+_BY_NAME = {option.name: option for option in (*map(_parameter, catalogue.OPTIONS), *_SECOND_FORMS)}
+_IN_ORDER = [_BY_NAME[name] for name in _names_in_order()]
+
+
+def _taken_by(command: str, *, but_group: str = "") -> list[Option]:
+    flags = {one["flag"] for one in catalogue.OPTIONS if command in one["commands"] and one["group"] != but_group}
+    return [option for option in _IN_ORDER if option.flag in flags]
+
+
+RANGE = cast(Range, _BY_NAME["RANGE"])
+HEIGHTS = tuple(option for option in _IN_ORDER if isinstance(option, Height))
+CONTEXT = _BY_NAME["CONTEXT"]
+AS_BUILT = _BY_NAME["AS_BUILT"]  # it needs a saved plan, which other algorithms take
+TO_PLAN = (SITES, *(option for option in _taken_by("plan") if option is not AS_BUILT))
+TO_CHECK = (SITES, *(option for option in _taken_by("check") if option is not AS_BUILT))
+TO_EXPORT = tuple(_taken_by("export", but_group="reading"))  # a saved plan's layers are already read
+# What a plan must meet, and a check judges by.
+REQUIREMENT = tuple(option for option in TO_PLAN if option in TO_CHECK and option is not SITES)

@@ -21,8 +21,7 @@ from ..styling import Result, stored_style, style_when_loaded
 from . import radio, routes
 from .base import Algorithm
 from .job import Job
-from .option_types import Choice, Number, Whole
-from .options import CONTEXT, REQUIREMENT, SITES
+from .options import TO_PLAN
 from .plan_inputs import warn_of_relays_as_sites
 
 _TITLE = "Relay plan"
@@ -35,17 +34,7 @@ class PlaceRelays(Algorithm):
     NAME = "place_relays"
     TITLE = "Place relays"
     ASK_BEFORE_REPLACING = ("PLAN",)
-    OPTIONS = (
-        SITES,
-        *REQUIREMENT,
-        CONTEXT,
-        Choice("METHOD", "Method", "How relays are placed.", choices=("Best (the optimiser)", "Paper (as published)")),
-        Choice(
-            "EFFORT", "Effort", "How long the optimiser searches.", choices=("Quick", "Normal", "Thorough"), default=1
-        ),
-        Number("TIME_LIMIT", "Time limit (seconds)", "Search for this long, then keep the best plan."),
-        Whole("SEED", "Seed", "Another seed gives another plan."),
-    )
+    OPTIONS = TO_PLAN
 
     def initAlgorithm(self, _configuration: object = None) -> None:
         super().initAlgorithm()

@@ -1,23 +1,17 @@
-"""What the engine knows by name. The plugin cannot import it, so tests keep the two alike."""
+"""What the engine declares. The plugin cannot import it, so package.py writes it into the zip as data."""
 
-PRESETS = (
-    "lorawan-eu868",
-    "lorawan-us915",
-    "meshtastic-longfast-eu868",
-    "meshtastic-longfast-us915",
-    "meshtastic-longmoderate-eu868",
-    "meshtastic-longmoderate-us915",
-    "meshtastic-longslow-eu868",
-    "meshtastic-longslow-us915",
-    "meshtastic-mediumfast-eu868",
-    "meshtastic-mediumfast-us915",
-    "meshtastic-mediumslow-eu868",
-    "meshtastic-mediumslow-us915",
-    "meshtastic-shortfast-eu868",
-    "meshtastic-shortfast-us915",
-    "meshtastic-shortslow-eu868",
-    "meshtastic-shortslow-us915",
-    "meshtastic-shortturbo-us915",
-)
-# It takes a file of clutter with any other ending for polygons.
-RASTER_ENDINGS = ".adf .asc .bil .dem .dt0 .dt1 .dt2 .flt .gz .hgt .img .jp2 .nc .sdat .tif .tiff .vrt .xyz"
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any
+
+_FILE = Path(__file__).with_suffix(".json")
+if not _FILE.exists():
+    raise ImportError("This copy of the plugin was not built. Install the zip that qgis_plugin/package.py builds.")
+_DECLARED = json.loads(_FILE.read_bytes())
+
+OPTIONS: list[dict[str, Any]] = _DECLARED["options"]
+PRESETS: tuple[str, ...] = tuple(_DECLARED["presets"])
+# The engine takes a file of clutter with any other ending for polygons.
+RASTER_ENDINGS: tuple[str, ...] = tuple(_DECLARED["raster_endings"])
