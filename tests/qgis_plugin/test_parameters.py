@@ -25,7 +25,7 @@ WORDS = """
 import json, os, sys
 from qgis.core import QgsApplication, QgsProcessingContext
 application = QgsApplication([], False)
-sys.path.append(sys.argv[1])
+sys.path += [sys.argv[1], f"{application.pkgDataPath()}/python/plugins"]
 from georelay_qgis.algorithms.job import Job
 from georelay_qgis.algorithms.place_relays import PlaceRelays
 algorithm = PlaceRelays().create()
