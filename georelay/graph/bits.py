@@ -13,11 +13,17 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from georelay.support.arrays import Bools, Ints
 from georelay.support.compiled import inner
 
+ALL_BITS = -1  # a word that holds all of its 64 nodes
+_HEAD_BITS = 32  # an arc is packed as its tail, and then this many bits for its head
+_WORD_BITS = _HEAD_BITS - 6  # those that are left to name the head's word
+
 
 class BitGraph(NamedTuple):
-    starts: Ints  # each node's span of slots
-    words: Ints  # for each slot, which 64 nodes it speaks of; rising within a span
-    masks: Ints
+    """A node has a slot for each word that holds a neighbour. Node n is bit `n & 63` of word `n >> 6`."""
+
+    starts: Ints  # each node's first slot
+    words: Ints  # for each slot, its word; rising within a node's slots
+    masks: Ints  # for each slot, the neighbours in that word
 
 
 def bit_graph(count: int, batches: Iterable[Ints]) -> BitGraph:
@@ -25,13 +31,18 @@ def bit_graph(count: int, batches: Iterable[Ints]) -> BitGraph:
     keys = [np.empty(0, np.int64)]
     masks = [np.empty(0, np.int64)]
     for links in batches:
-        arcs = np.sort(np.r_[links[:, 0] << 32 | links[:, 1], links[:, 1] << 32 | links[:, 0]])
+        forward = links[:, 0] << _HEAD_BITS | links[:, 1]
+        backward = links[:, 1] << _HEAD_BITS | links[:, 0]
+        arcs = np.sort(np.r_[forward, backward])
         batch_keys, batch_masks = _merged(arcs >> 6, np.int64(1) << (arcs & 63))
         keys.append(batch_keys)
         masks.append(batch_masks)
     order = np.argsort(np.concatenate(keys), kind="stable")
     slots, merged = _merged(np.concatenate(keys)[order], np.concatenate(masks)[order])
-    return BitGraph(np.searchsorted(slots >> 26, np.arange(count + 1)).astype(np.int64), slots & (2**26 - 1), merged)
+    tails = slots >> _WORD_BITS
+    words = slots & (2**_WORD_BITS - 1)
+    starts = np.searchsorted(tails, np.arange(count + 1)).astype(np.int64)
+    return BitGraph(starts, words, merged)
 
 
 def _merged(keys: Ints, masks: Ints) -> tuple[Ints, Ints]:
@@ -43,7 +54,9 @@ def links_in(graph: BitGraph) -> Ints:
     """Each link once, lower node first."""
     slots = np.flatnonzero(graph.masks)
     row, bit = np.divmod(np.flatnonzero(as_flags(graph.masks[slots], 64 * len(slots))), 64)
-    arcs = np.column_stack([np.searchsorted(graph.starts, slots[row], "right") - 1, 64 * graph.words[slots[row]] + bit])
+    tails = np.searchsorted(graph.starts, slots[row], "right") - 1
+    heads = 64 * graph.words[slots[row]] + bit
+    arcs = np.column_stack([tails, heads])
     return np.asarray(arcs[arcs[:, 0] < arcs[:, 1]], dtype=np.int64)
 
 
@@ -69,6 +82,14 @@ def put(sets: Ints, row: int, node: int) -> None:
 @inner
 def toggle(sets: Ints, row: int, node: int) -> None:
     sets[row, node >> 6] ^= 1 << (node & 63)
+
+
+@inner
+def bit_in_word(word: int, node: int) -> int:
+    """The node's bit if it belongs to this word, and otherwise 0."""
+    if word == node >> 6:
+        return 1 << (node & 63)
+    return 0
 
 
 @inner

@@ -16,6 +16,12 @@ from georelay.support.compiled import inner, kernel
 
 TOO_HARD = -1
 
+# Rows of a failure set, and the columns of its row ENDS.
+ENDS = 0
+FIRST_FAILURE = 1
+SOURCE = 0
+TARGET = 1
+
 
 class TooHard(Exception):
     """The test of one source took more than the router's patience."""
@@ -68,7 +74,7 @@ def find_failure_sets(router: Router, ends: Ints, count: int, first: int, found:
         before = filled
         filled = _test(router, source, NONE, found, filled)
         if filled > before and roots:
-            found[before, 0, 1] = _surviving_root(router, ends, roots)
+            found[before, ENDS, TARGET] = _surviving_root(router, ends, roots)
         if filled in (TOO_HARD, len(found)):
             return filled
         # One that fell short counts too: what lies behind it would only repeat its failure set.
@@ -117,6 +123,7 @@ def _prepare(router: Router, target: int) -> None:
 
 @inner
 def _test(router: Router, source: int, target: int, found: Ints, filled: int) -> int:
+    """Append the source's failure set, if it has one. Return how many are now in `found`, or TOO_HARD."""
     state = router.state[0]
     state.work += 1
     if state.k == 1 and not state.marking and router.to_sink[source] < FAR:
@@ -131,16 +138,17 @@ def _test(router: Router, source: int, target: int, found: Ints, filled: int) ->
     router.relied_on[source, 0] = 0
     if outcome == UNDECIDED:
         return TOO_HARD
-    found[filled, 0, 0] = source
-    found[filled, 0, 1] = target
+    found[filled, ENDS, SOURCE] = source
+    found[filled, ENDS, TARGET] = target
     for i in range(len(router.failed)):
-        found[filled, i + 1, 0] = router.failed[i, 0]
-        found[filled, i + 1, 1] = router.failed[i, 1]
+        found[filled, FIRST_FAILURE + i, 0] = router.failed[i, 0]
+        found[filled, FIRST_FAILURE + i, 1] = router.failed[i, 1]
     return filled + 1
 
 
 @inner
 def _routes_still_stand(router: Router, source: int) -> bool:
+    """Whether the source passed its last test, and every spot that it then relied on is still built."""
     stop = router.relied_on[source, 0]
     router.state[0].work += stop // 2
     for i in range(1, stop):

@@ -41,7 +41,7 @@ class Router(NamedTuple):
     visits: Records
     queue: Ints
     trail: Ints  # a stack of things that can fail
-    levels: Records  # the span of `trail` for each failure deep
+    levels: Records  # the part of `trail` for each failure deep
     relied_on: NDArray[np.int32]  # for a source that passed, 1 + a count and the spots on its routes; otherwise 0
     hubs: Ints
     failed: Ints  # what the last test found, ended by NONE
@@ -56,7 +56,9 @@ def make_router(graph: BitGraph, roles: Roles, requirement: Requirement, *, pati
     sets = np.zeros((8, count // 64 + 1), np.int64)
     state = np.zeros(1, _STATE)
     arcs[LINKED] = graph.masks
-    sets[ON], sets[FORWARDS], sets[GATEWAYS] = map(as_bits, (np.ones(count, np.bool_), roles.forwards, roles.gateways))
+    sets[ON] = as_bits(np.ones(count, np.bool_))
+    sets[FORWARDS] = as_bits(roles.forwards)
+    sets[GATEWAYS] = as_bits(roles.gateways)
     state["k"] = k
     state["limit"] = requirement.max_hops or FAR
     state["patience"] = patience
@@ -115,7 +117,8 @@ def measure(router: Router, limit: int) -> None:
     queue = router.queue
     for node in range(len(to_sink)):
         to_sink[node] = FAR
-    done = seen = 0
+    done = 0
+    seen = 0
     for word in range(sets.shape[1]):
         bits = sets[SINKS, word]
         sets[LEFT, word] = sets[ON, word] & ~bits

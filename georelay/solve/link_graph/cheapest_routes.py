@@ -8,20 +8,33 @@ from typing import NamedTuple
 
 import numpy as np
 
-from georelay.graph.bits import BitGraph, has, pop_lowest, put, toggle
+from georelay.graph.bits import BitGraph, bit_in_word, has, pop_lowest, put, toggle
 from georelay.graph.network import NONE
+from georelay.graph.routes.failure_sets import ENDS, FIRST_FAILURE, SOURCE, TARGET
 from georelay.graph.routes.router import BARRED, FAR, FORWARDS, GATEWAYS, LINKED, ON, Router, toggle_failures
-from georelay.solve.link_graph.minimal_cuts import LEAST_TO_SINK, Finder, measure_least
+from georelay.solve.link_graph.minimal_cuts import LEAST_TO_SINK, Finder, measure_least_hops
 from georelay.solve.link_graph.spot_graph import SpotGraph
 from georelay.support.arrays import Bools, Floats, Ints, Records
 from georelay.support.compiled import inner, kernel
 
+# The last hop of a route from the source, and the number of the step before it.
 _STEP = np.dtype([("cost", "f8"), ("node", "i8"), ("hops", "i8"), ("before", "i8")])
+# The least cost and the fewest hops by which a node has been reached, in the search with that stamp.
 _BEST = np.dtype([("cost", "f8"), ("hops", "i8"), ("stamp", "i8")])
-_STATE = np.dtype([(name, "i8") for name in ("stamp", "steps", "waiting", "pushed_out")])
-_HOP = 1e-9  # a price on each hop, which settles ties
+_STATE = np.dtype(
+    [
+        ("stamp", "i8"),  # the number of this search
+        ("steps", "i8"),  # how many it has made
+        ("waiting", "i8"),  # how many of those are in the heap
+        ("pushed_out", "i8"),  # built spots that have given way to a rival, in all searches
+    ]
+)
+_HOP_PRICE = 1e-9  # it settles ties
 _IN_THE_WAY = 2.0  # times the price of each built spot that a route pushes out
-_OWN_WAY = 8.0  # the same for a spot of the route itself
+_OWN_WAY = 8.0  # times the price of a spot that is a rival of the route's own last steps
+_STEPS_CHECKED = 2  # how many last steps those are
+_MARKUP = 1.5  # on the price of a spot, each time that it is pushed out
+_MOST_STEPS_PER_NODE = 32
 
 
 class RouteSearch(NamedTuple):
@@ -38,28 +51,33 @@ class RouteSearch(NamedTuple):
 
 def make_route_search(graph: SpotGraph, prices: Floats) -> RouteSearch:
     count = len(prices)
-    most = count * min(graph.requirement.max_hops or 2, 32) + 1
-    crowded = np.zeros((1, count // 64 + 1), np.int64)
-    steps = np.zeros(most, _STEP)
-    best = np.zeros(count, _BEST)
-    heap = np.zeros(most, np.int64)
-    return RouteSearch(prices, graph.rivals, crowded, steps, best, heap, np.zeros(1, _STATE))
+    most_steps = count * min(graph.requirement.max_hops or 2, _MOST_STEPS_PER_NODE) + 1
+    return RouteSearch(
+        prices=prices,
+        rivals=graph.rivals,
+        crowded=np.zeros((1, count // 64 + 1), np.int64),
+        steps=np.zeros(most_steps, _STEP),
+        best=np.zeros(count, _BEST),
+        heap=np.zeros(most_steps, np.int64),
+        state=np.zeros(1, _STATE),
+    )
 
 
 @kernel
 def mend(search: RouteSearch, finder: Finder, router: Router, failure_sets: Ints, mended: Bools) -> None:
+    """Build a route round each failure set. `mended` is false where there is none."""
     for i in range(len(failure_sets)):
-        source = failure_sets[i, 0, 0]
-        target = failure_sets[i, 0, 1]
+        source = failure_sets[i, ENDS, SOURCE]
+        target = failure_sets[i, ENDS, TARGET]
         mended[i] = True
         if not has(router.sets, ON, source) or (target != NONE and not has(router.sets, ON, target)):
-            continue
-        measure_least(finder, router, target)
-        toggle_failures(router, failure_sets[i, 1:])
+            continue  # a relay that has been pushed out needs no route
+        measure_least_hops(finder, router, target)
+        toggle_failures(router, failure_sets[i, FIRST_FAILURE:])
         step = _cheapest_route(search, finder, router, source, target)
-        toggle_failures(router, failure_sets[i, 1:])
+        toggle_failures(router, failure_sets[i, FIRST_FAILURE:])
         mended[i] = step != NONE
-        while step > 0:
+        while step > 0:  # step 0 is the source
             _build(search, router, search.steps[step].node)
             step = search.steps[step].before
 
@@ -71,20 +89,19 @@ def _cheapest_route(search: RouteSearch, finder: Finder, router: Router, source:
     sets = router.sets
     limit = router.state[0].limit
     state.stamp += 1
-    state.steps = state.waiting = 0
+    state.steps = 0
+    state.waiting = 0
     _push(search, source, 0.0, 0, NONE)
     while state.waiting:
         number = _take_cheapest(search)
         step = search.steps[number]
         if step.node == target or has(sets, GATEWAYS, step.node):
             return number
-        hops = step.hops + finder.state[0].step
+        hops = step.hops + finder.state[0].hop_length
         _mark_crowded(search, number, True)
         for slot in range(router.starts[step.node], router.starts[step.node + 1]):
             word = router.words[slot]
-            usable = sets[FORWARDS, word] | sets[GATEWAYS, word]
-            if word == target >> 6:
-                usable |= 1 << (target & 63)
+            usable = sets[FORWARDS, word] | sets[GATEWAYS, word] | bit_in_word(word, target)
             bits = router.arcs[LINKED, slot] & usable & ~sets[BARRED, word]
             while bits:
                 other, bits = pop_lowest(word, bits)
@@ -93,7 +110,8 @@ def _cheapest_route(search: RouteSearch, finder: Finder, router: Router, source:
                 if best.stamp == state.stamp and best.hops <= hops:
                     continue
                 if hops + finder.hops[LEAST_TO_SINK, other] <= limit:
-                    _push(search, other, step.cost + _HOP + _price(search, router, other), hops, number)
+                    cost = step.cost + _HOP_PRICE + _price(search, router, other)
+                    _push(search, other, cost, hops, number)
         _mark_crowded(search, number, False)
     return NONE
 
@@ -102,7 +120,9 @@ def _cheapest_route(search: RouteSearch, finder: Finder, router: Router, source:
 def _price(search: RouteSearch, router: Router, spot: int) -> float:
     if has(router.sets, ON, spot):
         return 0.0
-    price: float = search.prices[spot] * (_OWN_WAY if has(search.crowded, 0, spot) else 1.0)
+    price: float = search.prices[spot]
+    if has(search.crowded, 0, spot):
+        price *= _OWN_WAY
     for slot in range(search.rivals.starts[spot], search.rivals.starts[spot + 1]):
         word = search.rivals.words[slot]
         bits = search.rivals.masks[slot] & router.sets[ON, word]
@@ -114,11 +134,15 @@ def _price(search: RouteSearch, router: Router, spot: int) -> float:
 
 @inner
 def _mark_crowded(search: RouteSearch, number: int, crowded: bool) -> None:
-    for _ in range(2):
+    """Mark or clear the rivals of a route's last steps."""
+    for _ in range(_STEPS_CHECKED):
         node = search.steps[number].node
         for slot in range(search.rivals.starts[node], search.rivals.starts[node + 1]):
             word = search.rivals.words[slot]
-            search.crowded[0, word] = search.crowded[0, word] | search.rivals.masks[slot] if crowded else 0
+            if crowded:
+                search.crowded[0, word] |= search.rivals.masks[slot]
+            else:
+                search.crowded[0, word] = 0
         number = max(0, search.steps[number].before)
 
 
@@ -132,13 +156,14 @@ def _build(search: RouteSearch, router: Router, spot: int) -> None:
         while bits:
             rival, bits = pop_lowest(word, bits)
             toggle(router.sets, ON, rival)
-            search.prices[rival] *= 1.5
+            search.prices[rival] *= _MARKUP
             search.state[0].pushed_out += 1
     put(router.sets, ON, spot)
 
 
 @inner
 def _push(search: RouteSearch, node: int, cost: float, hops: int, before: int) -> None:
+    """Put a step on the heap, unless the node has been reached as cheaply and in as few hops."""
     state = search.state[0]
     best = search.best[node]
     heap = search.heap
@@ -147,7 +172,8 @@ def _push(search: RouteSearch, node: int, cost: float, hops: int, before: int) -
         best.stamp = state.stamp
         best.cost = np.inf
         best.hops = FAR
-    if cost == np.inf or (cost >= best.cost and hops >= best.hops) or state.steps == len(steps):
+    is_no_better = cost >= best.cost and hops >= best.hops
+    if cost == np.inf or is_no_better or state.steps == len(steps):
         return
     best.cost = min(cost, best.cost)
     best.hops = min(hops, best.hops)
@@ -157,9 +183,12 @@ def _push(search: RouteSearch, node: int, cost: float, hops: int, before: int) -
     step.hops = hops
     step.before = before
     place = state.waiting
-    while place and steps[heap[(place - 1) // 2]].cost > cost:
-        heap[place] = heap[(place - 1) // 2]
-        place = (place - 1) // 2
+    while place > 0:
+        parent = (place - 1) // 2
+        if steps[heap[parent]].cost <= cost:
+            break
+        heap[place] = heap[parent]
+        place = parent
     heap[place] = state.steps
     state.steps += 1
     state.waiting += 1

@@ -9,20 +9,32 @@ from georelay.graph.bits import as_bits
 from georelay.graph.routes.failure_sets import TooHard, some_failure_sets
 from georelay.graph.routes.router import ON, Router
 from georelay.solve.bounds.program import CutCoverProgram
-from georelay.solve.link_graph.minimal_cuts import Finder, find_minimal_cut, make_finder
+from georelay.solve.link_graph.minimal_cuts import SPOT, WORTH, Finder, find_minimal_cut, make_finder
 from georelay.solve.link_graph.spot_graph import SpotGraph
 from georelay.support.arrays import Floats, Ints
 from georelay.support.compiled import kernel
 
-_LEAST_FAILURE_SETS = 40  # at each draw; more where there are many sources
-_DRAWS = 6
-_PATIENCE = 3  # times the work up to the last rise
+_LEAST_FAILURE_SETS = 40  # at each draw
+_SOURCES_PER_FAILURE_SET = 30  # where that gives more
+_DRAWS = 6  # of random plans, in each round
+_FULL_DRAWS = 3  # a round has cuts enough once it has those of this many
+_BOOST = (0.7, 3)  # limits of a draw's factor on the chance that a spot is built
+_ORDER_NOISE = (0.6, 1)  # limits of a factor on each share, which varies the order of the preferred spots
+_LEAST_SHARE = 1e-6  # of a spot that counts as used
+_LEAST_SHORTFALL = 1e-3  # of a cut that counts as unmet
+_RISE = 1.003  # the least factor by which the bound counts as risen
+# The work ends after this many times the rounds up to the last rise, and a few more.
+_PATIENCE = 3
 _LEAST_ROUNDS = 12
+# The same for how long the bound counts as rising.
+_RISING_PATIENCE = 1.2
+_LEAST_RISING_ROUNDS = 3
 _CALL = 20_000  # steps that a call from Python is worth
+_UNIT_ROUNDING = 1e-6
 
 
 class CutBound:
-    """It holds only if the graph has every spot that a plan could use."""
+    """The bound holds for all plans only if the graph has every spot that a plan could use."""
 
     def __init__(self, graph: SpotGraph, seed: int) -> None:
         self.program = CutCoverProgram(np.append(np.zeros(graph.first_spot), graph.spots.prices))
@@ -40,7 +52,9 @@ class CutBound:
     @property
     def value(self) -> float:
         """Every cost is a multiple of the prices' common unit, so the bound rounds up to one."""
-        return math.ceil(self.program.value / self._unit - 1e-6) * self._unit if self._unit else self.program.value
+        if not self._unit:
+            return self.program.value
+        return math.ceil(self.program.value / self._unit - _UNIT_ROUNDING) * self._unit
 
     @property
     def work(self) -> int:
@@ -52,7 +66,7 @@ class CutBound:
 
     @property
     def is_rising(self) -> bool:
-        return self._rounds <= 1.2 * self._last_rise + 3
+        return self._rounds <= _RISING_PATIENCE * self._last_rise + _LEAST_RISING_ROUNDS
 
     def run(self, work: int) -> None:
         """A round that overruns the work is paid for by the next call."""
@@ -61,7 +75,7 @@ class CutBound:
             self._add_unmet_cuts(self._allowed + work)
             self.program.improve()
             self._rounds += 1
-            if self.program.value > 1.003 * self._risen_to:
+            if self.program.value > _RISE * self._risen_to:
                 self._last_rise = self._rounds
                 self._risen_to = self.program.value
 
@@ -69,31 +83,39 @@ class CutBound:
         """Build spots by chance, as often as the program's shares say, and find a cut for each source that fails."""
         shares = self.program.shares
         chance = self._chance
-        used = np.flatnonzero(shares > 1e-6)
-        most = max(_LEAST_FAILURE_SETS, len(self._sources) // 30)
+        used = np.flatnonzero(shares > _LEAST_SHARE)
+        most = max(_LEAST_FAILURE_SETS, len(self._sources) // _SOURCES_PER_FAILURE_SET)
         cuts: list[tuple[Ints, int]] = []
         for _ in range(_DRAWS):
-            built = chance.random(len(shares)) < shares * chance.uniform(0.7, 3)
+            built = chance.random(len(shares)) < shares * chance.uniform(*_BOOST)
             self._router.sets[ON] = as_bits(self._is_fixed | built)
             try:
                 failure_sets = some_failure_sets(self._router, chance.permutation(self._sources), most)
             except TooHard:
                 break
             self._router.sets[ON] = as_bits(self._is_fixed)
-            largest_first = used[np.argsort(-shares[used] * chance.uniform(0.6, 1, len(used)), kind="stable")]
+            # A cut that avoids the spots with the largest shares is the likeliest to be unmet.
+            noisy_shares = shares[used] * chance.uniform(*_ORDER_NOISE, len(used))
+            largest_first = used[np.argsort(-noisy_shares, kind="stable")]
             for failure_set in failure_sets:
                 size, need = _find(self._finder, self._router, failure_set, largest_first)
                 members = self._finder.members[:size].copy()
-                if (members[:, 1] * shares[members[:, 0]]).sum() < need - 1e-3:
+                met = (members[:, WORTH] * shares[members[:, SPOT]]).sum()
+                if met < need - _LEAST_SHORTFALL:
                     cuts.append((members, need))
             self.program.work += (_CALL + len(used)) * (2 + len(failure_sets))
-            if len(cuts) >= 3 * most or self.work > until:
+            if len(cuts) >= _FULL_DRAWS * most or self.work > until:
                 break
         if cuts:
-            spots, worths = np.concatenate([members for members, _ in cuts]).T
-            starts = np.r_[0, np.cumsum([len(members) for members, _ in cuts])]
-            rows = csr_array((worths.astype(np.float64), spots, starts), shape=(len(cuts), len(shares)))
-            self.program.add(rows, np.array([need for _, need in cuts], dtype=np.float64))
+            self.program.add(*_as_rows(cuts, len(shares)))
+
+
+def _as_rows(cuts: list[tuple[Ints, int]], node_count: int) -> tuple[csr_array, Floats]:
+    """The worths by cut and node, and the needs."""
+    spots, worths = np.concatenate([members for members, _ in cuts]).T
+    starts = np.r_[0, np.cumsum([len(members) for members, _ in cuts])]
+    rows = csr_array((worths.astype(np.float64), spots, starts), shape=(len(cuts), node_count))
+    return rows, np.array([need for _, need in cuts], dtype=np.float64)
 
 
 def _common_unit(prices: Floats) -> float:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class SearchEffort:
-    """Steps on each thread."""
+    """Work is counted on each thread, in steps of roughly equal time, so that a seed gives the same plan anywhere."""
 
     patience: int  # for each new node, without a saving
     most_work: int
@@ -15,7 +15,9 @@ class SearchEffort:
 
 
 EFFORTS = {
-    "quick": SearchEffort(4_000_000, 500_000_000, 1_500_000, idle_rounds=2, fills_time=False),
-    "normal": SearchEffort(30_000_000, 4_000_000_000, 8_000_000, idle_rounds=6),
-    "thorough": SearchEffort(400_000_000, 40_000_000_000, 80_000_000, idle_rounds=14),
+    "quick": SearchEffort(
+        patience=4_000_000, most_work=500_000_000, work_per_node=1_500_000, idle_rounds=2, fills_time=False
+    ),
+    "normal": SearchEffort(patience=30_000_000, most_work=4_000_000_000, work_per_node=8_000_000, idle_rounds=6),
+    "thorough": SearchEffort(patience=400_000_000, most_work=40_000_000_000, work_per_node=80_000_000, idle_rounds=14),
 }

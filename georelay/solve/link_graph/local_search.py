@@ -13,7 +13,7 @@ from georelay.graph.bits import BitGraph, as_flags, has, pop_lowest
 from georelay.graph.network import NONE
 from georelay.graph.routes.failure_sets import TOO_HARD, failure_set_list, find_failure_sets
 from georelay.graph.routes.router import FORWARDS, ON, Router
-from georelay.solve.link_graph.cut_pool import BATCH, Pool, add_cut, flip, make_pool, share_loss, take_up
+from georelay.solve.link_graph.cut_pool import BATCH, Pool, add_cut, flip, make_pool, share_loss, start_from_built
 from georelay.solve.link_graph.focus import (
     DRIFTING,
     SAVING,
@@ -33,14 +33,24 @@ from georelay.support.compiled import inner, kernel
 # Budgets, as shares of the best cost.
 _LESS = 1 - 1e-10
 _SAME = 1 + 1e-12
-_LAST_RESORT = 1e30
-_REST = 3  # steps, at least, before a spot is built again
-_KEPT_MEMBERS = 1_500_000
+_COST_ROUNDING = 1e-9
+_LAST_RESORT = 1e30  # a score that is worse than any true one
+_OUT_OF_FOCUS = 2 * _LAST_RESORT
+# A spot that was taken away is tabu for this many steps, and for a random few more.
+_REST = 3
+_REST_SPREAD = 3
+_KEPT_MEMBERS = 1_500_000  # when a full pool is made anew
 _STATE = np.dtype(
     [
         ("random", "u8"),
-        *((name, "f8") for name in ("budget", "best_cost", "enough")),
-        *((name, "i8") for name in ("fixed_ends", "untried", "full", "is_new_pool", "has_ended")),
+        ("budget", "f8"),  # the most that the built spots may cost
+        ("best_cost", "f8"),
+        ("enough", "f8"),  # a cost at which the search ends
+        ("fixed_ends", "i8"),  # how many of _Cover.ends are fixed nodes
+        ("untried_count", "i8"),
+        ("full", "i8"),  # relays need routes too
+        ("is_new_pool", "i8"),
+        ("has_ended", "i8"),
     ]
 )
 
@@ -50,10 +60,10 @@ class _Cover(NamedTuple):
     rivals: BitGraph
     ends: Ints  # the nodes that need routes: fixed ones, then built relays
     failure_sets: Ints
-    preferred: Ints
-    gains: Ints
-    untried: Ints  # built spots that are yet to be tried without
-    best: Ints
+    preferred: Ints  # always empty: no spot is kept out of the cuts
+    gains: Ints  # by node, the weighted shortfall that building it would make up
+    untried: Ints  # spots of the first plan that may yet prove spare
+    best: Ints  # the nodes of the best plan, as bits
     state: Records
 
 
@@ -101,8 +111,8 @@ class CoverSearch:
 
     @property
     def has_pruned(self) -> bool:
-        """Whether each spot of the first plan has been tried without."""
-        return self.best is not None and not self._cover.state["untried"][0]
+        """Whether the first plan has been tested without each of its spots."""
+        return self.best is not None and not self._cover.state["untried_count"][0]
 
     def run(self, work: int, *, enough: float = 0.0) -> None:
         """Search for `work` more steps, or until a plan costs no more than `enough`."""
@@ -118,46 +128,52 @@ class CoverSearch:
 
 @kernel
 def _search(cover: _Cover, pool: Pool, finder: Finder, router: Router, until: int) -> None:
+    """Each step builds a spot for an unmet cut, takes spots away to keep to the budget, and weighs the unmet cuts."""
     state = cover.state[0]
     totals = pool.state[0]
     if state.is_new_pool:
-        take_up(pool, router, finder.state[0].first_spot)
+        start_from_built(pool, router, finder.state[0].first_spot)
         state.is_new_pool = False
     while router.state[0].work < until and not totals.is_full and not state.has_ended:
         totals.step += 1
-        added = tried = NONE
-        if state.best_cost < math.inf and not state.untried and is_over(cover.focus, totals.step):
+        is_pruned = state.best_cost < math.inf and not state.untried_count
+        if is_pruned and is_over(cover.focus, totals.step):
             _next_turn(cover, pool, router)
-        if state.untried:
+
+        tried = NONE
+        if state.untried_count:
             # Trying the first plan without each spot drops the spare ones, and gives the others their cuts.
-            state.untried -= 1
-            tried = cover.untried[state.untried]
+            state.untried_count -= 1
+            tried = cover.untried[state.untried_count]
             flip(pool, router, tried)
-        elif totals.unmet:
-            added = _build_for_a_cut(cover, pool, router)
-        if tried == NONE:
+        else:
+            added = NONE
+            if totals.unmet:
+                added = _build_for_a_cut(cover, pool, router)
             _keep_to_budget(cover, pool, router, added)
+
         if totals.unmet == 0 and _meets_requirement(cover, pool, finder, router):
             _keep_plan(cover, pool, router)
-        elif tried != NONE:
+        elif tried != NONE:  # it is needed
             flip(pool, router, tried)
         else:
             for i in range(totals.unmet):
                 cut = pool.cuts[pool.unmet[i]]
-                cut.weight = cut.weight + 1
+                cut.weight += 1
                 cut.last_unmet = totals.step
                 share_loss(pool, pool.unmet[i], 1)
 
 
 @inner
 def _next_turn(cover: _Cover, pool: Pool, router: Router) -> None:
-    """After seeking a saving, accept the best cost for a while: such a plan is usually another, and nearer to one."""
+    """After seeking a saving, accept the best cost for a while. Another plan of that cost may be nearer to a saving."""
     state = cover.state[0]
     if cover.focus.state[0].phase == SAVING:
         start_drifting(cover.focus, pool.state[0].step)
         state.budget = state.best_cost * _SAME
         return
     state.budget = state.best_cost * _LESS
+    # Go back to the best plan.
     for word in range(len(cover.best)):
         bits = cover.best[word] ^ router.sets[ON, word]
         while bits:
@@ -168,13 +184,16 @@ def _next_turn(cover: _Cover, pool: Pool, router: Router) -> None:
 
 @inner
 def _meets_requirement(cover: _Cover, pool: Pool, finder: Finder, router: Router) -> bool:
+    """Test the built spots, and add a cut to the pool for each of a few failure sets."""
     state = cover.state[0]
-    count = cover.state[0].fixed_ends
-    for i in range(pool.state[0].built if state.full else 0):
-        if has(router.sets, FORWARDS, pool.built[i]):
-            cover.ends[count] = pool.built[i]
-            count += 1
-    found = find_failure_sets(router, cover.ends, count, below(cover.state, count), cover.failure_sets)
+    count = state.fixed_ends
+    if state.full:
+        for i in range(pool.state[0].built):
+            if has(router.sets, FORWARDS, pool.built[i]):
+                cover.ends[count] = pool.built[i]
+                count += 1
+    first = below(cover.state, count)
+    found = find_failure_sets(router, cover.ends, count, first, cover.failure_sets)
     cover.focus.state[0].cuts_left -= found
     if found == TOO_HARD:
         state.has_ended = True
@@ -188,19 +207,19 @@ def _meets_requirement(cover: _Cover, pool: Pool, finder: Finder, router: Router
 def _keep_plan(cover: _Cover, pool: Pool, router: Router) -> None:
     state = cover.state[0]
     totals = pool.state[0]
-    if state.best_cost == math.inf:
-        state.untried = totals.built
+    if state.best_cost == math.inf:  # the first plan: list its spots in random order
+        state.untried_count = totals.built
         for i in range(totals.built):
             j = below(cover.state, i + 1)
             cover.untried[i] = cover.untried[j]
             cover.untried[j] = pool.built[i]
     if cover.focus.state[0].phase == DRIFTING:
-        cover.focus.state[0].ends = 0
+        cover.focus.state[0].last_step = 0  # the phase has found its plan
     state.best_cost = totals.cost
     state.budget = totals.cost * _LESS
     for word in range(len(cover.best)):
         cover.best[word] = router.sets[ON, word]
-    state.has_ended = totals.built == 0 or totals.cost <= state.enough + 1e-9
+    state.has_ended = totals.built == 0 or totals.cost <= state.enough + _COST_ROUNDING
 
 
 @inner
@@ -209,26 +228,31 @@ def _build_for_a_cut(cover: _Cover, pool: Pool, router: Router) -> int:
     totals = pool.state[0]
     gains = cover.gains
     chosen = pool.cuts[pool.unmet[below(cover.state, totals.unmet)]]
+    # Only the gains of this cut's spots are read, so only those are cleared.
     for i in range(chosen.start, chosen.stop):
         gains[pool.members[i].spot] = 0
     for number in range(totals.unmet):
         cut = pool.cuts[pool.unmet[number]]
         for i in range(cut.start, cut.stop):
-            gains[pool.members[i].spot] += cut.weight * min(pool.members[i].worth, cut.need - cut.met)
+            member = pool.members[i]
+            gains[member.spot] += cut.weight * min(member.worth, cut.need - cut.met)
         router.state[0].work += cut.stop - cut.start
+
     best = NONE
     best_score = -math.inf
-    rested = totals.step - _REST - below(cover.state, 3)
+    rested = totals.step - _REST - below(cover.state, _REST_SPREAD)
     for i in range(chosen.start, chosen.stop):
         node = pool.members[i].spot
         spot = pool.spots[node]
         if pool.members[i].worth <= 0 or has(router.sets, ON, node) or spot.price > cover.state[0].budget:
             continue
         score = gains[node] / spot.price
-        if 0 < spot.changed > rested:
+        is_tabu = spot.changed > 0 and spot.changed > rested
+        if is_tabu:
             score = -_LAST_RESORT
-        elif score >= best_score:
+        elif score >= best_score:  # rivals only lower a score, so they are looked at only if it could win
             score = (gains[node] - _built_rivals(cover, pool, router, node, False)) / spot.price
+        # Of equals, take the one that has been left alone longest.
         if score > best_score or (score == best_score and spot.changed < pool.spots[best].changed):
             best = node
             best_score = score
@@ -241,7 +265,7 @@ def _build_for_a_cut(cover: _Cover, pool: Pool, router: Router) -> int:
 
 @inner
 def _built_rivals(cover: _Cover, pool: Pool, router: Router, spot: int, remove: bool) -> int:
-    """The loss of the built spots that stand in this one's way."""
+    """The loss of the built spots that stand in this one's way. With `remove`, they are taken away."""
     loss = 0
     for slot in range(cover.rivals.starts[spot], cover.rivals.starts[spot + 1]):
         word = cover.rivals.words[slot]
@@ -266,7 +290,7 @@ def _keep_to_budget(cover: _Cover, pool: Pool, router: Router, added: int) -> No
             spot = pool.spots[pool.built[i]]
             score = spot.loss / spot.price
             if not in_focus(cover.focus, pool.built[i]):
-                score = 2 * _LAST_RESORT
+                score = _OUT_OF_FOCUS
             elif pool.built[i] == added:
                 score = _LAST_RESORT
             if score < least_score or (score == least_score and spot.changed < pool.spots[least].changed):
