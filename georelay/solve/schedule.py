@@ -10,11 +10,11 @@ from georelay.support.progress import SEARCH_STAGE, Watch
 class Schedule:
     """How far along the search is: by work done, or by the clock when there is a time limit."""
 
-    work: int
+    work: int  # the most steps
     watch: Watch
     reserve: float = 0.0  # seconds to leave for checking and writing
     done: int = 0
-    last_saving: int = 0
+    last_saving: int = 0  # the steps that were done by then
 
     def __post_init__(self) -> None:
         self._start = time.monotonic()
@@ -25,8 +25,10 @@ class Schedule:
 
     @property
     def share_of_time(self) -> float:
-        if self.watch.stop_asked or self.watch.deadline is None:
-            return float(self.watch.stop_asked)
+        if self.watch.stop_asked:
+            return 1.0
+        if self.watch.deadline is None:
+            return 0.0
         allowed = self.watch.deadline - self.reserve - self._start
         return (time.monotonic() - self._start) / allowed if allowed > 0 else 1.0
 

@@ -7,24 +7,31 @@ import numpy as np
 
 from georelay.solve.anneal.windows import Window, improve_window, joined, split
 from georelay.solve.compiled_plan.jobs import anneal
-from georelay.solve.compiled_plan.state import compile_plan, layout_of
+from georelay.solve.compiled_plan.state import SPARE_ROOM, compile_plan, layout_of
 from georelay.solve.problem import Layout, Problem
 from georelay.solve.schedule import Schedule
 
 _WINDOW = 5_000  # nodes
 _STEP = 10_000_000  # work between two looks at the clock
-_PATH_BUDGET = 20_000
+_MOST_THREADS = 8
+_PATH_BUDGET = 20_000  # steps for one path search, at the least
+_PATH_BUDGET_PER_NODE = 8
+_LEAST_RACES = 10  # into which the work is divided
 _SWEEP_STEP = 20_000  # work for each relay in one sweep of the windows
-_PERSISTENCE = 0.7
+_LEAST_SWEEPS = 4
+_HURRIED_SWEEPS = 20  # a search with work for no more than these is hurried
+_PERSISTENCE = 0.7  # the search goes on for this share of the work up to its last saving
+# The chance of going uphill falls from hot to cold over this share of the search, and is 0 after it.
 _HOT = 0.01
 _COLD = 0.0005
+_COOLING = 0.9
 
 
 def improved(problem: Problem, layout: Layout, schedule: Schedule, patience: int, seed: int, bound: int) -> Layout:
     """The best valid layout seen before the lower bound is met, the savings dry up, or the schedule ends."""
     best = layout
     random = np.random.default_rng(seed)
-    with ThreadPoolExecutor(min(8, os.cpu_count() or 1)) as threads:
+    with ThreadPoolExecutor(min(_MOST_THREADS, os.cpu_count() or 1)) as threads:
         schedule.advance(0)
         while problem.relay_count(best) > bound:
             # It cools as it nears either end, so each saving warms it up again.
@@ -32,7 +39,7 @@ def improved(problem: Problem, layout: Layout, schedule: Schedule, patience: int
             if share >= 1:
                 break
             if len(layout.xy) <= _WINDOW:
-                work = min(_STEP, min(schedule.work, patience) // 10 + 1)
+                work = min(_STEP, min(schedule.work, patience) // _LEAST_RACES + 1)
                 layout = _race(problem, layout, schedule, work, _uphill(share), random, threads)
             else:
                 layout = _sweep(problem, layout, schedule, _uphill(share), random, threads)
@@ -44,7 +51,9 @@ def improved(problem: Problem, layout: Layout, schedule: Schedule, patience: int
 
 def _uphill(share: float) -> float:
     """The chance of keeping a move that costs a relay."""
-    return float(_HOT * (_COLD / _HOT) ** (share / 0.9)) if share < 0.9 else 0.0
+    if share >= _COOLING:
+        return 0.0
+    return float(_HOT * (_COLD / _HOT) ** (share / _COOLING))
 
 
 def _race(
@@ -59,8 +68,8 @@ def _race(
     """Two runs from the same plan; the better one goes on."""
 
     def run(seed: int) -> Layout:
-        plan = compile_plan(problem, layout, room=64 + problem.relay_count(layout), seed=seed)
-        plan.network.state["budget"] = max(_PATH_BUDGET, 8 * len(layout.xy))
+        plan = compile_plan(problem, layout, room=SPARE_ROOM + problem.relay_count(layout), seed=seed)
+        plan.network.state["budget"] = max(_PATH_BUDGET, _PATH_BUDGET_PER_NODE * len(layout.xy))
         anneal(plan, problem.ground.rules, work, uphill)
         return layout_of(plan)
 
@@ -74,9 +83,9 @@ def _sweep(
 ) -> Layout:
     """Improve disjoint windows side by side."""
     windows = split(problem, layout, _WINDOW, random)
-    per_relay = min(_SWEEP_STEP, schedule.work // (4 * problem.relay_count(layout)) + 1)
+    per_relay = min(_SWEEP_STEP, schedule.work // (_LEAST_SWEEPS * problem.relay_count(layout)) + 1)
     # Going uphill pays only if there are sweeps enough to come down again.
-    hurried = schedule.work <= 20 * per_relay * problem.relay_count(layout)
+    hurried = schedule.work <= _HURRIED_SWEEPS * per_relay * problem.relay_count(layout)
 
     def run(window: Window, seed: int) -> Window:
         work = per_relay * window.relay_count if schedule.share_of_time < 1 else 0

@@ -13,12 +13,13 @@ from georelay.ground.pairs import radii
 from georelay.ground.rules import least_gap
 from georelay.model.nodes import NEW
 from georelay.solve.compiled_plan.jobs import anneal
-from georelay.solve.compiled_plan.state import compile_plan, layout_of
+from georelay.solve.compiled_plan.state import SPARE_ROOM, compile_plan, layout_of
 from georelay.solve.neighbours import tiles
 from georelay.solve.problem import Layout, Problem
 from georelay.support.arrays import Bools, Floats, Ints
 
-_PATH_BUDGET = 2_000
+_PATH_BUDGET = 2_000  # steps for one path search
+_ROUNDING = 1e-9  # ranges
 _UNNUMBERED = -1
 
 
@@ -40,20 +41,23 @@ def split(problem: Problem, layout: Layout, size: int, random: np.random.Generat
     count = len(layout.xy)
     parts = tiles(layout.xy, size, random)
     part_of = np.empty(count, np.int64)
-    place = np.empty(count, np.int64)
+    number_in_part = np.empty(count, np.int64)
     for i, (nodes, _) in enumerate(parts):
         part_of[nodes] = i
-        place[nodes] = np.arange(len(nodes))
+        number_in_part[nodes] = np.arange(len(nodes))
+    # A link belongs to the window of its first node.
     links = layout.links[np.argsort(part_of[layout.links[:, 0]], kind="stable")]
-    owned = np.split(links, np.searchsorted(part_of[links[:, 0]], np.arange(1, len(parts))))
-    on_edge = np.isin(np.arange(count), links[part_of[links[:, 0]] != part_of[links[:, 1]]])
+    owners = part_of[links[:, 0]]
+    owned = np.split(links, np.searchsorted(owners, np.arange(1, len(parts))))
+    crossing = links[owners != part_of[links[:, 1]]]
+    on_edge = np.isin(np.arange(count), crossing)
     kinds = problem.ground.kinds(count)
     windows = []
     # A window does not see its neighbours' nodes, so it keeps the separation from its own edges.
-    inset = least_gap(problem.ground.rules.radio, float(radii(layout.xy).max()), 0.0, NEW) + 1e-9
+    inset = least_gap(problem.ground.rules.radio, float(radii(layout.xy).max()), 0.0, NEW) + _ROUNDING
     for i, ((nodes, box), own) in enumerate(zip(parts, owned, strict=True)):
         inside = part_of[own[:, 1]] == i
-        part = Layout(layout.xy[nodes], as_links(place[own[inside]]))
+        part = Layout(layout.xy[nodes], as_links(number_in_part[own[inside]]))
         box = box + inset * np.array([1, 1, -1, -1])
         windows.append(Window(part, nodes, kinds[nodes], on_edge[nodes], box, own[~inside]))
     return windows
@@ -65,7 +69,7 @@ def improve_window(problem: Problem, window: Window, work: int, uphill: float, s
     plan = compile_plan(
         problem,
         window.layout,
-        room=64 + window.relay_count,
+        room=SPARE_ROOM + window.relay_count,
         seed=seed,
         kinds=window.kinds,
         pinned=window.pinned,
@@ -93,4 +97,5 @@ def joined(layout: Layout, windows: list[Window]) -> Layout:
         xy.append(window.layout.xy[new])
         links += [numbers[window.layout.links], window.links_out]
         numbered.append(numbers)
-    return Layout(np.concatenate(xy), np.concatenate(links)).keep(np.isin(np.arange(count), np.concatenate(numbered)))
+    is_kept = np.isin(np.arange(count), np.concatenate(numbered))
+    return Layout(np.concatenate(xy), np.concatenate(links)).keep(is_kept)

@@ -6,17 +6,20 @@ from georelay.support.arrays import Records
 from georelay.support.compiled import inner
 
 Vector = tuple[float, float, float]
+_TINY = 1e-150  # keeps a divisor from being 0
 
 
 @inner
-def nearest_in_diamonds(discs: Records, count: int, x: float, y: float, hair: float) -> tuple[bool, float, float]:
+def nearest_in_diamonds(discs: Records, count: int, x: float, y: float, margin: float) -> tuple[bool, float, float]:
     """Along the diagonals, a diamond is a square, and squares share a box."""
-    low_sum = low_difference = -math.inf
-    high_sum = high_difference = math.inf
+    low_sum = -math.inf
+    high_sum = math.inf
+    low_difference = -math.inf
+    high_difference = math.inf
     for i in range(count):
         total = discs[i].x + discs[i].y
         difference = discs[i].x - discs[i].y
-        radius = discs[i].radius - hair
+        radius = discs[i].radius - margin
         low_sum = max(low_sum, total - radius)
         high_sum = min(high_sum, total + radius)
         low_difference = max(low_difference, difference - radius)
@@ -29,32 +32,35 @@ def nearest_in_diamonds(discs: Records, count: int, x: float, y: float, hair: fl
 
 
 @inner
-def nearest_in_balls(discs: Records, count: int, aim: Vector, hair: float) -> tuple[bool, Vector]:
+def nearest_in_balls(discs: Records, count: int, aim: Vector, margin: float) -> tuple[bool, Vector]:
     """For an aim outside them, it is on one sphere, on the circle where two meet, or where a third crosses that."""
-    best = (math.inf, aim)
+    best = (math.inf, aim)  # a squared distance from the aim, and its point
     for i in range(count):
         one = (discs[i].x, discs[i].y, discs[i].z)
-        radius = discs[i].radius - hair
-        way, away = _direction(_moved(aim, one, -1.0))
+        radius = discs[i].radius - margin
+        # The nearest point of one sphere.
+        way, away = _direction(_minus(aim, one))
         if away > radius:
             best = _nearer(discs, count, aim, _moved(one, way, radius), best)
-            if best[0] <= (away - radius + hair) ** 2:
+            if best[0] <= (away - radius + margin) ** 2:
                 return True, best[1]
         for j in range(i):
-            axis, apart = _direction(_moved((discs[j].x, discs[j].y, discs[j].z), one, -1.0))
-            centre, squared = _crossing(one, axis, apart, radius**2, (discs[j].radius - hair) ** 2)
+            # The nearest point of the circle where two meet.
+            axis, apart = _direction(_minus((discs[j].x, discs[j].y, discs[j].z), one))
+            centre, squared = _crossing(one, axis, apart, radius**2, (discs[j].radius - margin) ** 2)
             if squared < 0:
                 continue
-            way, _ = _direction(_across(_moved(aim, centre, -1.0), axis))
+            way, _ = _direction(_across(_minus(aim, centre), axis))
             best = _nearer(discs, count, aim, _moved(centre, way, math.sqrt(squared)), best)
             for third in range(j):
-                step = _moved((discs[third].x, discs[third].y, discs[third].z), centre, -1.0)
+                # The two points where a third crosses that circle.
+                step = _minus((discs[third].x, discs[third].y, discs[third].z), centre)
                 way, apart = _direction(_across(step, axis))
-                in_plane = (discs[third].radius - hair) ** 2 - _dot(step, axis) ** 2
+                in_plane = (discs[third].radius - margin) ** 2 - _dot(step, axis) ** 2
                 middle, half_squared = _crossing(centre, way, apart, squared, in_plane)
                 if half_squared >= 0:
                     side = _cross(axis, way)
-                    half = math.copysign(math.sqrt(half_squared), _dot(_moved(aim, middle, -1.0), side))
+                    half = math.copysign(math.sqrt(half_squared), _dot(_minus(aim, middle), side))
                     best = _nearer(discs, count, aim, _moved(middle, side, half), best)
                     best = _nearer(discs, count, aim, _moved(middle, side, -half), best)
     return best[0] < math.inf, best[1]
@@ -63,18 +69,18 @@ def nearest_in_balls(discs: Records, count: int, aim: Vector, hair: float) -> tu
 @inner
 def _crossing(centre: Vector, way: Vector, apart: float, own: float, other: float) -> tuple[Vector, float]:
     """The middle and the squared radius of where two spheres or circles meet. `own` and `other` are squared too."""
-    along = (apart * apart + own - other) / (2 * apart + 1e-150)
+    along = (apart * apart + own - other) / (2 * apart + _TINY)
     return _moved(centre, way, along), own - along * along
 
 
 @inner
 def _nearer(discs: Records, count: int, aim: Vector, point: Vector, best: tuple[float, Vector]) -> tuple[float, Vector]:
     """`best` is a squared distance from the aim, and its point. One that a ball does not hold cannot replace it."""
-    step = _moved(point, aim, -1.0)
+    step = _minus(point, aim)
     if _dot(step, step) >= best[0]:
         return best
     for i in range(count):
-        out = _moved(point, (discs[i].x, discs[i].y, discs[i].z), -1.0)
+        out = _minus(point, (discs[i].x, discs[i].y, discs[i].z))
         if _dot(out, out) > discs[i].radius ** 2:
             return best
     return _dot(step, step), point
@@ -83,6 +89,11 @@ def _nearer(discs: Records, count: int, aim: Vector, point: Vector, best: tuple[
 @inner
 def _moved(start: Vector, step: Vector, times: float) -> Vector:
     return start[0] + times * step[0], start[1] + times * step[1], start[2] + times * step[2]
+
+
+@inner
+def _minus(a: Vector, b: Vector) -> Vector:
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2]
 
 
 @inner
@@ -97,11 +108,12 @@ def _cross(a: Vector, b: Vector) -> Vector:
 
 @inner
 def _across(step: Vector, axis: Vector) -> Vector:
+    """The part of a step that is at right angles to a unit axis."""
     return _moved(step, axis, -_dot(step, axis))
 
 
 @inner
 def _direction(step: Vector) -> tuple[Vector, float]:
-    """And the length. A step of none has the direction 0, 0, 0."""
+    """A step's unit vector and its length. A step of no length has the direction 0, 0, 0."""
     length = math.sqrt(_dot(step, step))
-    return _moved((0.0, 0.0, 0.0), step, 1 / (length + 1e-150)), length
+    return _moved((0.0, 0.0, 0.0), step, 1 / (length + _TINY)), length

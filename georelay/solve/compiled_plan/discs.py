@@ -9,28 +9,29 @@ from georelay.solve.compiled_plan.balls import nearest_in_balls, nearest_in_diam
 from georelay.support.arrays import Records
 from georelay.support.compiled import inner
 
-_HAIR = 1e-10  # of a range: more than rounding, less than the tolerance on the range
+_MARGIN = 1e-10  # of a range: more than rounding, less than the tolerance on the range
+_TINY = 1e-300  # keeps a divisor from being 0
 
 
 @inner
-def span(radio: Radio, kind: int, hops: int) -> float:
+def reach_in_hops(radio: Radio, kind: int, hops: int) -> float:
     """How far a new relay can be from a node of this kind, in so many hops."""
-    fixed_end = 0.0 if kind == NEW else radio.tolerance  # a fixed node does not stray
+    fixed_end = 0.0 if kind == NEW else radio.tolerance  # a fixed node has no offset from its mark
     if kind == SITE:
         fixed_end -= radio.site_shortfall
-    return hops * (radio.reach - 2 * radio.tolerance - _HAIR) + fixed_end
+    return hops * (radio.reach - 2 * radio.tolerance - _MARGIN) + fixed_end
 
 
 @inner
 def hops_to(radio: Radio, kind: int, length: float) -> int:
-    """The inverse of `span`."""
-    return max(1, math.ceil((length - span(radio, kind, 0)) / span(radio, NEW, 1)))
+    """The inverse of `reach_in_hops`."""
+    return max(1, math.ceil((length - reach_in_hops(radio, kind, 0)) / reach_in_hops(radio, NEW, 1)))
 
 
 @inner
 def relays_between(radio: Radio, a_kind: int, b_kind: int, length: float) -> int:
     """On open ground, and at least one."""
-    return max(1, hops_to(radio, a_kind, length - span(radio, b_kind, 0)) - 1)
+    return max(1, hops_to(radio, a_kind, length - reach_in_hops(radio, b_kind, 0)) - 1)
 
 
 @inner
@@ -49,9 +50,9 @@ def nearest_in_discs(
     if in_discs(radio, discs, count, x, y, z):
         return True, x, y, z
     if radio.has_heights:
-        shared, (x, y, z) = nearest_in_balls(discs, count, (x, y, z), _HAIR / 2)
+        shared, (x, y, z) = nearest_in_balls(discs, count, (x, y, z), _MARGIN / 2)
     elif radio.is_rectilinear:
-        shared, x, y = nearest_in_diamonds(discs, count, x, y, _HAIR / 2)
+        shared, x, y = nearest_in_diamonds(discs, count, x, y, _MARGIN / 2)
     else:
         shared, x, y = _nearest_in_circles(radio, discs, count, x, y)
     return shared, x, y, z
@@ -59,13 +60,13 @@ def nearest_in_discs(
 
 @inner
 def _nearest_in_circles(radio: Radio, discs: Records, count: int, x: float, y: float) -> tuple[bool, float, float]:
-    """It is on one circle, or where two cross."""
+    """The nearest shared point is on one circle, or where two cross."""
     best = math.inf
     best_x = x
     best_y = y
     for i in range(count):
         one = discs[i]
-        radius = discs[i].radius - _HAIR / 2
+        radius = discs[i].radius - _MARGIN / 2
         away = math.sqrt((x - one.x) ** 2 + (y - one.y) ** 2)
         if away > radius:
             px = one.x + (x - one.x) * radius / away
@@ -73,14 +74,15 @@ def _nearest_in_circles(radio: Radio, discs: Records, count: int, x: float, y: f
             if in_discs(radio, discs, count, px, py, 0.0):
                 return True, px, py
         for j in range(i):
+            # The crossings lie `along` the line between the centres and to either side, in units of its length.
             dx = discs[j].x - one.x
             dy = discs[j].y - one.y
-            squared = dx * dx + dy * dy + 1e-300
-            along = 0.5 + (radius * radius - (discs[j].radius - _HAIR / 2) ** 2) / (2 * squared)
-            across = radius * radius / squared - along * along
-            if across >= 0:
+            squared = dx * dx + dy * dy + _TINY
+            along = 0.5 + (radius * radius - (discs[j].radius - _MARGIN / 2) ** 2) / (2 * squared)
+            across_squared = radius * radius / squared - along * along
+            if across_squared >= 0:
                 for sign in range(-1, 2, 2):
-                    side = sign * math.sqrt(across)
+                    side = sign * math.sqrt(across_squared)
                     px = one.x + along * dx - side * dy
                     py = one.y + along * dy + side * dx
                     gap = (px - x) ** 2 + (py - y) ** 2

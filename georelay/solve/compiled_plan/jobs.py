@@ -7,12 +7,14 @@ import numpy as np
 from georelay.graph.network import as_links
 from georelay.ground.rules import Rules
 from georelay.solve.compiled_plan.moves import try_moves
-from georelay.solve.compiled_plan.pair_chains import lay_each, raise_each
+from georelay.solve.compiled_plan.pair_chains import add_paths_to_each, lay_each
 from georelay.solve.compiled_plan.state import CompiledPlan
 from georelay.support.arrays import Bools, Ints
 from georelay.support.compiled import compile_aside, kernel
 
-_LAY, _RAISE, _ANNEAL = range(3)
+_LAY, _ADD_PATHS, _ANNEAL = range(3)
+_MOST_REMOVALS = 5  # relays or chains, in one move
+_MOST_REMOVALS_IF_HURRIED = 2
 
 
 class _Job(NamedTuple):
@@ -31,19 +33,23 @@ class _Job(NamedTuple):
 def lay_chains(plan: CompiledPlan, rules: Rules, pairs: Ints, *, keep: bool = True, groups: Ints | None = None) -> Ints:
     """Return the relays that each chain took, or 0. With `groups`, skip pairs whose groups are joined by then."""
     pairs = as_links(pairs)
-    ends = as_links(np.arange(2 * len(pairs)) if groups is None else groups[pairs])
+    # Without groups, each end is a group of its own, so no pair is skipped.
+    end_groups = as_links(np.arange(2 * len(pairs)) if groups is None else groups[pairs])
+    leaders = np.arange(end_groups.max(initial=0) + 1)
     relays = np.zeros(len(pairs), np.int64)
-    _do(plan, rules, _Job(_LAY, pairs, ends, np.arange(ends.max(initial=0) + 1), relays, keep=keep))
+    _do(plan, rules, _Job(_LAY, pairs=pairs, groups=end_groups, leaders=leaders, relays=relays, keep=keep))
     return relays
 
 
 def add_paths(plan: CompiledPlan, rules: Rules, pairs: Ints, short: Bools) -> None:
-    _do(plan, rules, _Job(_RAISE, as_links(pairs), short=short))
+    """Give each pair its k paths. Where the test is undecided, only a `short` pair gets a chain."""
+    _do(plan, rules, _Job(_ADD_PATHS, as_links(pairs), short=short))
 
 
 def anneal(plan: CompiledPlan, rules: Rules, work: int, uphill: float, *, hurried: bool = False) -> None:
     """Large moves find more in the end, but a `hurried` search gains more from small ones."""
-    _do(plan, rules, _Job(_ANNEAL, work=work, uphill=uphill, most_removals=2 if hurried else 5))
+    most_removals = _MOST_REMOVALS_IF_HURRIED if hurried else _MOST_REMOVALS
+    _do(plan, rules, _Job(_ANNEAL, work=work, uphill=uphill, most_removals=most_removals))
 
 
 def compile_jobs_aside(plan: CompiledPlan, rules: Rules) -> bool:
@@ -54,7 +60,7 @@ def compile_jobs_aside(plan: CompiledPlan, rules: Rules) -> bool:
 def _do(plan: CompiledPlan, rules: Rules, job: _Job) -> None:
     if job.kind == _LAY:
         lay_each(plan, rules, job.pairs, job.groups, job.leaders, job.keep, job.relays)
-    elif job.kind == _RAISE:
-        raise_each(plan, rules, job.pairs, job.short)
+    elif job.kind == _ADD_PATHS:
+        add_paths_to_each(plan, rules, job.pairs, job.short)
     else:
         try_moves(plan, rules, job.work, job.uphill, job.most_removals)

@@ -1,4 +1,4 @@
-"""A random sample of the nodes around a trial."""
+"""The pool: the nodes around a trial that new chains may join. Some are certain, and the rest a random sample."""
 
 import math
 
@@ -7,21 +7,23 @@ from georelay.solve.compiled_plan.state import CompiledPlan, cell_key, storeys
 from georelay.support.chance import below
 from georelay.support.compiled import inner
 
-_MOST_PER_CELL = 200
+_MOST_PER_CELL = 200  # nodes that are looked at
+_LEAST_SAMPLE = 8  # entries of the pool that are kept for sampled nodes
 
 
 @inner
 def start_pool(plan: CompiledPlan) -> None:
     state = plan.state[0]
     state.pool_stamp += 1
-    state.pooled = state.offered = 0
+    state.pooled = 0
+    state.seen = 0
 
 
 @inner
 def pool_node(plan: CompiledPlan, node: int) -> None:
     """Take a node for certain. All such nodes must come before the sampled ones."""
     state = plan.state[0]
-    if plan.places[node].pooled != state.pool_stamp and state.pooled < len(plan.pool) - 8:
+    if plan.places[node].pooled != state.pool_stamp and state.pooled < len(plan.pool) - _LEAST_SAMPLE:
         plan.places[node].pooled = state.pool_stamp
         plan.pool[state.pooled].node = node
         state.pooled += 1
@@ -29,15 +31,16 @@ def pool_node(plan: CompiledPlan, node: int) -> None:
 
 @inner
 def pool_around(plan: CompiledPlan, centre: int, radius: float, size: int) -> None:
-    """Offer the nodes within `radius` of one, in a straight line, to a reservoir sample of `size`."""
+    """Add the nodes within `radius` of one, in a straight line, to a reservoir sample of `size`."""
     state = plan.state[0]
     places = plan.places
     x = places[centre].x
     y = places[centre].y
     z = places[centre].z
     low, high = storeys(plan.state, z, radius)
-    certain = state.pooled - min(state.offered, state.sample)
-    state.sample = size = min(size, len(plan.pool) - certain)
+    certain = state.pooled - min(state.seen, state.sample)
+    size = min(size, len(plan.pool) - certain)
+    state.sample = size
     for storey in range(low, high):
         for column in range(math.floor(x - radius), math.floor(x + radius) + 1):
             for row in range(math.floor(y - radius), math.floor(y + radius) + 1):
@@ -49,14 +52,16 @@ def pool_around(plan: CompiledPlan, centre: int, radius: float, size: int) -> No
                     near = (place.x - x) ** 2 + (place.y - y) ** 2 + (place.z - z) ** 2 <= radius * radius
                     if near and place.pooled != state.pool_stamp and plan.network.nodes[node].alive:
                         place.pooled = state.pool_stamp
-                        slot = state.offered if state.offered < size else below(plan.state, state.offered + 1)
-                        state.offered += 1
+                        slot = state.seen
+                        if slot >= size:  # the sample is full, so the node may replace another
+                            slot = below(plan.state, state.seen + 1)
+                        state.seen += 1
                         if slot < size:
                             plan.pool[certain + slot].node = node
                     node = place.next
                     looked += 1
                 plan.network.state[0].work += 1 + looked
-    state.pooled = certain + min(state.offered, size)
+    state.pooled = certain + min(state.seen, size)
 
 
 @inner

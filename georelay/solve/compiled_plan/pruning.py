@@ -3,6 +3,7 @@
 from georelay.graph.anchors import anchor_neighbours, anchors_hold, start_region
 from georelay.graph.network import NONE, UNLIMITED, degree
 from georelay.solve.compiled_plan.state import (
+    LENGTH,
     REMOVED,
     CompiledPlan,
     compile_plan,
@@ -39,27 +40,27 @@ def try_dropping(plan: CompiledPlan, relay: int) -> bool:
     if not network.nodes[relay].alive or network.nodes[relay].fixed or places[relay].tried == trial:
         return False
     places[relay].tried = trial
-    mark = plan.lists[REMOVED, 0]
+    mark = plan.lists[REMOVED, LENGTH]
     in_chain = degree(network, relay, 3) == 2
     remove_relay(plan, relay)
-    if peel(plan, mark):
+    if remove_dangling(plan, mark):
         anchor_removed(plan, mark)
         if anchors_hold(network):
             return True
     if in_chain:  # the rest of its chain would fail alike
-        for i in range(mark, plan.lists[REMOVED, 0]):
+        for i in range(mark, plan.lists[REMOVED, LENGTH]):
             places[plan.lists[REMOVED, i + 1]].tried = trial
     restore_since(plan, mark)
     return False
 
 
 @inner
-def peel(plan: CompiledPlan, mark: int) -> bool:
+def remove_dangling(plan: CompiledPlan, mark: int) -> bool:
     """Remove the relays left dangling by removals since `mark`. Return whether all required nodes keep k links."""
     network = plan.network
     k = plan.network.state[0].k
     enough = True
-    while mark < plan.lists[REMOVED, 0]:
+    while mark < plan.lists[REMOVED, LENGTH]:
         mark += 1
         arc = network.nodes[plan.lists[REMOVED, mark]].first_arc
         while arc != NONE:
@@ -81,5 +82,5 @@ def peel(plan: CompiledPlan, mark: int) -> bool:
 def anchor_removed(plan: CompiledPlan, mark: int) -> None:
     """Start a region that encloses the relays removed since `mark`."""
     start_region(plan.network)
-    for i in range(mark, plan.lists[REMOVED, 0]):
+    for i in range(mark, plan.lists[REMOVED, LENGTH]):
         anchor_neighbours(plan.network, plan.lists[REMOVED, i + 1])

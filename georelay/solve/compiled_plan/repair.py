@@ -10,11 +10,13 @@ from georelay.model.radio import Radio
 from georelay.solve.compiled_plan.bent_chains import join
 from georelay.solve.compiled_plan.discs import relays_between
 from georelay.solve.compiled_plan.nearby import any_pooled
-from georelay.solve.compiled_plan.state import ADDED, CompiledPlan, between
+from georelay.solve.compiled_plan.state import ADDED, LENGTH, CompiledPlan, between
 from georelay.support.chance import below, uniform
 from georelay.support.compiled import inner
 
 _LEAN_TO_ANCHOR = 0.6  # rather than to any pooled node
+_POOL_NEW_RELAY = 0.5  # the chance that later chains may join a new relay. They may always join a hub
+_LENGTH_PRICE = 0.01  # relays for each range, which settles ties where there is no noise
 
 
 @inner
@@ -39,14 +41,14 @@ def repair(plan: CompiledPlan, rules: Rules, noise: float, protect: bool) -> boo
                     third = network.anchors[below(plan.state, network.state[0].anchors)]
                 if third == start.node or third == pool[landing].node:
                     third = any_pooled(plan)
-            before = plan.lists[ADDED, 0]
+            before = plan.lists[ADDED, LENGTH]
             if not join(plan, rules, start.node, pool[landing].node, third):
                 return False
-            for i in range(before, plan.lists[ADDED, 0]):
+            for i in range(before, plan.lists[ADDED, LENGTH]):
                 relay = plan.lists[ADDED, i + 1]
                 if protect:
                     add_anchor(network, relay)
-                if state.pooled < len(pool) and (i == before or uniform(plan.state) < 0.5):
+                if state.pooled < len(pool) and (i == before or uniform(plan.state) < _POOL_NEW_RELAY):
                     pool[state.pooled].node = relay
                     state.pooled += 1
             landing = start.landing
@@ -55,7 +57,7 @@ def repair(plan: CompiledPlan, rules: Rules, noise: float, protect: bool) -> boo
 
 @inner
 def _cheapest_path(plan: CompiledPlan, radio: Radio, noise: float) -> int:
-    """Dijkstra's search for one more path, in which links are free and a jump costs its relays.
+    """Dijkstra's search for one more path, in which links are free and a jump, by a new chain, costs its relays.
 
     It carries on from the search that failed. Return the pool entry where the last jump lands; `jump_from` and
     `landing` lead back through the others.
@@ -71,6 +73,7 @@ def _cheapest_path(plan: CompiledPlan, radio: Radio, noise: float) -> int:
     landing = NONE
     so_far = 0.0
     while True:
+        # Price the jumps from each pooled node that links have newly led to.
         for i in range(count):
             if not pool[i].reached and has_left(network, pool[i].node, side):
                 pool[i].reached = True
@@ -82,10 +85,14 @@ def _cheapest_path(plan: CompiledPlan, radio: Radio, noise: float) -> int:
                     if pool[j].cost > so_far + 1 and not has_entered(network, node, side):
                         length = between(radio, places, node, pool[i].node)
                         cost = so_far + relays_between(radio, start.kind, places[node].kind, length)
-                        cost += noise * uniform(plan.state) if noise else 0.01 * length
+                        if noise:
+                            cost += noise * uniform(plan.state)
+                        else:
+                            cost += _LENGTH_PRICE * length
                         if cost < pool[j].cost:
                             pool[j].cost = cost
                             pool[j].jump_from = i
+        # Make the cheapest jump, and follow links from where it lands until they meet the other side.
         landing = NONE
         so_far = math.inf
         for j in range(count):

@@ -17,28 +17,48 @@ from georelay.support.arrays import Bools, Ints, Records
 from georelay.support.chance import chance_state
 from georelay.support.compiled import inner, kernel
 
-ADDED, REMOVED, TO_TRY, FREE = range(4)  # rows of CompiledPlan.lists
+# Rows of CompiledPlan.lists. ADDED and REMOVED are the log of the trial, and FREE holds node numbers to use again.
+ADDED, REMOVED, TO_TRY, FREE = range(4)
+LENGTH = 0  # the column that holds a list's length. Its nodes follow
 POOL_SIZE = 64
 MOST_DISCS = 6
+SPARE_ROOM = 64  # relays, beyond what a caller expects to add
 EVERYWHERE = (-np.inf, -np.inf, np.inf, np.inf)
 _STOREY = 3.0  # ranges: the height of a cell. Tall ones keep a wide search from visiting many that are empty
+_ROUND_A_CELL = 9  # cells in the 3 by 3 block
+_SECTORS_IN_PLANE = 8
+_SECTORS_IN_SPACE = 64
+# Links to the fixed nodes of one sector, beyond k. More are kept where those nodes may not all reach each other.
+_SPARE_LINKS = 1
+_SPARE_LINKS_IF_UNEVEN = 16
 
 _POINT = [("x", "f8"), ("y", "f8"), ("z", "f8")]
-_PLACE = np.dtype([*_POINT, *((name, "i8") for name in ("kind", "cell", "next", "tried", "pooled"))])
+_PLACE = np.dtype(
+    [
+        *_POINT,
+        ("kind", "i8"),
+        ("cell", "i8"),
+        ("next", "i8"),  # in its bucket
+        ("tried", "i8"),  # the last trial that tried to drop it
+        ("pooled", "i8"),  # the stamp of the last pool that considered it
+    ]
+)
+# All but `node` are for the path search in repair.py.
 _POOLED = np.dtype([("node", "i8"), ("cost", "f8"), ("jump_from", "i8"), ("landing", "i8"), ("reached", "i8")])
+# `sight_to` is the kind of the node at the centre if the relay must link to it, and otherwise NONE.
 _DISC = np.dtype([*_POINT, ("radius", "f8"), ("sight_to", "i8")])
 _STATE = np.dtype(
     [
         ("random", "u8"),
-        ("full", "i8"),
+        ("full", "i8"),  # relays need k paths too
         ("relays", "i8"),
         ("most_relays", "i8"),  # a trial that needs more is given up
         ("trial", "i8"),
         ("pool_stamp", "i8"),
-        ("pooled", "i8"),
-        ("offered", "i8"),
-        ("sample", "i8"),
-        ("discs", "i8"),
+        ("pooled", "i8"),  # entries of the pool in use
+        ("seen", "i8"),  # nodes that the pool's random sample was drawn from
+        ("sample", "i8"),  # the size of that sample
+        ("discs", "i8"),  # how many are in use
         ("first_relay", "i8"),
         ("unused", "i8"),  # the first node that has never been used
         *((edge, "f8") for edge in ("left", "bottom", "right", "top")),
@@ -50,12 +70,12 @@ _STATE = np.dtype(
 
 class CompiledPlan(NamedTuple):
     network: Network
-    places: Records
-    buckets: Ints
+    places: Records  # by node
+    buckets: Ints  # the spatial hash: the first node of each bucket
     lists: Ints  # each row is a length and then that many nodes
     pool: Records  # the nodes around a trial
     discs: Records  # what the next relay must lie within
-    sectors: Ints
+    sectors: Ints  # the fixed nodes that a new relay has linked to, in each direction
     state: Records
 
 
@@ -86,7 +106,9 @@ def compile_plan(
     places["y"][:count] = y
     places["z"][:count] = z
     places["kind"][:count] = kinds
-    state["lowest"], state["highest"] = (z.min(), z.max()) if count else (0.0, 0.0)
+    if count:
+        state["lowest"] = z.min()
+        state["highest"] = z.max()
     state["axes"] = problem.ground.metric.axes
     state["full"] = problem.full
     state["relays"] = (kinds == NEW).sum()
@@ -101,7 +123,7 @@ def compile_plan(
         lists=np.zeros((4, 2 * len(places) + 1), np.int64),
         pool=np.zeros(POOL_SIZE, _POOLED),
         discs=np.zeros(MOST_DISCS, _DISC),
-        sectors=np.zeros(64 if problem.ground.metric.has_heights else 8, np.int64),
+        sectors=np.zeros(_SECTORS_IN_SPACE if problem.ground.metric.has_heights else _SECTORS_IN_PLANE, np.int64),
         state=state,
     )
     if count:
@@ -145,8 +167,8 @@ def storeys(states: Records, z: float, radius: float) -> tuple[int, int]:
 
 @inner
 def push(lists: Ints, row: int, node: int) -> None:
-    lists[row, 0] += 1
-    lists[row, lists[row, 0]] = node
+    lists[row, LENGTH] += 1
+    lists[row, lists[row, LENGTH]] = node
 
 
 @inner
@@ -168,8 +190,10 @@ def has_room(plan: CompiledPlan, rules: Rules, x: float, y: float) -> bool:
         return False
     if rules.radio.separation == 0 and not rules.on_spots:
         return True
-    for around in range(9):  # only nodes without heights have such limits
-        cell = cell_key(math.floor(x) + around // 3 - 1, math.floor(y) + around % 3 - 1, 0)
+    for around in range(_ROUND_A_CELL):
+        column = math.floor(x) + around // 3 - 1
+        row = math.floor(y) + around % 3 - 1
+        cell = cell_key(column, row, 0)  # only nodes without heights have such limits
         node = plan.buckets[cell & (len(plan.buckets) - 1)]
         while node != NONE:
             if plan.network.nodes[node].alive:
@@ -188,12 +212,13 @@ def add_relay(plan: CompiledPlan, rules: Rules, x: float, y: float, z: float) ->
     places = plan.places
     nodes = plan.network.nodes
     lists = plan.lists
-    if state.relays >= state.most_relays or (lists[FREE, 0] == 0 and state.unused == len(places)):
+    is_out_of_numbers = lists[FREE, LENGTH] == 0 and state.unused == len(places)
+    if state.relays >= state.most_relays or is_out_of_numbers:
         return NONE
     relay: int = state.unused
-    if lists[FREE, 0]:
-        relay = lists[FREE, lists[FREE, 0]]
-        lists[FREE, 0] -= 1
+    if lists[FREE, LENGTH]:
+        relay = lists[FREE, lists[FREE, LENGTH]]
+        lists[FREE, LENGTH] -= 1
     else:
         state.unused += 1
     places[relay].x = x
@@ -205,36 +230,64 @@ def add_relay(plan: CompiledPlan, rules: Rules, x: float, y: float, z: float) ->
     nodes[relay].required = state.full != 0
     nodes[relay].fixed = False
     nodes[relay].role = 0
-    # Nodes in one sector all reach each other, so links to k of them serve as links to all.
-    is_even = not (rules.terrain.present or rules.radio.tolerance or rules.radio.site_shortfall)
-    enough = plan.network.state[0].k + (1 if is_even else 16)
-    for sector in range(len(plan.sectors)):
-        plan.sectors[sector] = 0
-    low, high = storeys(plan.state, z, 1.0)
-    for around in range(9 * (high - low)):
-        cell = cell_key(math.floor(x) + around % 9 // 3 - 1, math.floor(y) + around % 3 - 1, low + around // 9)
-        node = plan.buckets[cell & (len(plan.buckets) - 1)]
-        while node != NONE:
-            other = places[node]
-            dx = other.x - x
-            dy = other.y - y
-            dz = other.z - z
-            plan.network.state[0].work += 1
-            if (
-                other.cell == cell
-                and nodes[node].alive
-                and squared_length(rules.radio, dx, dy, dz) <= link_reach(rules.radio, NEW, other.kind) ** 2
-            ):
-                sector = 4 * (dx > 0) + 2 * (dy > 0) + (abs(dx) > abs(dy))
-                sector += 8 * (dz > 0) + 16 * (abs(dz) > abs(dx)) + 32 * (abs(dz) > abs(dy))
-                if plan.sectors[sector] < enough and in_sight(rules, x, y, NEW, other.x, other.y, other.kind):
-                    plan.sectors[sector] += other.kind != NEW
-                    add_link(plan.network, relay, node)
-            node = other.next
+    _link_to_neighbours(plan, rules, relay, x, y, z)
     _hash(places, plan.buckets, relay)
     push(lists, ADDED, relay)
     state.relays += 1
     return relay
+
+
+@inner
+def _link_to_neighbours(plan: CompiledPlan, rules: Rules, relay: int, x: float, y: float, z: float) -> None:
+    """Nodes in one sector all reach each other, so links to k fixed ones there serve as links to all."""
+    network = plan.network
+    enough = network.state[0].k + _SPARE_LINKS
+    if rules.terrain.present or rules.radio.tolerance or rules.radio.site_shortfall:
+        enough = network.state[0].k + _SPARE_LINKS_IF_UNEVEN
+    for sector in range(len(plan.sectors)):
+        plan.sectors[sector] = 0
+    low, high = storeys(plan.state, z, 1.0)
+    for around in range(_ROUND_A_CELL * (high - low)):
+        column = math.floor(x) + around % _ROUND_A_CELL // 3 - 1
+        row = math.floor(y) + around % 3 - 1
+        cell = cell_key(column, row, low + around // _ROUND_A_CELL)
+        node = plan.buckets[cell & (len(plan.buckets) - 1)]
+        while node != NONE:
+            other = plan.places[node]
+            dx = other.x - x
+            dy = other.y - y
+            dz = other.z - z
+            network.state[0].work += 1
+            if (
+                other.cell == cell
+                and network.nodes[node].alive
+                and squared_length(rules.radio, dx, dy, dz) <= link_reach(rules.radio, NEW, other.kind) ** 2
+            ):
+                sector = _sector_of(dx, dy, dz)
+                if plan.sectors[sector] < enough and in_sight(rules, x, y, NEW, other.x, other.y, other.kind):
+                    if other.kind != NEW:
+                        plan.sectors[sector] += 1
+                    add_link(network, relay, node)
+            node = other.next
+
+
+@inner
+def _sector_of(dx: float, dy: float, dz: float) -> int:
+    """A number for a direction, with one bit for each sign and each comparison of sizes. In the plane it is under 8."""
+    sector = 0
+    if abs(dx) > abs(dy):
+        sector |= 0b000001
+    if dy > 0:
+        sector |= 0b000010
+    if dx > 0:
+        sector |= 0b000100
+    if dz > 0:
+        sector |= 0b001000
+    if abs(dz) > abs(dx):
+        sector |= 0b010000
+    if abs(dz) > abs(dy):
+        sector |= 0b100000
+    return sector
 
 
 @inner
@@ -247,10 +300,10 @@ def remove_relay(plan: CompiledPlan, relay: int) -> None:
 @inner
 def restore_since(plan: CompiledPlan, mark: int) -> None:
     """Put back the relays removed since the log held `mark` of them."""
-    for i in range(mark, plan.lists[REMOVED, 0]):
+    for i in range(mark, plan.lists[REMOVED, LENGTH]):
         plan.network.nodes[plan.lists[REMOVED, i + 1]].alive = True
         plan.state[0].relays += 1
-    plan.lists[REMOVED, 0] = mark
+    plan.lists[REMOVED, LENGTH] = mark
 
 
 @inner
@@ -263,13 +316,14 @@ def end_trial(plan: CompiledPlan, keep: bool) -> None:
     gone = REMOVED
     if not keep:
         restore_since(plan, 0)
-        plan.state[0].relays -= lists[ADDED, 0]
+        plan.state[0].relays -= lists[ADDED, LENGTH]
         gone = ADDED
-    for i in range(lists[gone, 0]):
+    for i in range(lists[gone, LENGTH]):
         relay = lists[gone, i + 1]
         nodes[relay].alive = False
         while nodes[relay].first_arc != NONE:
             remove_link(plan.network, nodes[relay].first_arc)
+        # Take it out of the spatial hash.
         bucket = places[relay].cell & (len(plan.buckets) - 1)
         before = plan.buckets[bucket]
         if before == relay:
@@ -279,5 +333,7 @@ def end_trial(plan: CompiledPlan, keep: bool) -> None:
                 before = places[before].next
             places[before].next = places[relay].next
         push(lists, FREE, relay)
-    lists[ADDED, 0] = lists[REMOVED, 0] = lists[TO_TRY, 0] = 0
+    lists[ADDED, LENGTH] = 0
+    lists[REMOVED, LENGTH] = 0
+    lists[TO_TRY, LENGTH] = 0
     plan.state[0].trial += 1

@@ -12,7 +12,8 @@ from georelay.support.arrays import Bools, Floats, Ints
 from georelay.support.progress import Watch
 
 STAGE = "Closing gaps"
-_PAIRS_TRIED = 4
+_PAIRS_TRIED = 4  # on each land mass, and twice that in all
+_MOST_BARRED_PER_NODE = 20
 
 
 def completed(problem: Problem, layout: Layout, watch: Watch, *, k: int | None = None) -> Layout:
@@ -28,7 +29,8 @@ def completed(problem: Problem, layout: Layout, watch: Watch, *, k: int | None =
     proved = False
     failures = 0
     chains = 0
-    barred = hopeless = ground.fixed[:0]  # spots that were tried in vain, and those of them that no plan can use
+    barred = ground.fixed[:0]  # spots that were tried in vain
+    hopeless = ground.fixed[:0]  # those of them that no plan can use
     while failures < MOST_CUTS_NAMED:
         count = len(layout.xy)
         required = problem.required(count)
@@ -50,11 +52,13 @@ def completed(problem: Problem, layout: Layout, watch: Watch, *, k: int | None =
         if relays is not None:
             layout = problem.extended(layout, relays)
             continue
-        certain = bool((goal & required)[:fixed].any()) and no_chain_exists(ground, layout.xy, start, goal, hopeless)
-        if (start & required)[:fixed].any():
-            given_up |= (start & required)[:fixed]
+        has_fixed_goal = bool((goal & required)[:fixed].any())
+        certain = has_fixed_goal and no_chain_exists(ground, layout.xy, start, goal, hopeless)
+        cut_off = (start & required)[:fixed]
+        if cut_off.any():
+            given_up |= cut_off
             proved = proved or certain
-            failures = failures + 1
+            failures += 1
         else:  # only new relays are cut off, so they were put in a bad place
             stranded = layout.xy[start & ~is_fixed]
             layout = layout.keep(~start | is_fixed)
@@ -62,7 +66,7 @@ def completed(problem: Problem, layout: Layout, watch: Watch, *, k: int | None =
             if certain:
                 hopeless = np.r_[hopeless, stranded]
             on_land.forget_relays()
-            if len(barred) > 20 * (fixed + MOST_CUTS_NAMED):
+            if len(barred) > _MOST_BARRED_PER_NODE * (fixed + MOST_CUTS_NAMED):
                 raise CutOff.of(cut.nodes[cut.nodes < fixed], proved=False)
     if given_up.any():
         raise CutOff.of(np.flatnonzero(given_up), proved=proved)
@@ -82,14 +86,19 @@ class _LandChains:
 
     def chain(self, xy: Floats, start: Bools, goal: Bools) -> Floats | None:
         problem = self._problem
-        best = None
+        best: Floats | None = None
         for gap, a, b in self._closest_pairs(xy, start, goal):
-            if best is None or problem.straight_relays(np.array([gap]), np.array([[a, b]]))[0] < len(best) > 1:
-                chain = fewest_relay_chain(problem, xy, a, b)
-                if chain is not None and (best is None or len(chain) < len(best)):
-                    best = chain
-        # Where relays need k paths too, a single chain would only bring new cuts.
-        return np.repeat(best, problem.k, axis=0) if best is not None and problem.full and problem.k > 2 else best
+            if best is not None:
+                least = problem.straight_relays(np.array([gap]), np.array([[a, b]]))[0]
+                if len(best) <= max(least, 1):
+                    continue
+            chain = fewest_relay_chain(problem, xy, a, b)
+            if chain is not None and (best is None or len(chain) < len(best)):
+                best = chain
+        if best is not None and problem.full and problem.k > 2:
+            # Where relays need k paths too, a single chain would only bring new cuts.
+            return np.repeat(best, problem.k, axis=0)
+        return best
 
     def _closest_pairs(self, xy: Floats, start: Bools, goal: Bools) -> list[tuple[float, int, int]]:
         touches = self._touching(xy)
@@ -105,6 +114,7 @@ class _LandChains:
         return sorted(pairs)[: 2 * _PAIRS_TRIED]
 
     def _touching(self, xy: Floats) -> Ints:
+        """Pairs of a node and a land mass in its reach. Only nodes that are new since the last call are looked up."""
         radio = self._problem.ground.rules.radio
         if self._known < len(xy):
             reach = radio.reach - radio.tolerance - self._problem.shortfalls(np.arange(len(xy)))

@@ -24,6 +24,9 @@ STAGE = "Laying chains"
 _PAIRS_PER_CALL = 20_000
 _LARGE = 20_000  # nodes
 _GLANCE = 100  # steps for a path search in a large plan
+_LEAST_PATH_BUDGET = 1_500
+_STEPS_FOR_ALL_PATHS = 200_000_000
+_MARGIN = 1e-9  # of a range: more than compiled code keeps inside it
 _MOST_FULL_ROUNDS = 12
 _MOST_EXACT_CHAINS = 20_000
 
@@ -33,14 +36,15 @@ def first_layout(problem: Problem, chosen: Ints, watch: Watch, seed: int) -> Lay
     watch.report(STAGE)
     layout = _connected(problem, chosen, seed)
     if problem.find_cut(layout) is not None:
-        layout = _raised_to_k(problem, layout, watch, seed)
+        layout = _with_k_paths(problem, layout, watch, seed)
     layout = completed(problem, layout, watch)
     # In a large plan, the annealing finds the spare relays for less work, if there is time for it.
     is_left_to_annealing = len(layout.xy) > _LARGE and problem.k <= 2 and watch.deadline is None
-    return pruned(problem, layout, budget=_GLANCE if is_left_to_annealing else path_budget(problem.relay_count(layout)))
+    budget = _GLANCE if is_left_to_annealing else path_budget(problem.relay_count(layout))
+    return pruned(problem, layout, budget=budget)
 
 
-def _raised_to_k(problem: Problem, layout: Layout, watch: Watch, seed: int) -> Layout:
+def _with_k_paths(problem: Problem, layout: Layout, watch: Watch, seed: int) -> Layout:
     sites = problem.ground.fixed[problem.required(problem.fixed_count)]
     metric = problem.ground.metric
     pairs = problem.neighbours if len(sites) == problem.fixed_count else neighbour_pairs(sites, metric)
@@ -49,12 +53,12 @@ def _raised_to_k(problem: Problem, layout: Layout, watch: Watch, seed: int) -> L
             with suppress(CutOff):  # reported below, with every other site that is cut off
                 layout = completed(problem, layout, watch, k=1)
         if not problem.full or level == 2:
-            layout = _raised(problem, layout, sites, pairs, level, watch, seed)
+            layout = _with_paths(problem, layout, sites, pairs, level, watch, seed)
             continue
         # Each round must protect the relays that the last one added.
         for _ in range(_MOST_FULL_ROUNDS):
             before = layout
-            layout = _raised(problem, layout, layout.xy, neighbour_pairs(layout.xy, metric), level, watch, seed)
+            layout = _with_paths(problem, layout, layout.xy, neighbour_pairs(layout.xy, metric), level, watch, seed)
             runs_away = problem.ground.rules.radio.separation and problem.relay_count(layout) > problem.plenty_of_relays
             if len(layout.xy) == len(before.xy) or runs_away:
                 break
@@ -63,10 +67,11 @@ def _raised_to_k(problem: Problem, layout: Layout, watch: Watch, seed: int) -> L
 
 def path_budget(checks: int) -> int:
     """Steps for one path search: generous where there are few of them to make."""
-    return max(1_500, 200_000_000 // (checks + 1))
+    return max(_LEAST_PATH_BUDGET, _STEPS_FOR_ALL_PATHS // (checks + 1))
 
 
 def _room(problem: Problem) -> int:
+    """A generous guess at the most relays that a first plan takes."""
     return (3 + problem.k) * problem.tree_relays + 2 * problem.fixed_count + 1_000
 
 
@@ -74,16 +79,10 @@ def _connected(problem: Problem, chosen: Ints, seed: int) -> Layout:
     """The chosen chains, and the shortest others that join up what they leave apart."""
     ground = problem.ground
     layout = problem.bare
-    chosen = chosen if len(chosen) else problem.tree[~can_link(ground, ground.fixed, problem.tree)]
+    if not len(chosen):
+        chosen = problem.tree[~can_link(ground, ground.fixed, problem.tree)]
     if ground.is_continuous:
-        # Compiled code keeps a hair inside the range, so chains that fit only exactly are laid here.
-        sure = min(ground.rules.radio.reach / ground.rules.radio.hop - 1e-9, 1)
-        safely = problem.straight_relays(ground.lengths(ground.fixed, chosen) / sure, chosen)
-        exact = np.flatnonzero(np.maximum(1, problem.straight_relays(chain_lengths(problem, chosen), chosen)) < safely)
-        chains = {i: even_chain(problem, ground.fixed, *chosen[i]) for i in exact[:_MOST_EXACT_CHAINS].tolist()}
-        laid = {i: chain for i, chain in chains.items() if chain is not None}
-        layout = problem.extended(layout, np.concatenate([ground.fixed[:0], *laid.values()]))
-        chosen = np.delete(chosen, list(laid), axis=0)
+        layout, chosen = _with_exact_fits(problem, chosen)
     plan = compile_plan(problem, layout, room=_room(problem), seed=seed)
     lay_chains(plan, ground.rules, chosen[by_districts(ground.fixed, chosen)])
     layout = layout_of(plan)
@@ -92,7 +91,25 @@ def _connected(problem: Problem, chosen: Ints, seed: int) -> Layout:
     return layout_of(plan)
 
 
-def _raised(problem: Problem, layout: Layout, xy: Floats, pairs: Ints, level: int, watch: Watch, seed: int) -> Layout:
+def _with_exact_fits(problem: Problem, chosen: Ints) -> tuple[Layout, Ints]:
+    """Lay the chains that fit only exactly, which compiled code would give one more relay. Return the others too."""
+    ground = problem.ground
+    safe_share = min(ground.rules.radio.reach / ground.rules.radio.hop - _MARGIN, 1)
+    with_margin = problem.straight_relays(ground.lengths(ground.fixed, chosen) / safe_share, chosen)
+    without_margin = np.maximum(1, problem.straight_relays(chain_lengths(problem, chosen), chosen))
+    exact = np.flatnonzero(without_margin < with_margin)
+    laid = {}
+    for i in exact[:_MOST_EXACT_CHAINS].tolist():
+        chain = even_chain(problem, ground.fixed, *chosen[i])
+        if chain is not None:
+            laid[i] = chain
+    layout = problem.extended(problem.bare, np.concatenate([ground.fixed[:0], *laid.values()]))
+    return layout, np.delete(chosen, list(laid), axis=0)
+
+
+def _with_paths(
+    problem: Problem, layout: Layout, xy: Floats, pairs: Ints, level: int, watch: Watch, seed: int
+) -> Layout:
     """Give `level` paths to each pair of neighbours among the first nodes, `xy`."""
     pairs = with_nearest(xy, pairs, level + 1, problem.ground.metric)
     lengths = problem.ground.lengths(xy, pairs)
@@ -102,7 +119,8 @@ def _raised(problem: Problem, layout: Layout, xy: Floats, pairs: Ints, level: in
     order = order[by_districts(xy, pairs[order])]
     pairs = pairs[order]
     short = (in_tree | (lengths <= 2 * np.median(lengths)))[order]
-    staged = replace(problem, requirement=replace(problem.requirement, k=level, full=problem.full and level > 2))
+    requirement = replace(problem.requirement, k=level, full=problem.full and level > 2)
+    staged = replace(problem, requirement=requirement)
     plan = compile_plan(staged, layout, room=_room(problem), seed=seed)
     plan.network.state["budget"] = path_budget(len(pairs))
     for start in range(0, len(pairs), _PAIRS_PER_CALL):
