@@ -13,6 +13,7 @@ from georelay.support.compiled import inner
 
 @inner
 def start_region(network: Network) -> None:
+    """Forget all anchors. An anchor's `role` is the stamp, and that of a node in the region is one more."""
     network.state[0].role_stamp += 2
     network.state[0].anchors = 0
 
@@ -64,6 +65,7 @@ def anchors_hold(network: Network) -> bool:
 
 @inner
 def _absorb(network: Network, side: int) -> None:
+    """Take the pocket that a search explored into the region, and make anchors of its neighbours."""
     state = network.state[0]
     for i in range(network.sides[side].seen):
         half = network.queue[side, i]

@@ -11,6 +11,11 @@ from georelay.graph.cut_program import CutProgram, Infeasible, Limits, PairPrice
 from georelay.support.arrays import Ints
 
 TIE_BREAK = 0.05  # costs are whole numbers, apart from fractions that add up to less than this
+# Allowances for the solver's rounding.
+_AMOUNT_ROUNDING = 1e-6
+_LEAST_FRACTION = 1e-5
+_COST_ROUNDING = 1e-4
+_ROUND_UP = 0.51  # so that a half rounds up
 
 
 def branch_and_cut(
@@ -41,19 +46,34 @@ def branch_and_cut(
                 best = _rounded(program)
             if program.cost >= to_beat or program.rounds >= most_rounds:
                 break
-            part = (program.amounts + 1e-6) % 1
-            surest = np.argsort(-part, kind="stable")[: np.count_nonzero(part > 1e-5)].tolist()
+            surest = _fractional_columns(program)
             if not surest:
                 best = _rounded(program)
-                to_beat = math.floor(program.cost + 1e-4) - 1 + TIE_BREAK
+                to_beat = math.floor(program.cost + _COST_ROUNDING) - 1 + TIE_BREAK
                 break
-            without = limits | {surest[0]: (limits.get(surest[0], (0, k))[0], int(program.amounts[surest[0]]))}
-            heapq.heappush(branches, (program.cost, next(order) + 1, without))
-            # Hurry when the rounds that are left would not see the first dive out.
-            at_once = 1 + 4 * len(surest) // int(most_rounds - program.rounds + 4) * (to_beat == math.inf)
-            limits = limits | {i: (int(program.amounts[i]) + 1, limits.get(i, (0, k))[1]) for i in surest[:at_once]}
+
+            # Keep the branch that rounds the surest column down for later.
+            least, _ = limits.get(surest[0], (0, k))
+            rounded_down = limits | {surest[0]: (least, int(program.amounts[surest[0]]))}
+            heapq.heappush(branches, (program.cost, next(order) + 1, rounded_down))
+
+            at_once = 1
+            if to_beat == math.inf:  # hurry when the rounds that are left would not see the first dive out
+                at_once += 4 * len(surest) // int(most_rounds - program.rounds + 4)
+            limits = dict(limits)
+            for column in surest[:at_once]:
+                _, most = limits.get(column, (0, k))
+                limits[column] = (int(program.amounts[column]) + 1, most)
     return best
 
 
+def _fractional_columns(program: CutProgram) -> list[int]:
+    """The largest fraction first."""
+    fractions = (program.amounts + _AMOUNT_ROUNDING) % 1
+    columns: list[int] = np.argsort(-fractions, kind="stable")[: np.count_nonzero(fractions > _LEAST_FRACTION)].tolist()
+    return columns
+
+
 def _rounded(program: CutProgram) -> Ints:
-    return np.repeat(program.pairs[: len(program.amounts)], np.floor(program.amounts + 0.51).astype(int), axis=0)
+    copies = np.floor(program.amounts + _ROUND_UP).astype(int)
+    return np.repeat(program.pairs[: len(copies)], copies, axis=0)

@@ -17,9 +17,11 @@ from georelay.support.arrays import Bools, Floats, Ints, Records
 
 _ZERO = 1e-6
 _FIRST_COLUMNS = 6  # for each node
+_NEW_COLUMNS = 2  # for each node, in one round of pricing
+_IDLE_SLACK = 0.01  # a row that is met by this much may be dropped
 
 
-Limits = dict[int, tuple[int, int]]
+Limits = dict[int, tuple[int, int]]  # the least and the most amount, by column
 
 
 @dataclass
@@ -33,7 +35,7 @@ class PairPrices:
 
 
 class Infeasible(Exception):
-    """Not even everything on offer meets the requirement."""
+    """Not even buying every pair meets the requirement."""
 
 
 class CutProgram:
@@ -57,7 +59,8 @@ class CutProgram:
         self._k = k
         self._vertex = vertex
         self._directed = directed
-        count = self._count = len(prices.cost)
+        count = len(prices.cost)
+        self._count = count
         self._free = np.argwhere(prices.free)
         self._cuts: Records = np.empty((0, count), np.int8)
         self._needs: Floats = np.empty(0)  # of each cut, beyond the free arcs
@@ -116,7 +119,7 @@ class CutProgram:
 
     def _without_idle_rows(self, values: Floats, duals: Floats) -> Floats:
         """Drop cuts with room to spare once they pile up. Doing so only after a rise in cost rules out cycling."""
-        idle = values > self._needs + 0.01
+        idle = values > self._needs + _IDLE_SLACK
         if idle.sum() < self._count or self.cost <= self._cost_at_last_drop:
             return duals
         self._highs.deleteRows(int(idle.sum()), np.flatnonzero(idle).astype(np.int32))
@@ -126,6 +129,7 @@ class CutProgram:
         return duals[~idle]
 
     def _separate(self) -> bool:
+        """Add rows for the cuts that the amounts violate. Return whether there were any."""
         used = self.amounts > _ZERO / 100
         arcs = self.pairs[used]
         amounts = self.amounts[used]
@@ -143,11 +147,12 @@ class CutProgram:
         return len(cuts) > 0
 
     def _price(self, duals: Floats) -> bool:
+        """Add columns of negative reduced cost. Return whether there were any."""
         binding = duals > _ZERO
         cuts = self._cuts[binding]
         gain = (cuts == OUTER).T.astype(np.float64) @ ((cuts == INNER) * duals[binding, None])
         reduced = self._prices.cost - (gain if self._directed else gain + gain.T)
-        pairs = self._cheapest(np.where(self._unused & (reduced < -_ZERO), reduced, np.inf), 2)
+        pairs = self._cheapest(np.where(self._unused & (reduced < -_ZERO), reduced, np.inf), _NEW_COLUMNS)
         self._add_columns(pairs)
         return len(pairs) > 0
 

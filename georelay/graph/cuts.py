@@ -74,7 +74,9 @@ def smallest_cut(links: Ints, required: Bools, *, below: int, vertex: bool) -> C
     high = below
     while low < high:
         # Small k first: it is much the cheaper test, and most networks fail there.
-        k = min(high, max(low + 1, 2 * low - 2)) if smallest is None else (low + high + 1) // 2
+        doubling = min(high, max(low + 1, 2 * low - 2))
+        halfway = (low + high + 1) // 2
+        k = doubling if smallest is None else halfway
         cut = find_cut(links, required, k=k, vertex=vertex)
         if cut is None:
             low = k
@@ -142,8 +144,13 @@ def _all_connected(network: Network, order: Ints, tested: Bools) -> bool:
         # For k = 2 the nodes along both paths pass too, which keeps one long ring linear.
         along = min(state.touched, len(network.touched)) if state.k == 2 and i >= roots else 0
         for j in range(along + 1):
-            node = order[i] if j == along else network.arcs[network.touched[j]].head
-            if not tested[node] and (j == along or network.arcs[network.touched[j]].used):
+            node = order[i]
+            if j < along:
+                arc = network.arcs[network.touched[j]]
+                if not arc.used:
+                    continue
+                node = arc.head
+            if not tested[node]:
                 tested[node] = True
                 for _ in range(copies):
                     add_link(network, node, sink)

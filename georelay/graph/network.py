@@ -26,14 +26,14 @@ _STATE = np.dtype(
         ("capacity", "i8"),  # paths that may cross one node
         ("budget", "i8"),  # steps that one search for a path may take
         ("work", "i8"),  # steps so far: a clock that runs alike on every machine
-        ("stamp", "i8"),
-        ("role_stamp", "i8"),
+        ("stamp", "i8"),  # marks the halves that side 0 of the last search saw. Side 1 uses one more
+        ("role_stamp", "i8"),  # marks the anchors
         ("free_arc", "i8"),  # the first of those that were removed
         ("unused_arc", "i8"),  # from here on the array is untouched, so spare room takes no memory
-        ("touched", "i8"),
+        ("touched", "i8"),  # this and the next count the entries in use
         ("anchors", "i8"),
-        ("closed_side", "i8"),
-        ("meeting_half", "i8"),
+        ("closed_side", "i8"),  # the side of the last search that ran out of nodes, or NONE
+        ("meeting_half", "i8"),  # where its two sides met
         ("meeting_via", "i8"),
     ]
 )
@@ -144,7 +144,7 @@ def remove_link(network: Network, arc: int) -> None:
             while arcs[before].next != gone:
                 before = arcs[before].next
             arcs[before].next = arcs[gone].next
-    arcs[arc].head = arcs[arc + 1].head
+    arcs[arc].head = arcs[arc + 1].head  # a loop stands for a free pair of arcs
     arcs[arc].next = state.free_arc
     state.free_arc = arc
 
@@ -155,6 +155,7 @@ def degree(network: Network, node: int, enough: int) -> int:
     count = 0
     arc = network.nodes[node].first_arc
     while arc != NONE and count < enough:
-        count += network.nodes[network.arcs[arc].head].alive
+        if network.nodes[network.arcs[arc].head].alive:
+            count += 1
         arc = network.arcs[arc].next
     return count

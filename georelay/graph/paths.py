@@ -7,11 +7,14 @@ the faces between the two nodes, and a failure about the smaller side of the cut
 from georelay.graph.network import NONE, Network
 from georelay.support.compiled import inner
 
+# How a half was reached, where not by an arc.
 THROUGH_NODE = -1
 START = -2
+# What became of one side of a search.
 GROWING = 0
 MET = 1
 CLOSED = 2
+_LEAST_TURN = 8  # steps that one side takes before the other has its turn
 
 
 @inner
@@ -76,7 +79,9 @@ def grow(network: Network, side: int, steps: int) -> int:
         leaving = (half & 1) != side
         if leaving and node.required:
             own.has_required = True
-        if node.load > 0 if leaving else node.load < capacity:
+        # Go through the node if it has room, or back through it against a path.
+        may_cross = node.load > 0 if leaving else node.load < capacity
+        if may_cross:
             twin = halves[half ^ 1]
             if twin.mark == theirs:
                 state.meeting_half = half
@@ -131,7 +136,7 @@ def _augment(network: Network, source: int, target: int, both_ends: bool) -> boo
     deadline = state.work + state.budget
     side = 0
     while state.work < deadline:
-        outcome = grow(network, side, 8 + sides[side].seen // 4)
+        outcome = grow(network, side, _LEAST_TURN + sides[side].seen // 4)
         if outcome == MET:
             _push_flow(network)
             return True

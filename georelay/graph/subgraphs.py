@@ -19,7 +19,7 @@ Tick = Callable[[], object]
 
 
 def cheap_subgraph(prices: PairPrices, *, k: int, vertex: bool, tick: Tick = lambda: None) -> Ints:
-    """Raise Infeasible if all that is on offer is not k-connected."""
+    """Raise Infeasible if all that may be bought is not k-connected."""
     count = len(prices.cost)
     if count < 2:
         return np.zeros((count, count), np.int64)
@@ -37,9 +37,11 @@ def _spanning_tree(prices: PairPrices, tick: Tick) -> Ints:
     """Exact. Costs are lower bounds until weighed, so a tree whose costs are all true is a cheapest one."""
     while True:
         tick()
-        pairs = np.argwhere(np.triu((prices.free + prices.most > 0) & ((prices.free > 0) | np.isfinite(prices.cost))))
+        is_usable = (prices.free + prices.most > 0) & ((prices.free > 0) | np.isfinite(prices.cost))
+        pairs = np.argwhere(np.triu(is_usable))
         where = tuple(pairs.T)
-        tree = pairs[spanning_tree(len(prices.cost), pairs, np.where(prices.free[where], 0, prices.cost[where]))]
+        costs = np.where(prices.free[where], 0, prices.cost[where])
+        tree = pairs[spanning_tree(len(prices.cost), pairs, costs)]
         if len(tree) < len(prices.cost) - 1:
             raise Infeasible
         bought = np.zeros_like(prices.most)
@@ -85,10 +87,15 @@ def _close_together(prices: PairPrices, k: int) -> list[int]:
         a, b = divmod(int(cost.argmin()), len(cost))
         if cost[a, b] == np.inf:
             raise Infeasible
-        if prices.free[a, b] or prices.weigh is None or (true := prices.weigh(a, b)) <= cost[a, b]:
+        if prices.free[a, b] or prices.weigh is None:
             break
-        prices.cost[a, b] = prices.cost[b, a] = true if true < np.inf else cost[a, b]
-        prices.most[a, b] = prices.most[b, a] = prices.most[a, b] * (true < np.inf)
+        true_cost = prices.weigh(a, b)
+        if true_cost <= cost[a, b]:
+            break
+        if true_cost < np.inf:
+            prices.cost[a, b] = prices.cost[b, a] = true_cost
+        else:
+            prices.most[a, b] = prices.most[b, a] = 0
     others = [node for node in np.argsort(cost[a] + cost[b], kind="stable").tolist() if node not in (a, b)]
     return [a, b, *others[: k - 2]]
 

@@ -10,7 +10,9 @@ BOUNDARY = 1
 INNER = 2
 _EMPTY = 1e-9
 _VIOLATION = 1e-6
-_NESTED = 3
+_NESTED = 3  # cuts for one target, each behind the last
+_INITIAL, _LEFT = range(2)  # rows of `room` and `supply`: at the start for each target, and as its flow grows
+_SEEN, _VIA, _QUEUE = range(3)  # rows of `scratch`
 
 
 def violated_cuts(arcs: Ints, capacity: Floats, count: int, root: int, targets: Ints, k: int, vertex: bool) -> Records:
@@ -23,7 +25,8 @@ def violated_cuts(arcs: Ints, capacity: Floats, count: int, root: int, targets: 
     heads = np.r_[halves + 1, 2 * arcs[:, 1]]
     # Arc 2i runs forward and 2i + 1 back. Searches run from the target against the arcs.
     ends = np.column_stack([heads, tails]).ravel()
-    room = np.column_stack([np.r_[np.full(count, 1.0 if vertex else k), capacity], np.zeros(len(tails))]).ravel()
+    forward_room = np.r_[np.full(count, 1.0 if vertex else k), capacity]
+    room = np.column_stack([forward_room, np.zeros(len(tails))]).ravel()
     starts = np.r_[0, np.cumsum(np.bincount(ends, minlength=2 * count))]
     into = np.argsort(ends, kind="stable")
     supply = np.zeros((2, 2 * count))
@@ -47,48 +50,53 @@ def _separate(
     scratch: Ints,
     cuts: Records,
 ) -> int:
-    """Row 0 of `room` and `supply` is the start for each target, and row 1 is worked on."""
+    """Fill `cuts` by a maximum flow to each target, and return how many. Node v is entered at 2v and left at 2v + 1."""
     found = 0
     stamp = 0
-    seen = scratch[0]
-    via = scratch[1]
+    seen = scratch[_SEEN]
+    via = scratch[_VIA]
     for target in targets:
         for arc in range(room.shape[1]):
-            room[1, arc] = room[0, arc]
+            room[_LEFT, arc] = room[_INITIAL, arc]
         for half in range(supply.shape[1]):
-            supply[1, half] = supply[0, half]
+            supply[_LEFT, half] = supply[_INITIAL, half]
         needed = float(k)
         nested = 0
         while needed > _VIOLATION and nested < _NESTED:
             stamp += 1
-            source = _find_source(starts, into, ends, room[1], supply[1], 2 * target, stamp, scratch)
+            source = _find_source(starts, into, ends, room[_LEFT], supply[_LEFT], 2 * target, stamp, scratch)
             if source >= 0:
-                amount = min(needed, supply[1, source])
+                amount = min(needed, supply[_LEFT, source])
                 half = source
                 while half != 2 * target:
-                    amount = min(amount, room[1, via[half]])
+                    amount = min(amount, room[_LEFT, via[half]])
                     half = ends[via[half]]
                 half = source
                 while half != 2 * target:
-                    room[1, via[half]] -= amount
-                    room[1, via[half] ^ 1] += amount
+                    room[_LEFT, via[half]] -= amount
+                    room[_LEFT, via[half] ^ 1] += amount
                     half = ends[via[half]]
-                supply[1, source] -= amount
+                supply[_LEFT, source] -= amount
                 needed -= amount
                 continue
             for node in range(cuts.shape[1]):
-                cuts[found, node] = INNER if seen[2 * node] == stamp else BOUNDARY * (seen[2 * node + 1] == stamp)
+                if seen[2 * node] == stamp:
+                    cuts[found, node] = INNER
+                elif seen[2 * node + 1] == stamp:
+                    cuts[found, node] = BOUNDARY
+                else:
+                    cuts[found, node] = OUTER
             found += 1
             nested += 1
             # Open the arcs across this cut, to find the next one behind it.
             opened = False
             for arc in range(2 * cuts.shape[1], len(ends), 2):
                 if seen[ends[arc]] == stamp and seen[ends[arc + 1]] != stamp:
-                    room[1, arc] += 1.0
+                    room[_LEFT, arc] += 1.0
                     opened = True
             if not opened:
                 break
-        supply[0, 2 * target] = 1.0 if vertex else k
+        supply[_INITIAL, 2 * target] = 1.0 if vertex else k
     return found
 
 
@@ -96,9 +104,9 @@ def _separate(
 def _find_source(
     starts: Ints, into: Ints, ends: Ints, room: Floats, supply: Floats, target: int, stamp: int, scratch: Ints
 ) -> int:
-    seen = scratch[0]
-    via = scratch[1]
-    queue = scratch[2]
+    seen = scratch[_SEEN]
+    via = scratch[_VIA]
+    queue = scratch[_QUEUE]
     seen[target] = stamp
     queue[0] = target
     done = 0

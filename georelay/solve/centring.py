@@ -27,6 +27,25 @@ from georelay.support.progress import Watch
 _SOFTENING = 2e-3  # added to each slack, so that a limit met exactly weighs a finite amount
 _MOST_SHIFT = 0.5  # of a range, where other nodes must be kept clear of
 _SETTLED = 1e-5  # of a range
+_POWER = -4  # of a slack, in the penalty
+_FORCE_POWER = _POWER - 1  # in its derivative
+_BORDER_RADIUS = 0.5  # of a range: a border that is further off counts as this far
+_TINY = 1e-12  # keeps a divisor from being 0
+# Newton's step.
+_DAMPING = 1e-6
+_OVERSHOOT = 1.5
+_LONGEST_STEP = 0.2  # of a range
+_LEAST_STEP_SQUARED = 1e-12
+_TRIES = 4
+_BACKOFF = 3  # each try is this many times shorter than the last
+# Steps that probe round the compass.
+_LONGEST_PROBE = 0.3  # of a range
+_PROBE_SIZES = 7
+_PROBE_TURN = 1.2  # radians for each sweep
+_CHAIN_INTERVAL = 4  # chains are evened out once in so many sweeps
+_CLEAR_GAIN = 0.999  # a factor on the penalty
+_LEAST_SWEEPS = 12
+_MOST_SWEEPS = 200
 _TOTAL_STEPS = 1_000_000
 _STEPS_AT_ONCE = 200_000
 STAGE = "Centring relays"
@@ -35,16 +54,16 @@ STAGE = "Centring relays"
 class _Mesh(NamedTuple):
     first: int  # the first node that may move
     xy: Floats
-    home: Floats
+    home: Floats  # where each node began
     kinds: Ints
     link_starts: Ints
     linked: Ints
     reaches: Floats  # of those links
     rival_starts: Ints
     rivals: Ints  # the nodes that a relay could come too close to
-    saved: Floats
+    saved: Floats  # the places of a chain, while it is tried elsewhere
     chain: Ints
-    restless: Bools  # something near has moved since the relay's last step
+    is_active: Bools  # something near has moved since the relay's last step
 
 
 def centred(problem: Problem, layout: Layout, watch: Watch) -> Layout:
@@ -62,20 +81,22 @@ def centred(problem: Problem, layout: Layout, watch: Watch) -> Layout:
     link_starts, linked = _adjacency(count, np.r_[layout.links, layout.links[:, ::-1]])
     arcs = np.column_stack([np.repeat(np.arange(count), np.diff(link_starts)), linked])
     reaches = sure_reaches(problem.ground, layout.xy, arcs, problem.roles_in(layout).gateways)
+    rival_starts, rival_nodes = _adjacency(count, rivals[rivals[:, 0] != rivals[:, 1]])
     mesh = _Mesh(
-        problem.fixed_count + pinned,
-        with_heights(layout.xy),
-        with_heights(layout.xy),
-        problem.ground.kinds(count),
-        link_starts,
-        linked,
-        reaches,
-        *_adjacency(count, rivals[rivals[:, 0] != rivals[:, 1]]),
-        np.empty((count, 3)),
-        np.empty(count + 2, np.int64),
-        np.ones(count, np.bool_),
+        first=problem.fixed_count + pinned,
+        xy=with_heights(layout.xy),
+        home=with_heights(layout.xy),
+        kinds=problem.ground.kinds(count),
+        link_starts=link_starts,
+        linked=linked,
+        reaches=reaches,
+        rival_starts=rival_starts,
+        rivals=rival_nodes,
+        saved=np.empty((count, 3)),
+        chain=np.empty(count + 2, np.int64),
+        is_active=np.ones(count, np.bool_),
     )
-    sweeps = int(np.clip(_TOTAL_STEPS // (problem.relay_count(layout) + 1), 12, 200))
+    sweeps = int(np.clip(_TOTAL_STEPS // (problem.relay_count(layout) + 1), _LEAST_SWEEPS, _MOST_SWEEPS))
     at_once = max(1, _STEPS_AT_ONCE // (problem.relay_count(layout) + 1))
     for first in range(0, sweeps, at_once):
         watch.report(STAGE, first / sweeps)
@@ -99,27 +120,29 @@ def _centre(mesh: _Mesh, rules: Rules, first_sweep: int, stop: int) -> None:
     probing = len(mesh.rivals) > 0 or rules.radio.is_rectilinear
     for sweep in range(first_sweep, stop):
         for relay in range(mesh.first, len(mesh.xy)):
-            if mesh.restless[relay] or probing:
-                mesh.restless[relay] = False
+            if mesh.is_active[relay] or probing:
+                mesh.is_active[relay] = False
                 x = mesh.xy[relay, 0]
                 y = mesh.xy[relay, 1]
                 z = mesh.xy[relay, 2]
-                if sweep % 4 == 0 and len(mesh.rivals) == 0:
+                if sweep % _CHAIN_INTERVAL == 0 and len(mesh.rivals) == 0:
                     _even_out_chain(mesh, rules, relay)
-                _step(mesh, rules, relay, sweep if probing and sweep % 2 else 0)
-                if abs(mesh.xy[relay, 0] - x) + abs(mesh.xy[relay, 1] - y) + abs(mesh.xy[relay, 2] - z) > _SETTLED:
-                    mesh.restless[relay] = True
+                probe = sweep if probing and sweep % 2 else 0
+                _step(mesh, rules, relay, probe)
+                moved = abs(mesh.xy[relay, 0] - x) + abs(mesh.xy[relay, 1] - y) + abs(mesh.xy[relay, 2] - z)
+                if moved > _SETTLED:
+                    mesh.is_active[relay] = True
                     for i in range(mesh.link_starts[relay], mesh.link_starts[relay + 1]):
-                        mesh.restless[mesh.linked[i]] = True
+                        mesh.is_active[mesh.linked[i]] = True
 
 
 @inner
-def _strain(mesh: _Mesh, rules: Rules, relay: int) -> float:
+def _penalty(mesh: _Mesh, rules: Rules, relay: int) -> float:
     """What is minimised; infinite where a limit is broken."""
     x = mesh.xy[relay, 0]
     y = mesh.xy[relay, 1]
     radio = rules.radio
-    total = (nearest_border(rules.borders, x, y, 0.5)[0] + _SOFTENING) ** -4
+    total = (nearest_border(rules.borders, x, y, _BORDER_RADIUS)[0] + _SOFTENING) ** _POWER
     for i in range(mesh.link_starts[relay], mesh.link_starts[relay + 1]):
         spare = mesh.reaches[i] - _length(radio, mesh.xy, relay, mesh.linked[i])
         if spare < 0:
@@ -145,30 +168,31 @@ def _length(radio: Radio, xy: Floats, a: int, b: int) -> float:
 def _weight(spare: float, other_kind: int) -> float:
     """Two new relays share what is spare between them."""
     sharers = 2 if other_kind == NEW else 1
-    return sharers * (spare / sharers + _SOFTENING) ** -4
+    return sharers * (spare / sharers + _SOFTENING) ** _POWER
 
 
 @inner
 def _step(mesh: _Mesh, rules: Rules, relay: int, probe: int) -> None:
+    """Move a relay if that lowers its penalty: by Newton's step, or by the probe of that number if it is not 0."""
     x = mesh.xy[relay, 0]
     y = mesh.xy[relay, 1]
     z = mesh.xy[relay, 2]
     step_x, step_y, step_z = _newton_step(mesh, rules, relay)
     if probe:
-        size = 0.3 / (1 + probe % 7) ** 2
-        step_x = size * math.cos(1.2 * probe + relay)
-        step_y = size * math.sin(1.2 * probe + relay)
-    if step_x * step_x + step_y * step_y + step_z * step_z < 1e-12:
+        size = _LONGEST_PROBE / (1 + probe % _PROBE_SIZES) ** 2
+        step_x = size * math.cos(_PROBE_TURN * probe + relay)
+        step_y = size * math.sin(_PROBE_TURN * probe + relay)
+    if step_x * step_x + step_y * step_y + step_z * step_z < _LEAST_STEP_SQUARED:
         return
-    before = _strain(mesh, rules, relay)
-    for _ in range(4):
+    before = _penalty(mesh, rules, relay)
+    for _ in range(_TRIES):
         stands, mesh.xy[relay, 0], mesh.xy[relay, 1] = nearest_stand(rules, x + step_x, y + step_y)
         mesh.xy[relay, 2] = z + step_z
-        if stands and _strain(mesh, rules, relay) < before:
+        if stands and _penalty(mesh, rules, relay) < before:
             return
-        step_x = step_x / 3
-        step_y = step_y / 3
-        step_z = step_z / 3
+        step_x /= _BACKOFF
+        step_y /= _BACKOFF
+        step_z /= _BACKOFF
     mesh.xy[relay, 0] = x
     mesh.xy[relay, 1] = y
     mesh.xy[relay, 2] = z
@@ -178,19 +202,21 @@ def _step(mesh: _Mesh, rules: Rules, relay: int, probe: int) -> None:
 def _newton_step(mesh: _Mesh, rules: Rules, relay: int) -> tuple[float, float, float]:
     x = mesh.xy[relay, 0]
     y = mesh.xy[relay, 1]
-    pull_x = pull_y = pull_z = xx = xy = yy = xz = yz = zz = 0.0
+    pull_x = pull_y = pull_z = 0.0  # the downhill gradient
+    xx = xy = yy = xz = yz = zz = 0.0  # the Hessian
     first = mesh.link_starts[relay]
     stop = mesh.link_starts[relay + 1]
     rivals = mesh.rival_starts[relay + 1] - mesh.rival_starts[relay] if rules.radio.separation else 0
+    # One term for each link, then one for each rival, and last the nearest border.
     for i in range(first, stop + rivals + 1):
         dz = 0.0
         if i < stop:
             other = mesh.linked[i]
             dx = mesh.xy[other, 0] - x
             dy = mesh.xy[other, 1] - y
-            share = 1 / (1 + (mesh.kinds[other] == NEW))
+            share = 0.5 if mesh.kinds[other] == NEW else 1.0
             dz = mesh.xy[other, 2] - mesh.xy[relay, 2]
-            length = _length(rules.radio, mesh.xy, relay, other) + 1e-12
+            length = _length(rules.radio, mesh.xy, relay, other) + _TINY
             slack = max(0.0, mesh.reaches[i] - length) * share
             bend = 1 / length
             if rules.radio.is_rectilinear:  # the slope of |dx| + |dy|, rounded off at its corners
@@ -200,47 +226,47 @@ def _newton_step(mesh: _Mesh, rules: Rules, relay: int) -> tuple[float, float, f
             other = mesh.rivals[mesh.rival_starts[relay] + i - stop]
             dx = mesh.xy[other, 0] - x
             dy = mesh.xy[other, 1] - y
-            share = 1 / (1 + (mesh.kinds[other] == NEW))
-            length = -math.sqrt(dx * dx + dy * dy) - 1e-12
+            share = 0.5 if mesh.kinds[other] == NEW else 1.0
+            length = -math.sqrt(dx * dx + dy * dy) - _TINY
             bend = 0.0
             slack = max(0.0, -length - least_gap(rules.radio, x, y, mesh.kinds[other])) * share
         else:
-            slack, dx, dy = nearest_border(rules.borders, x, y, 0.5)
-            length = -slack - 1e-12
+            slack, dx, dy = nearest_border(rules.borders, x, y, _BORDER_RADIUS)
+            length = -slack - _TINY
             share = 1.0
             bend = 0.0
-        dx = dx / length
-        dy = dy / length
-        dz = dz / length
-        slack = slack + _SOFTENING
-        force = slack**-5
-        pull_x = pull_x + force * dx
-        pull_y = pull_y + force * dy
-        pull_z = pull_z + force * dz
-        along = force * (5 * share / slack - bend)
+        dx /= length
+        dy /= length
+        dz /= length
+        slack += _SOFTENING
+        force = slack**_FORCE_POWER
+        pull_x += force * dx
+        pull_y += force * dy
+        pull_z += force * dz
+        along = force * (-_FORCE_POWER * share / slack - bend)
         across = force * bend
         xx = xx + along * dx * dx + across
-        xy = xy + along * dx * dy
+        xy += along * dx * dy
         yy = yy + along * dy * dy + across
-        xz = xz + along * dx * dz
-        yz = yz + along * dy * dz
+        xz += along * dx * dz
+        yz += along * dy * dz
         zz = zz + along * dz * dz + across
-    damping = 1e-6 * (xx + yy) + 1e-12
-    xx = xx + damping
-    yy = yy + damping
-    zz = zz + damping
+    damping = _DAMPING * (xx + yy) + _TINY
+    xx += damping
+    yy += damping
+    zz += damping
     # Eliminating the height leaves two equations. Without heights it changes nothing.
-    xx = xx - xz * xz / zz
-    xy = xy - xz * yz / zz
-    yy = yy - yz * yz / zz
-    pull_x = pull_x - xz * pull_z / zz
-    pull_y = pull_y - yz * pull_z / zz
+    xx -= xz * xz / zz
+    xy -= xz * yz / zz
+    yy -= yz * yz / zz
+    pull_x -= xz * pull_z / zz
+    pull_y -= yz * pull_z / zz
     # Newton's step undershoots on so steep a function.
-    scale = 1.5 / (xx * yy - xy * xy)
+    scale = _OVERSHOOT / (xx * yy - xy * xy)
     step_x = scale * (yy * pull_x - xy * pull_y)
     step_y = scale * (xx * pull_y - xy * pull_x)
-    step_z = (1.5 * pull_z - xz * step_x - yz * step_y) / zz
-    shrink = max(1.0, math.sqrt(step_x * step_x + step_y * step_y + step_z * step_z) / 0.2)
+    step_z = (_OVERSHOOT * pull_z - xz * step_x - yz * step_y) / zz
+    shrink = max(1.0, math.sqrt(step_x * step_x + step_y * step_y + step_z * step_z) / _LONGEST_STEP)
     return step_x / shrink, step_y / shrink, step_z / shrink
 
 
@@ -250,34 +276,49 @@ def _even_out_chain(mesh: _Mesh, rules: Rules, relay: int) -> None:
     xy = mesh.xy
     chain = mesh.chain
     first = mesh.link_starts[relay]
-    if not _in_chain(mesh, relay) or _in_chain(mesh, mesh.linked[first]) == _in_chain(mesh, mesh.linked[first + 1]):
+    if not _in_chain(mesh, relay):
         return
-    chain[0] = mesh.linked[first + _in_chain(mesh, mesh.linked[first])]
+    one = mesh.linked[first]
+    other = mesh.linked[first + 1]
+    if _in_chain(mesh, one) == _in_chain(mesh, other):
+        return
+    chain[0] = other if _in_chain(mesh, one) else one
     chain[1] = relay
     last = 1
     while _in_chain(mesh, chain[last]):
         first = mesh.link_starts[chain[last]]
-        chain[last + 1] = mesh.linked[first] + mesh.linked[first + 1] - chain[last - 1]
+        following = mesh.linked[first]
+        if following == chain[last - 1]:
+            following = mesh.linked[first + 1]
+        chain[last + 1] = following
         last += 1
-    # A hop to a fixed node may be longer, as only one of its ends strays.
+    # A hop to a fixed node may be longer, as only one of its ends can miss its mark.
     a = chain[0]
     b = chain[last]
     before = 0.0
     after = 0.0
-    length = _length(rules.radio, xy, a, b) + 1e-12
-    slack = (last - length) / (2 * last - (mesh.kinds[a] != NEW) - (mesh.kinds[b] != NEW))
+    length = _length(rules.radio, xy, a, b) + _TINY
+    moving_ends = 2 * last
+    if mesh.kinds[a] != NEW:
+        moving_ends -= 1
+    if mesh.kinds[b] != NEW:
+        moving_ends -= 1
+    slack = (last - length) / moving_ends
+    head_start = slack if mesh.kinds[a] != NEW else 0.0
     for i in range(1, last):
-        before += _strain(mesh, rules, chain[i])
+        before += _penalty(mesh, rules, chain[i])
     for i in range(1, last):
-        share = (i * (1 - 2 * slack) + slack * (mesh.kinds[a] != NEW)) / length
+        share = (i * (1 - 2 * slack) + head_start) / length
         for axis in range(3):
             mesh.saved[i, axis] = xy[chain[i], axis]
             xy[chain[i], axis] = xy[a, axis] + share * (xy[b, axis] - xy[a, axis])
         stands, xy[chain[i], 0], xy[chain[i], 1] = nearest_stand(rules, xy[chain[i], 0], xy[chain[i], 1])
-        after += 0.0 if stands else math.inf
+        if not stands:
+            after = math.inf
     for i in range(1, last):
-        after += _strain(mesh, rules, chain[i])
-    mesh.restless[b] |= after < 0.999 * before
+        after += _penalty(mesh, rules, chain[i])
+    if after < _CLEAR_GAIN * before:
+        mesh.is_active[b] = True
     if not after < before:
         for i in range(1, last):
             for axis in range(3):

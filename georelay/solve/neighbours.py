@@ -11,6 +11,9 @@ from georelay.solve.shortest_tree import tree_pairs
 from georelay.support.arrays import Bools, Floats, Ints
 
 _NEAREST_IN_SPACE = 5
+_ALMOST_IN_LINE = 1e-6  # the points' width over their length
+_WIDTH_NOISE = (0.7, 1)  # limits of a factor on each width of a box, of which the widest is cut
+_CUT_SHARES = (0.35, 0.65)  # limits of the share of its points on the low side
 
 
 def neighbour_pairs(xy: Floats, metric: Metric) -> Ints:
@@ -31,14 +34,21 @@ def delaunay_pairs(xy: Floats) -> Ints:
     pairs = [np.column_stack([np.arange(len(xy)), first[copy_of.ravel()]])]
     try:
         mesh = Delaunay(distinct - distinct.mean(axis=0))
+        # Qhull may name a point of its own, past the last of ours.
         corners = first[mesh.simplices[(mesh.simplices < len(first)).all(axis=1)]]
-        close = mesh.coplanar[:, ::2]
-        pairs += [corners[:, :2], corners[:, 1:], corners[:, ::2], first[close[(close < len(first)).all(axis=1)]]]
+        pairs += [corners[:, :2], corners[:, 1:], corners[:, ::2]]
+        left_out = mesh.coplanar[:, ::2]  # points that are in no triangle, each with the nearest that is
+        pairs.append(first[left_out[(left_out < len(first)).all(axis=1)]])
     except QhullError:
         pairs.append(_in_line(distinct, first))
-    if len(distinct) > 2 and np.divide(*np.linalg.svd(distinct - distinct.mean(axis=0), compute_uv=False)[::-1]) < 1e-6:
+    if len(distinct) > 2 and _is_almost_in_line(distinct):
         pairs.append(_in_line(distinct, first))  # Qhull is unsure of points that are almost in line
     return by_length(xy, np.concatenate(pairs), PLANE)
+
+
+def _is_almost_in_line(xy: Floats) -> bool:
+    length, width = np.linalg.svd(xy - xy.mean(axis=0), compute_uv=False)
+    return bool(width / length < _ALMOST_IN_LINE)
 
 
 def _in_line(distinct: Floats, first: Ints) -> Ints:
@@ -83,9 +93,10 @@ def tiles(xy: Floats, most: int, chance: np.random.Generator) -> list[tuple[Ints
         if len(points) <= most:
             done.append((points, box))
             continue
-        axis = int((np.ptp(xy[points], axis=0) * chance.uniform(0.7, 1, xy.shape[1])).argmax())
+        widths = np.ptp(xy[points], axis=0) * chance.uniform(*_WIDTH_NOISE, xy.shape[1])
+        axis = int(widths.argmax())
         points = points[np.argsort(xy[points, axis], kind="stable")]
-        at = int(len(points) * chance.uniform(0.35, 0.65))
+        at = int(len(points) * chance.uniform(*_CUT_SHARES))
         low = box.copy()
         high = box.copy()
         if axis < 2:

@@ -8,7 +8,7 @@ from georelay.graph.network import distinct_links
 from georelay.model.metric import Metric
 from georelay.support.arrays import Bools, Floats, Ints
 
-_NEAREST = 12
+_NEAREST = 12  # neighbours of each point that are looked at first
 
 
 def tree_pairs(xy: Floats, metric: Metric) -> Ints:
@@ -23,7 +23,8 @@ def tree_pairs(xy: Floats, metric: Metric) -> Ints:
         least = np.full(part.max() + 1, np.inf)
         np.minimum.at(least, part, gap)
         # A point whose nearest few are all in its own part may still be the closest of them to another.
-        _look_further(xy, part, np.isinf(gap) & (gaps[:, -1] < least[part]), gap, other, metric)
+        asking = np.isinf(gap) & (gaps[:, -1] < least[part])
+        _look_further(xy, part, asking, gap, other, metric)
         order = np.argsort(gap, kind="stable")
         closest = order[np.unique(part[order], return_index=True)[1]]
         pairs = distinct_links(np.r_[pairs, np.column_stack([closest, other[closest]])])

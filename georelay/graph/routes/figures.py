@@ -100,7 +100,8 @@ def needed_links(links: Ints, lengths: Floats, roles: Roles, requirement: Requir
     shorter = [links[lengths <= share * lengths.max(initial=0.0)] for share in _SHARES]
     if requirement.to_gateways:
         following = next_nodes(links, lengths, roles, hops.normal)
-        on_route = np.flatnonzero((roles.required | (loads(following, hops.normal, sources) > 0)) & (following != NONE))
+        carries_routes = roles.required | (loads(following, hops.normal, sources) > 0)
+        on_route = np.flatnonzero(carries_routes & (following != NONE))
         kept = np.column_stack([on_route, following[on_route]])
     else:
         kept = _serving(shorter, links[:0], roles, replace(requirement, k=1), hops.normal)

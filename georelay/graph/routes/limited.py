@@ -50,6 +50,7 @@ def holds_within(router: Router, source: int, limit: int) -> int:
             stop = _list_parts(router, source, end, top)
             if not _has_spares(router, source, limit, top, stop, state.k - 1 - depth):
                 level.stop = stop
+        # Back out of each level that has no part left to fail, or out of all once the outcome is known.
         while level.next == level.stop or outcome != HOLDS:
             for i in range(level.first, level.next):
                 _toggle_spared(router, trail[i, 0], trail[i, 1])
@@ -60,8 +61,9 @@ def holds_within(router: Router, source: int, limit: int) -> int:
             toggle_failure(router, trail[level.next, 0], trail[level.next, 1])
             _toggle_spared(router, trail[level.next, 0], trail[level.next, 1])
             level.next += 1
+        # Fail the next part, and go one deeper.
         toggle_failure(router, trail[level.next, 0], trail[level.next, 1])
-        depth = depth + 1
+        depth += 1
         top = level.stop
 
 

@@ -24,13 +24,15 @@ from georelay.support.compiled import inner
 @inner
 def holds_at_all(router: Router, source: int) -> bool:
     """If not, `router.failed` holds a smallest set of failures."""
-    found = changes = 0
+    found = 0
+    changes = 0
     while found < router.state[0].k:
         end, seen = _explore(router, source)
         if end == NONE:
             _note_cut(router, source, seen)
         for i in range(seen):
-            toggle(router.sets, LEFT if router.queue[i] & 1 else BARRED, router.queue[i] >> 1)
+            half = router.queue[i]
+            toggle(router.sets, LEFT if half & 1 else BARRED, half >> 1)
         if end == NONE:
             break
         router.visits[end].load += 1
@@ -42,6 +44,7 @@ def holds_at_all(router: Router, source: int) -> bool:
             _push(router, router.visits[half].parent, half)
             changes += 1
             half = router.visits[half].parent
+    # Clear the flow.
     for i in range(changes):
         a = router.trail[i, 0] >> 1
         b = router.trail[i, 1] >> 1
@@ -82,7 +85,9 @@ def _explore(router: Router, source: int) -> tuple[int, int]:
             end = half
             break
         other_side = BARRED if leaving else LEFT
-        if (load > 0 if leaving else has_room) and not has(sets, other_side, node):
+        # Go through the node if it has room, or back through it against a route.
+        may_cross = load > 0 if leaving else has_room
+        if may_cross and not has(sets, other_side, node):
             toggle(sets, other_side, node)
             queue[seen] = half ^ 1
             visits[half ^ 1].parent = half

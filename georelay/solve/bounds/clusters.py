@@ -9,8 +9,8 @@ from georelay.solve.problem import Problem
 from georelay.support.arrays import Bools, Floats, Ints
 
 _NOISE = (0.0, 0.1, 0.2, 0.3, 0.4, 0.5)  # in the lengths, for each order of merging
-_DRAWS = 30
-_MOST_LOST = 0.35
+_DRAWS = 30  # of nodes to take out at random, which shows the parts that hang on a few
+_MOST_LOST = 0.35  # the share of the nodes that a draw takes out
 
 
 def clusters(problem: Problem, reach: float) -> Bools:
@@ -46,7 +46,8 @@ def _merges(groups: Bools, between: Ints, gaps: Floats) -> Bools:
     for row, (a, b) in enumerate(merges.tolist()):
         one = leader[a]
         other = leader[b]
-        merged[row] = members[one] = members[one] | members[other]
+        members[one] |= members[other]
+        merged[row] = members[one]
         leader[leader == other] = one
     return merged
 
@@ -56,4 +57,5 @@ def _has_few_neighbours(parts: Bools, links: Ints, k: int) -> Bools:
     part = parts.argmax(axis=0)
     arcs = np.r_[links, links[:, ::-1]]
     arcs = arcs[part[arcs[:, 0]] != part[arcs[:, 1]]]
-    return np.bincount(np.unique(part[arcs[:, 0]] << 32 | arcs[:, 1]) >> 32, minlength=len(parts)) < k
+    neighbours = np.unique(part[arcs[:, 0]] << 32 | arcs[:, 1])  # each pair of a set and a node outside, once
+    return np.bincount(neighbours >> 32, minlength=len(parts)) < k

@@ -2,7 +2,7 @@
 
 A point's *level* from a centre is the number of that centre's steps which it takes to get there. Levels change only at
 circles, so within a face all points are alike. Each face touches a point where two circles cross, or a circle and a
-shore; or else it touches the whole of one. Levels at such a point are set by hand for each side of its circles.
+shore; or else it touches the whole of one. Levels at such a point are set outright for each side of its circles.
 """
 
 from dataclasses import dataclass
@@ -19,12 +19,18 @@ from georelay.support.arrays import Bools, Floats, Ints
 Levels = NDArray[np.uint8]
 FAR_LEVEL = 255
 _BATCH = 2_000_000  # distances
+# Limits that give up early, for each point or pair that is allowed.
+_PAIRS_PER_POINT = 15  # of circles that cross
+_TESTS_PER_PAIR = 100
+_ANY_DIRECTION = np.array([0.6, 0.8])
+_ROUNDING = 1e-9
+_TINY = 1e-300  # keeps a divisor from being 0
 
 
 @dataclass(frozen=True)
 class Circles:
     centres: Floats
-    steps: Floats  # of each centre. They differ by a hair, so that no three circles meet in a point
+    steps: Floats  # of each centre. They differ very slightly, so that no three circles meet in a point
     owners: Ints  # the centre of each circle
     levels: Ints
     hiders: Ints  # for each circle, centres within whose own circle of that level it is of no account; or NONE
@@ -37,7 +43,7 @@ class Circles:
         shown = np.ones(len(xy), np.bool_)
         for hider in self.hiders[circles].T:
             gaps = np.hypot(*(xy - self.centres[hider]).T)
-            shown &= (hider == NONE) | (gaps >= self.levels[circles] * self.steps[hider] - 1e-9)
+            shown &= (hider == NONE) | (gaps >= self.levels[circles] * self.steps[hider] - _ROUNDING)
         return shown
 
 
@@ -53,17 +59,18 @@ def levels_at(centres: Floats, steps: Floats, xy: Floats) -> Levels:
 
 def face_levels(circles: Circles, closed: shapely.Geometry, most_points: int) -> Levels | None:
     """By centre and face; a face may be listed many times. None if that takes more than `most_points`."""
-    crossings = _crossings(circles, 15 * most_points)
+    crossings = _crossings(circles, _PAIRS_PER_POINT * most_points)
     if crossings is None:
         return None
     every = np.arange(len(circles.owners))
-    on_each = circles.centres[circles.owners] + circles.radii[:, None] * np.array([0.6, 0.8])
+    on_each = circles.centres[circles.owners] + circles.radii[:, None] * _ANY_DIRECTION
     parts = [crossings, (on_each, np.column_stack([every, np.full_like(every, NONE)]))]
     is_open = [~shapely.contains_xy(closed, *xy.T) for xy, _ in parts]
     parts = [(xy[kept], on[kept]) for (xy, on), kept in zip(parts, is_open, strict=True)]
     xy, on = map(np.concatenate, zip(*parts, _on_shores(circles, closed), strict=True))
     if len(xy) > most_points:
         return None
+    # Each point stands for four faces. A side's two bits say whether it is outside the first circle, and the second.
     sides = np.tile(levels_at(circles.centres, circles.steps, xy), 4).reshape(len(circles.centres), 4, len(xy))
     for which in range(2):
         point = np.flatnonzero(on[:, which] != NONE)
@@ -77,7 +84,7 @@ def _crossings(circles: Circles, most_pairs: int) -> tuple[Floats, Ints] | None:
     """The points, and the two circles at each."""
     middles = circles.centres[circles.owners]
     radii = circles.radii
-    if len(radii) ** 2 > 100 * most_pairs:
+    if len(radii) ** 2 > _TESTS_PER_PAIR * most_pairs:
         return None
     found = [np.empty((0, 2), np.int64)]
     for rows in np.array_split(np.arange(len(radii)), 1 + len(radii) ** 2 // _BATCH):
@@ -87,8 +94,8 @@ def _crossings(circles: Circles, most_pairs: int) -> tuple[Floats, Ints] | None:
     pairs = np.concatenate(found)
     if len(pairs) > most_pairs:
         return None
-    (a, b) = middles[pairs.T]
-    (a_radius, b_radius) = radii[pairs.T]
+    a, b = middles[pairs.T]
+    a_radius, b_radius = radii[pairs.T]
     squared = ((b - a) ** 2).sum(axis=1)
     along = 0.5 + (a_radius**2 - b_radius**2) / (2 * squared)
     aside = np.sqrt((a_radius**2 / squared - along**2).clip(0))[:, None] * (b - a)[:, ::-1] * (-1, 1)
@@ -115,11 +122,12 @@ def _on_shores(circles: Circles, closed: shapely.Geometry) -> tuple[Floats, Ints
     edge = edges[np.concatenate([[], *near]).astype(np.int64)]
     start = corners[edge] - middles[circle]
     way = corners[edge + 1] - corners[edge]
-    squared = (way**2).sum(axis=1) + 1e-300
+    # Solve for the shares of each edge at which it meets the circle.
+    squared = (way**2).sum(axis=1) + _TINY
     nearest = -(start * way).sum(axis=1) / squared
     spread = nearest**2 + (radii[circle] ** 2 - (start**2).sum(axis=1)) / squared
     shares = np.r_[nearest - np.sqrt(spread.clip(0)), nearest + np.sqrt(spread.clip(0))]
-    rows = np.flatnonzero(np.tile(spread >= 0, 2) & (np.abs(shares - 0.5) <= 0.5 + 1e-9))
+    rows = np.flatnonzero(np.tile(spread >= 0, 2) & (np.abs(shares - 0.5) <= 0.5 + _ROUNDING))
     circle = circle[rows % max(len(circle), 1)]
     edge = edge[rows % max(len(edge), 1)]
     xy = corners[edge] + shares[rows, None] * (corners[edge + 1] - corners[edge])

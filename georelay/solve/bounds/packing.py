@@ -6,10 +6,14 @@ from scipy.sparse import csc_array, csr_array
 from georelay.support.arrays import Bools, Floats
 
 _ITERATIONS = 40
-_BALANCE = 2.0
+_BALANCE = 2.0  # of the faces' steps against the rings'
 _LEAST_ROUNDS = 4
 _IDLE_ROUNDS = 4
 _MOST_ROUNDS = 30
+_NEARLY_FULL = 0.97  # a load at which a face stays in the program
+_LOAD_NOISE = (0.99, 1)  # limits of a factor that settles ties between loads
+_RISE = 1.002  # the least factor by which the bound counts as risen
+_RESCALINGS = 3
 
 
 def heaviest_packing(worths: csc_array, needs: Floats, work: int) -> float:
@@ -18,7 +22,9 @@ def heaviest_packing(worths: csc_array, needs: Floats, work: int) -> float:
     The linear program is solved roughly, by Pock and Chambolle's method on the faces that have been overloaded.
     """
     chance = np.random.default_rng(0)
-    worths = worths[:, np.unique(chance.random(len(needs)) @ worths, return_index=True)[1]]
+    # Faces under the same rings get the same random sum, and one of each kind is enough.
+    fingerprints = chance.random(len(needs)) @ worths
+    worths = worths[:, np.unique(fingerprints, return_index=True)[1]]
     by_ring = csr_array(worths)
     has_ground = np.diff(by_ring.indptr) > 0
     by_ring = by_ring[has_ground]
@@ -33,13 +39,13 @@ def heaviest_packing(worths: csc_array, needs: Floats, work: int) -> float:
     idle = 0
     used = np.zeros(len(shares), np.bool_)
     for number in range(_MOST_ROUNDS):
-        used &= (shares > 0) | (loads > 0.97)
-        used[_fullest_faces(by_ring, loads * chance.uniform(0.99, 1, len(loads)))] = True
+        used &= (shares > 0) | (loads > _NEARLY_FULL)
+        used[_fullest_faces(by_ring, loads * chance.uniform(*_LOAD_NOISE, len(loads)))] = True
         some = by_face[used]
         weights, shares[used] = _improved(some, needs, weights, shares[used])
         loads = by_face @ weights
         value = _made_safe(by_ring, needs, weights, loads)
-        idle = 0 if value > 1.002 * best else idle + 1
+        idle = 0 if value > _RISE * best else idle + 1
         best = max(best, value)
         work -= 2 * _ITERATIONS * some.nnz + 14 * by_ring.nnz
         if number >= _LEAST_ROUNDS and (work < 0 or idle > _IDLE_ROUNDS):
@@ -67,13 +73,13 @@ def _improved(by_face: csr_array, needs: Floats, weights: Floats, shares: Floats
 
 
 def _made_safe(by_ring: csr_array, needs: Floats, weights: Floats, loads: Floats) -> float:
-    """Dividing each weight by the load of its ring's fullest face leaves no face over 1. Again, it fills the gaps."""
+    """Dividing each weight by the load of its ring's fullest face leaves no face over 1. Repeating it fills gaps."""
     rows = np.flatnonzero(weights > 0)
     by_ring = by_ring[rows]
     weights = weights[rows]
     if not len(rows):
         return 0.0
-    for _ in range(3):
+    for _ in range(_RESCALINGS):
         weights = weights / _fullest(by_ring, loads)
         loads = weights @ by_ring
     return float(weights @ needs[rows] / max(1.0, loads.max()))

@@ -9,7 +9,8 @@ from scipy.sparse import csr_array, vstack
 
 from georelay.support.arrays import Floats
 
-_ITERATIONS = 60
+_ITERATIONS = 60  # in one call of `improve`
+_ITERATION_WORK = 15_000  # steps that an iteration's calls from Python are worth
 _BALANCE = 4.0  # of the spots' steps against the cuts'
 _LOOSE = 0.05  # a cut with no weight that is met by this much is forgotten
 
@@ -42,10 +43,12 @@ class CutCoverProgram:
         cut_steps = 1 / self._balance / np.maximum(sizes.sum(axis=1), 1)
         spot_steps = self._balance / np.maximum(sizes.sum(axis=0), 1)
         for _ in range(_ITERATIONS):
-            left = self._prices - by_spot @ self._weights
-            self.value = max(self.value, float((self._weights * self._needs).sum() + np.minimum(left, 0).sum()))
+            reduced_prices = self._prices - by_spot @ self._weights
+            # The Lagrangian bound: the weighted needs, less what spots with a negative reduced price could save.
+            value = (self._weights * self._needs).sum() + np.minimum(reduced_prices, 0).sum()
+            self.value = max(self.value, float(value))
             before = self.shares
-            self.shares = np.clip(self.shares - spot_steps * left, 0, 1)
+            self.shares = np.clip(self.shares - spot_steps * reduced_prices, 0, 1)
             short = self._needs - cuts @ (2 * self.shares - before)
             self._weights = np.maximum(self._weights + cut_steps * short, 0)
-        self.work += _ITERATIONS * (cuts.nnz * 3 // 4 + 3 * len(self.shares) + 15_000)
+        self.work += _ITERATIONS * (cuts.nnz * 3 // 4 + 3 * len(self.shares) + _ITERATION_WORK)

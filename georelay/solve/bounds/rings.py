@@ -27,7 +27,12 @@ _MOST_NODES = 2_000
 _STEPS_PER_PAIR = 500
 _LONG_GAP = 8  # ranges
 _MOST_LEVELS = 24  # ranges
-_HIDERS = 6
+_HIDERS = 6  # neighbours that may hide a node's circle
+_STEP_NOISE = 1e-7  # keeps three circles from meeting in a point
+_LEAST_ZONE_AREA = 0.1  # square ranges
+_ROUNDING = 1e-6
+_LEAST_GAP = 1e-3  # of a radius, for a hider to count
+_ANGLE_MARGIN = 0.01  # radians
 _SHORE_ERROR = 0.03  # ranges: zones are drawn in by this much, which lets them be simplified
 _STEPS_PER_LEVEL = 8  # the work for one node and one point
 # `counts_links`: a relay is worth each link that it has to the set. `last` is `first`, or the ring after it.
@@ -51,7 +56,7 @@ def bound_by_rings(problem: Problem, effort: str, watch: Watch) -> int:
         return 0
     watch.report("Finding a lower bound")
     reach = link * float(ground.frame.stretch(np.hypot(*xy.T).max() + _MOST_LEVELS * link))
-    steps = reach * (1 + 1e-7 * (1 + np.random.default_rng(0).random(count)))
+    steps = reach * (1 + _STEP_NOISE * (1 + np.random.default_rng(0).random(count)))
     sets = clusters(problem, reach)
     rings = _rings(problem, sets, levels_at(xy, steps, xy))
     if not len(rings):
@@ -60,7 +65,8 @@ def bound_by_rings(problem: Problem, effort: str, watch: Watch) -> int:
     levels = face_levels(_circles(problem, sets, rings, steps), _surely_closed(problem), work // for_a_point)
     if levels is None:
         return 0
-    return math.ceil(heaviest_packing(_worths(sets, rings, levels), rings["need"], work // 6) - 1e-6)
+    bound = heaviest_packing(_worths(sets, rings, levels), rings["need"], work // 6)
+    return math.ceil(bound - _ROUNDING)
 
 
 def _rings(problem: Problem, sets: Bools, levels: Levels) -> Records:
@@ -112,7 +118,8 @@ def _circles(problem: Problem, sets: Bools, rings: Records, steps: Floats) -> Ci
             together = arcs[:0]
         rank = np.arange(len(together)) - np.searchsorted(together[:, 0], together[:, 0])
         table = np.full((len(xy), _HIDERS), NONE)
-        table[together[rank < _HIDERS, 0], rank[rank < _HIDERS]] = together[rank < _HIDERS, 1]
+        kept = rank < _HIDERS
+        table[together[kept, 0], rank[kept]] = together[kept, 1]
         nodes = np.flatnonzero(with_ring.any(axis=0) & ~_is_enclosed(xy, steps, table, level))
         owners.append(nodes)
         levels.append(np.full(len(nodes), level))
@@ -126,16 +133,19 @@ def _is_enclosed(xy: Floats, steps: Floats, hiders: Ints, level: int) -> Bools:
     radius = level * steps.min()
     gaps = np.hypot(way[..., 0], way[..., 1])
     bearings = np.arctan2(way[..., 1], way[..., 0])
-    half = np.where((hiders != NONE) & (gaps > 1e-3 * radius), np.arccos((gaps / (2 * radius)).clip(0, 1)) - 0.01, -1)
+    is_hider = (hiders != NONE) & (gaps > _LEAST_GAP * radius)
+    half = np.where(is_hider, np.arccos((gaps / (2 * radius)).clip(0, 1)) - _ANGLE_MARGIN, -1)  # of each arc's angle
+    # The circle is enclosed if the end of each arc lies within another.
     ends = (bearings + half)[:, :, None] - bearings[:, None, :]
-    is_covered = (np.abs((ends + np.pi) % (2 * np.pi) - np.pi) < half[:, None, :] - 1e-9).any(axis=2)
+    off_centre = np.abs((ends + np.pi) % (2 * np.pi) - np.pi)
+    is_covered = (off_centre < half[:, None, :] - 1e-9).any(axis=2)
     return np.asarray((is_covered | (half <= 0)).all(axis=1) & (half > 0).any(axis=1))
 
 
 def _surely_closed(problem: Problem) -> shapely.Geometry:
     """The larger zones, simplified. Leaving closed ground out can only weaken the bound."""
     closed = problem.ground.land.for_proofs.closed
-    large = closed[shapely.area(closed) > 0.1]
+    large = closed[shapely.area(closed) > _LEAST_ZONE_AREA]
     inner = shapely.buffer(shapely.simplify(large, _SHORE_ERROR), -3 * _SHORE_ERROR, join_style="mitre", mitre_limit=2)
     found = shapely.union_all(np.append(inner, shapely.Polygon()))
     shapely.prepare(found)
@@ -154,7 +164,11 @@ def _worths(sets: Bools, rings: Records, levels: Levels) -> csc_array:
             near = np.flatnonzero(least <= rings["last"][rings["set"] == number].max())
             least = least[near]
         faces.append(near[(least >= first) & (least <= last)])
-        worths.append((own[:, faces[-1]] == 1).sum(axis=0).clip(1, need) if counts_links else np.ones(len(faces[-1])))
+        if counts_links:
+            links = (own[:, faces[-1]] == 1).sum(axis=0)
+            worths.append(links.clip(1, need))
+        else:
+            worths.append(np.ones(len(faces[-1])))
     starts = np.r_[0, np.cumsum([len(some) for some in faces])]
     parts = np.concatenate(worths).astype(np.float64), np.concatenate(faces), starts
     return csc_array(csr_array(parts, shape=(len(rings), levels.shape[1])))

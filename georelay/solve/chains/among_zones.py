@@ -24,6 +24,9 @@ _QUARTER_SEGMENTS = (8, 48, 384)
 # GEOS smooths shallow dents before it buffers, which can overshoot. If the walk back shows so, hops shorten.
 _SHORTENINGS = (1e-7, 1e-4, 3e-3, 2e-2)
 _DIAMOND_SHORTENINGS = (1e-10, *_SHORTENINGS)  # on a grid, detours that fit exactly are common
+_MOST_EXTRA = 64  # relays over the straight count, past which reach sets grow without a limit
+_LEAST_AREA = 1e-14  # a smaller piece is rounding between two reach sets
+_TINY = 1e-12
 
 
 def fewest_relay_chain(problem: Problem, xy: Floats, a: int, b: int) -> Floats | None:
@@ -43,13 +46,18 @@ def _on_the_map(hops: "_Hops", least: int) -> Floats | None:
         return slid
     best = None
     for segments in _QUARTER_SEGMENTS:
-        chain = hops.by_reach_sets(least, None if best is None else len(best) - 1, segments)
-        best = best if chain is None else chain
+        chain = hops.by_reach_sets(least, _one_fewer(best), segments)
+        if chain is not None:
+            best = chain
         if hops.metric.is_rectilinear or (best is not None and len(best) == least):
             break
-        if hops.reach_sets(None if best is None else len(best) - 1, segments, _circumscribed(segments)) is None:
-            break
+        if hops.reach_sets(_one_fewer(best), segments, _circumscribed(segments)) is None:
+            break  # even the circumscribed polygons allow no fewer
     return best
+
+
+def _one_fewer(chain: Floats | None) -> int | None:
+    return None if chain is None else len(chain) - 1
 
 
 def _in_space(ground: Ground, start: Floats, goal: Floats, least: int, shortfalls: Floats) -> Floats | None:
@@ -65,7 +73,7 @@ def _in_space(ground: Ground, start: Floats, goal: Floats, least: int, shortfall
     while len(best) > least:
         count = (least + len(best) - 1) // 2
         slope = abs(goal[2] - start[2]) / (hops.first + (count - 1) * hops.hop + hops.last)
-        shorter = _Hops(ground, start, goal, shortfalls, math.sqrt(max(1 - slope**2, 1e-12)))
+        shorter = _Hops(ground, start, goal, shortfalls, math.sqrt(max(1 - slope**2, _TINY)))
         level = shorter.by_reach_sets(count, count, _QUARTER_SEGMENTS[0])
         chain = None if level is None else climbing(level, start, goal, limits)
         if chain is not None and len(chain) <= count:
@@ -76,26 +84,26 @@ def _in_space(ground: Ground, start: Floats, goal: Floats, least: int, shortfall
 
 
 def _circumscribed(segments: int) -> float:
+    """A factor on a radius by which a buffer's polygon, of so many segments to a quarter, surely holds the circle."""
     return 1 / math.cos(0.375 * math.pi / segments)
 
 
 def _straight(problem: Problem, xy: Floats, a: int, b: int) -> tuple[int, Floats]:
     """The relays in a straight chain, and the shortfall of the link at each end."""
     pair = np.array([[a, b]])
-    return max(1, int(problem.straight_relays(problem.ground.true_lengths(xy, pair), pair)[0])), problem.shortfalls(
-        pair[0]
-    )
+    relays = problem.straight_relays(problem.ground.true_lengths(xy, pair), pair)[0]
+    return max(1, int(relays)), problem.shortfalls(pair[0])
 
 
 def even_chain(problem: Problem, xy: Floats, a: int, b: int) -> Floats | None:
     """Relays on the geodesic with hops in proportion to their limits, if the ground allows it."""
     ground = problem.ground
-    (count, shortfalls) = _straight(problem, xy, a, b)
+    count, shortfalls = _straight(problem, xy, a, b)
     hop = ground.rules.radio.hop
     tolerance = ground.rules.radio.tolerance
-    limits = np.r_[
-        hop - tolerance - shortfalls[0], np.full(count - 1, hop - 2 * tolerance), hop - tolerance - shortfalls[1]
-    ]
+    first = hop - tolerance - shortfalls[0]
+    last = hop - tolerance - shortfalls[1]
+    limits = np.r_[first, np.full(count - 1, hop - 2 * tolerance), last]
     relays = ground.along(xy, a, b, limits.cumsum()[:-1] / limits.sum())
     if not ground.can_stand(relays).all():
         return None
@@ -132,14 +140,14 @@ class _Hops:
             places.append(np.minimum(high, farthest)[low <= farthest].max(initial=-np.inf))
         if not np.isfinite(places).all():
             return None
-        return self._if_sound(self.start + np.outer(places[1:], heading))
+        return self._if_valid(self.start + np.outer(places[1:], heading))
 
     def by_reach_sets(self, least: int, most: int | None, segments: int) -> Floats | None:
         for shortening in self._shortenings:
             # A tight limit keeps the sets thin, so raise it by steps.
             sets = None
             extra = 0
-            while sets is None and most is None and extra <= 64:
+            while sets is None and most is None and extra <= _MOST_EXTRA:
                 sets = self.reach_sets(least + extra, segments, 1 - shortening)
                 extra = max(1, 4 * extra)
             sets = sets or self.reach_sets(most, segments, 1 - shortening)
@@ -148,7 +156,7 @@ class _Hops:
             relays = [self.goal]
             for reach in reversed(sets):
                 relays.append(self._nearest(reach, relays[-1]))
-            chain = self._if_sound(np.array(relays[:0:-1]))
+            chain = self._if_valid(np.array(relays[:0:-1]))
             if chain is not None:
                 return chain
         return None
@@ -167,7 +175,7 @@ class _Hops:
                 remaining = (most - len(sets) - 1) * self.hop * max(scale, 1) + self.last
                 fresh = shapely.intersection(fresh, self._around(goal, remaining))
             pieces = single_parts(self.ground.land.open_part(fresh))
-            pieces = pieces[shapely.area(pieces) > 1e-14]  # smaller ones are rounding between two sets
+            pieces = pieces[shapely.area(pieces) > _LEAST_AREA]
             if not len(pieces):
                 return None
             front = shapely.multipolygons(pieces)
@@ -176,7 +184,7 @@ class _Hops:
                 return sets
         return None
 
-    def _if_sound(self, relays: Floats) -> Floats | None:
+    def _if_valid(self, relays: Floats) -> Floats | None:
         lengths = [self._length(*hop) for hop in pairwise([self.start, *relays, self.goal])]
         fits = np.less_equal(lengths, [self.first, *[self.hop] * (len(relays) - 1), self.last]).all()
         return relays if fits and self.ground.can_stand(relays).all() else None

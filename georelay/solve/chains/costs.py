@@ -25,13 +25,13 @@ def chain_prices(problem: Problem, nodes: Ints) -> PairPrices:
     lengths = lengths + lengths.T
     # Two nodes in range have one radio link, so any further path between them takes a relay.
     relays = np.maximum(relays + relays.T, 1)
-    # Ties go to shorter chains. The bonus stays under one relay in all, so it changes no optimum.
-    bonus = lengths / (relays + 1) * TIE_BREAK / (problem.k * count)
+    # Ties go to shorter chains. These fractions stay under one relay in all, so they change no optimum.
+    tie_breaks = lengths / (relays + 1) * TIE_BREAK / (problem.k * count)
     few_sites = problem.required(problem.fixed_count)[nodes].sum() <= problem.k
     parallel = problem.k if few_sites or not problem.vertex else 1
     most = parallel - free
     np.fill_diagonal(most, 0)
-    return PairPrices(free, most, relays + bonus)
+    return PairPrices(free, most, relays + tie_breaks)
 
 
 def chain_lengths(problem: Problem, pairs: Ints) -> Floats:

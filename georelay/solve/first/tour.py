@@ -26,9 +26,13 @@ from georelay.support.compiled import inner, kernel
 from georelay.support.progress import Watch
 
 LEAST_SITES = 8
-_NEIGHBOURS = 8
-_DEPTH = 10
-_STRETCH = 30
+_NEIGHBOURS = 8  # that a loose end may join
+_NEAREST = 3  # sites that count as neighbours, beside those of Delaunay's mesh
+_DEPTH = 10  # reversals in one run
+_STRETCH = 30  # the most sites in a stretch that is swapped
+_LEAST_GAIN = 1e-9
+_LOG_ROWS = 50_000
+_START, _SIZE, _LOOSE_END, _JOINED_TO = range(4)  # columns of _Tour.log
 _LENGTH_WEIGHT = 0.1  # of a range against a relay: between equal counts, the shorter chain is nearer to a saving
 _STEPS_AT_ONCE = 100_000_000
 _STATE = np.dtype(
@@ -62,10 +66,18 @@ def tour_chains(problem: Problem, watch: Watch, seed: int, work: int) -> Ints:
     state["hop"] = radio.hop - 2 * radio.tolerance
     state["spare"] = radio.hop - 2 * radio.site_shortfall
     state["waiting"] = count
-    log = np.zeros((50_000, 4), np.int64)
+    log = np.zeros((_LOG_ROWS, 4), np.int64)
     near = _neighbours(xy, pairs, metric)
     tour = _Tour(
-        radio, with_heights(xy), near, order, np.argsort(order), log, order.copy(), np.ones(count, np.bool_), state
+        radio=radio,
+        xy=with_heights(xy),
+        near=near,
+        order=order,
+        place=np.argsort(order),
+        log=log,
+        waiting=order.copy(),
+        is_waiting=np.ones(count, np.bool_),
+        state=state,
     )
     while state["work"][0] < work:
         watch.report(STAGE, state["work"][0] / work)
@@ -78,12 +90,13 @@ def tour_chains(problem: Problem, watch: Watch, seed: int, work: int) -> Ints:
 
 def _neighbours(xy: Floats, delaunay: Ints, metric: Metric) -> Ints:
     """Nearest first, and padded with NONE. Delaunay pairs lead out of a cluster, where the nearest do not."""
-    pairs = with_nearest(xy, delaunay, 3, metric)
+    pairs = with_nearest(xy, delaunay, _NEAREST, metric)
     arcs = np.column_stack([pairs, pairs[:, ::-1]]).reshape(-1, 2)
     arcs = arcs[np.argsort(arcs[:, 0], kind="stable")]
     rank = np.arange(len(arcs)) - np.searchsorted(arcs[:, 0], arcs[:, 0])
     near = np.full((len(xy), _NEIGHBOURS), NONE)
-    near[arcs[rank < _NEIGHBOURS, 0], rank[rank < _NEIGHBOURS]] = arcs[rank < _NEIGHBOURS, 1]
+    kept = rank < _NEIGHBOURS
+    near[arcs[kept, 0], rank[kept]] = arcs[kept, 1]
     return near
 
 
@@ -102,12 +115,13 @@ def _improve(tour: _Tour, until: int) -> None:
                 state.logged = 0
             if state.logged < len(tour.log) - _DEPTH:
                 gain += _run_from(tour, site)
-        if gain < -1e-9:
+        if gain < -_LEAST_GAIN:
             _undo(tour, 0)
 
 
 @inner
 def _swap_stretches(tour: _Tour) -> float:
+    """Let the stretches b to c and d to e change places. Return the gain, which is usually negative."""
     count = len(tour.order)
     order = tour.order
     longest = min(_STRETCH, (count - 2) // 2)
@@ -141,18 +155,23 @@ def _run_from(tour: _Tour, base: int) -> float:
     state = tour.state[0]
     count = len(tour.order)
     for attempt in range(2 * _NEIGHBOURS):
-        loose = tour.order[(tour.place[base] + 1 - 2 * (attempt % 2)) % count]
+        # Each neighbour gets two attempts: with the chain after `base` broken, and with the one before it.
+        side = -1 if attempt % 2 else 1
+        loose = tour.order[(tour.place[base] + side) % count]
         start = state.logged
         gain = _cost(tour, base, loose)
-        best = 1e-9
+        best = _LEAST_GAIN
         kept = state.logged
         for depth in range(_DEPTH):
             way = 1 if tour.order[(tour.place[base] + 1) % count] == loose else -1
             chosen = NONE
             freed = NONE
             most = -math.inf
-            for i in range(_NEIGHBOURS if depth else 1):
-                other = tour.near[loose, i if depth else attempt // 2]
+            # The first reversal takes this attempt's neighbour, and later ones the best of all.
+            first_choice = 0 if depth else attempt // 2
+            stop_choice = _NEIGHBOURS if depth else first_choice + 1
+            for choice in range(first_choice, stop_choice):
+                other = tour.near[loose, choice]
                 if other == NONE or _cost(tour, loose, other) >= gain:
                     break
                 before = tour.order[(tour.place[other] - way) % count]
@@ -169,9 +188,9 @@ def _run_from(tour: _Tour, base: int) -> float:
                 _reverse(tour, tour.place[first], size, True)
             else:  # the rest of the ring is shorter, and turning that has the same effect
                 _reverse(tour, tour.place[last] + 1, count - size, True)
-            tour.log[state.logged - 1, 2] = loose
-            tour.log[state.logged - 1, 3] = chosen
-            gain = gain + most
+            tour.log[state.logged - 1, _LOOSE_END] = loose
+            tour.log[state.logged - 1, _JOINED_TO] = chosen
+            gain += most
             loose = freed
             if gain - _cost(tour, base, loose) > best:
                 best = gain - _cost(tour, base, loose)
@@ -180,8 +199,8 @@ def _run_from(tour: _Tour, base: int) -> float:
         if kept > start:
             _wake(tour, base)
             for step in range(start, kept):
-                _wake(tour, tour.log[step, 2])
-                _wake(tour, tour.log[step, 3])
+                _wake(tour, tour.log[step, _LOOSE_END])
+                _wake(tour, tour.log[step, _JOINED_TO])
             return best
     return 0.0
 
@@ -189,8 +208,8 @@ def _run_from(tour: _Tour, base: int) -> float:
 @inner
 def _was_joined(tour: _Tour, since: int, a: int, b: int) -> bool:
     for step in range(since, tour.state[0].logged):
-        one = tour.log[step, 2]
-        other = tour.log[step, 3]
+        one = tour.log[step, _LOOSE_END]
+        other = tour.log[step, _JOINED_TO]
         if min(one, other) == min(a, b) and max(one, other) == max(a, b):
             return True
     return False
@@ -220,8 +239,8 @@ def _reverse(tour: _Tour, start: int, size: int, logged: bool) -> None:
         right = right - 1 if right else count - 1
     state.work += 4 + size // 2
     if logged:
-        tour.log[state.logged, 0] = start
-        tour.log[state.logged, 1] = size
+        tour.log[state.logged, _START] = start
+        tour.log[state.logged, _SIZE] = size
         state.logged += 1
 
 
@@ -230,7 +249,7 @@ def _undo(tour: _Tour, kept: int) -> None:
     state = tour.state[0]
     while state.logged > kept:
         state.logged -= 1
-        _reverse(tour, tour.log[state.logged, 0], tour.log[state.logged, 1], False)
+        _reverse(tour, tour.log[state.logged, _START], tour.log[state.logged, _SIZE], False)
 
 
 @inner

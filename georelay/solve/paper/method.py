@@ -34,7 +34,7 @@ def paper_chains(problem: Problem, watch: Watch) -> list[tuple[int, int, Floats]
     """Steps 1 to 4: the two sites and the relays of each chosen chain."""
     prices = chain_prices(problem, np.arange(problem.fixed_count))
     prices.most *= _share_land(problem)
-    bonus = prices.cost % 1
+    tie_breaks = prices.cost % 1
 
     @cache
     def chain(a: int, b: int) -> Floats | None:
@@ -43,7 +43,7 @@ def paper_chains(problem: Problem, watch: Watch) -> list[tuple[int, int, Floats]
 
     def weigh(a: int, b: int) -> float:
         relays = chain(min(a, b), max(a, b))
-        return math.inf if relays is None else len(relays) + bonus[a, b]
+        return math.inf if relays is None else len(relays) + tie_breaks[a, b]
 
     try:
         bought = cheap_subgraph(
@@ -51,8 +51,12 @@ def paper_chains(problem: Problem, watch: Watch) -> list[tuple[int, int, Floats]
         )
     except Infeasible:
         return []  # completion names the sites that cannot be joined
-    chosen = [(a, b, chain(a, b)) for a, b in np.argwhere(np.triu(bought)).tolist() for _ in range(bought[a, b])]
-    return [(a, b, relays) for a, b, relays in chosen if relays is not None]
+    chosen = []
+    for a, b in np.argwhere(np.triu(bought)).tolist():
+        relays = chain(a, b)
+        if relays is not None:
+            chosen += [(a, b, relays)] * int(bought[a, b])
+    return chosen
 
 
 def _share_land(problem: Problem) -> Bools:
