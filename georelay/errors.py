@@ -3,8 +3,29 @@
 import warnings
 from collections.abc import Sequence
 
+from georelay.support.messages import Message, Words, as_message
 
-class GeorelayError(Exception):
+
+class _Worded(Exception):
+    """`str` gives the wording for Python. `message` has the parts, for the other front ends."""
+
+    def __init__(self, *args: object) -> None:
+        super().__init__(*(str(one) if isinstance(one, Message) else one for one in args))
+        first = args[0] if args else None
+        self.message = first if isinstance(first, Message) else as_message(str(self))
+
+    @property
+    def options(self) -> tuple[str, ...]:
+        """The keywords that the message names, as causes or as remedies."""
+        return self.message.options
+
+    @property
+    def nodes(self) -> tuple[str, ...]:
+        """The names of the nodes that the message is about, even those that it only counts."""
+        return self.message.nodes
+
+
+class GeorelayError(_Worded):
     """The base of every georelay error."""
 
 
@@ -26,23 +47,27 @@ class NoPlanError(GeorelayError):
     `coordinates` has the x and y of each, in the sites' CRS.
     """
 
-    def __init__(self, message: str, *, proved: bool = False, sites: Sequence[str] = ()) -> None:
+    def __init__(self, message: Words, *, proved: bool = False, sites: Sequence[str] = ()) -> None:
         super().__init__(message)
         self.proved = proved
         self.sites = tuple(sites)
         self.coordinates: dict[str, tuple[float, float]] = {}
+
+    @property
+    def nodes(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((*self.sites, *self.message.nodes)))
 
 
 class ShortfallError(GeorelayError):
     """A plan does not meet its own requirement, so it is neither returned nor written."""
 
 
-class GeorelayWarning(UserWarning):
+class GeorelayWarning(_Worded, UserWarning):
     """Something was repaired, left out or assumed."""
 
 
-def warn(message: str) -> None:
-    warnings.warn(message, GeorelayWarning, stacklevel=2)
+def warn(message: Words) -> None:
+    warnings.warn(GeorelayWarning(message), stacklevel=2)
 
 
 def name_some(names: Sequence[object], most: int = 8) -> str:

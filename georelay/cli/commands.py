@@ -11,6 +11,7 @@ import georelay
 from georelay.cli.console import NO_PLAN, SHORTFALL, WRITING_STAGE, ComparingConsole, Console, inert, running
 from georelay.cli.flags import DeclaredCommand
 from georelay.cli.radio_list import radio_list
+from georelay.cli.wording import as_data, with_flags
 from georelay.errors import InputError, NoPlanError
 from georelay.model.option_types import is_given
 from georelay.model.options import input_paths
@@ -36,7 +37,7 @@ def _command(argument: click.Argument, example: str) -> Callable[[Callable[..., 
 @_command(click.Argument(["sites"]), "georelay plan sites.csv --zones lakes.shp --range 1.5km -o plan.gpkg -o crew.pdf")
 def plan(outputs: Sequence[str], overwrite: bool, paper: str, as_json: bool, progress: str, **options: Any) -> None:
     """Place relays between the points in SITES, and write the plan. With --as-built, repair the saved plan SITES."""
-    with running(progress) as console:
+    with running(progress, as_json=as_json) as console:
         from georelay.io.write.outputs import check_outputs
 
         gateways = options["gateways"] is not None or options["gateway_cost"] is not None
@@ -48,7 +49,11 @@ def plan(outputs: Sequence[str], overwrite: bool, paper: str, as_json: bool, pro
             made = georelay.plan(progress=console, **options)
         except NoPlanError as error:
             if as_json:
-                _print({"no_plan": str(error), "proved": error.proved, "cut_off": error.coordinates}, [], console)
+                _print(
+                    {"no_plan": with_flags(error.message), "proved": error.proved, "cut_off": error.coordinates},
+                    [],
+                    console,
+                )
             raise
         _deliver(made, outputs, console, as_json, overwrite=overwrite, paper=paper, engine=options["engine"])
 
@@ -56,10 +61,10 @@ def plan(outputs: Sequence[str], overwrite: bool, paper: str, as_json: bool, pro
 @_command(click.Argument(["sites"]), "georelay check sites.csv --relays built.gpx --range 1.5km -o findings.gpkg")
 def check(output: str | None, overwrite: bool, as_json: bool, progress: str, **options: Any) -> None:
     """Judge a network: its real connectivity, what would part it, and relays that stand where they may not."""
-    with running(progress) as console:
+    with running(progress, as_json=as_json) as console:
         found = georelay.check(progress=console, **options)
         written = [found.write(output, overwrite=overwrite, engine=options["engine"])] if output else []
-        _print(found.to_dict() if as_json else found.summary(), written, console)
+        _print(_worded(found, console, as_json), written, console)
     if not found:
         raise SystemExit(SHORTFALL)
 
@@ -69,7 +74,7 @@ def export(
     saved: str, outputs: Sequence[str], overwrite: bool, paper: str, as_json: bool, progress: str, **options: Any
 ) -> None:
     """Check a saved or hand-edited plan again, and write it in other formats without solving."""
-    with running(progress) as console:
+    with running(progress, as_json=as_json) as console:
         made = georelay.load(saved, progress=console, **options)
         _deliver(made, outputs, console, as_json, overwrite=overwrite, paper=paper, engine=options["engine"])
 
@@ -79,15 +84,16 @@ def compare(
     vary: Sequence[str], outputs: Sequence[str], overwrite: bool, as_json: bool, progress: str, **options: Any
 ) -> None:
     """Plan each combination of the values to --vary, and show what each costs."""
-    with running(progress, ComparingConsole) as console:
+    with running(progress, ComparingConsole, as_json=as_json) as console:
         from georelay.io.write.comparison import check_comparison_outputs
 
         values = split_vary(vary)
         check_comparison_outputs(outputs, overwrite=overwrite, inputs=input_paths(options))
         compared = georelay.compare(vary=values, progress=console, **options)
         console(WRITING_STAGE, 0.0)
-        written = compared.write(*outputs, overwrite=overwrite)
-        _print(compared.to_dict() if as_json else compared.summary(), written, console)
+        written = compared.write(*outputs, overwrite=overwrite, wording=with_flags)
+        result = compared.to_dict(wording=with_flags) if as_json else compared.summary(wording=with_flags)
+        _print(result, written, console)
     if all(made is None for made in compared.plans):
         raise SystemExit(NO_PLAN)
 
@@ -114,7 +120,17 @@ def radios(radio: str | None, as_json: bool, **heights: Any) -> None:
 def _deliver(made: "georelay.Plan", outputs: Sequence[str], console: Console, as_json: bool, **writing: Any) -> None:
     console(WRITING_STAGE, 0.0)
     written = made.write(*outputs, **writing)
-    _print(made.to_dict() if as_json else made.summary(), written, console)
+    _print(_worded(made, console, as_json), written, console)
+
+
+def _worded(result: "georelay.Plan | georelay.Check", console: Console, as_json: bool) -> dict[str, Any] | str:
+    if not as_json:
+        return result.summary(wording=with_flags)
+    figures = result.to_dict(wording=with_flags)
+    if console.gives_parts:
+        in_parts = result.to_dict(wording=as_data)
+        figures["parts"] = {key: in_parts[key] for key in ("notes", "unserved_reasons") if key in in_parts}
+    return figures
 
 
 def _print(result: dict[str, Any] | str, written: Sequence[Path], console: Console) -> None:

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import json
 import shutil
 import signal
 import sys
@@ -14,8 +15,10 @@ from typing import Any
 
 import click
 
+from georelay.cli.wording import as_data, with_flags
 from georelay.errors import GeorelayError, GeorelayWarning, NoPlanError, ShortfallError
 from georelay.model.comparison import COMPARED_STAGE
+from georelay.support.messages import Words
 from georelay.support.progress import COMPILING_STAGE, SEARCH_STAGE
 
 WRITING_STAGE = "Writing"
@@ -33,8 +36,9 @@ class Console:
     result_stage = SEARCH_STAGE
     stop_note = "finishing with the best plan so far"
 
-    def __init__(self, style: str) -> None:
+    def __init__(self, style: str, *, as_json: bool = False) -> None:
         self._lines = style == "lines"
+        self.gives_parts = self._lines and as_json  # for a program that words the messages itself
         self._bar = None
         self._shown = ""
         self._has_result = False
@@ -68,6 +72,11 @@ class Console:
             self._bar.clear()
         click.echo(inert(message), err=True)
 
+    def tell(self, kind: str, words: Words) -> None:
+        if self.gives_parts:
+            self.say(f"parts: {json.dumps(as_data(words))}")
+        self.say(f"{kind}: {with_flags(words)}")
+
     def close(self) -> None:
         if self._bar is not None:
             self._bar.close()
@@ -80,7 +89,7 @@ class Console:
         self.say(f"note: {self.stop_note}. Press Ctrl-C again to give up.")
 
     def on_warning(self, message: Warning | str, *_: Any, **__: Any) -> None:
-        self.say(f"warning: {message}")
+        self.tell("warning", message.message if isinstance(message, GeorelayWarning) else str(message))
 
 
 class ComparingConsole(Console):
@@ -114,12 +123,12 @@ def _collecting_seldom() -> Iterator[None]:
 
 
 @contextmanager
-def running(progress: str, kind: type[Console] = Console) -> Iterator[Console]:
+def running(progress: str, kind: type[Console] = Console, *, as_json: bool = False) -> Iterator[Console]:
     """Run a command's work, turning each kind of failure into one message and its exit status."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    console = kind(progress)
+    console = kind(progress, as_json=as_json)
     in_main_thread = threading.current_thread() is threading.main_thread()
     numbers = (signal.SIGINT, signal.SIGTERM) if in_main_thread else ()
     handlers = {number: signal.signal(number, console.on_signal) for number in numbers}
@@ -130,7 +139,7 @@ def running(progress: str, kind: type[Console] = Console) -> Iterator[Console]:
             warnings.showwarning = console.on_warning
             yield console
     except GeorelayError as error:
-        console.say(f"error: {error}")
+        console.tell("error", error.message)
         sys.exit(_exit_status(error))
     except MemoryError:
         console.say("error: This needs more memory than the machine has. Plan a smaller region, or simplify the zones.")

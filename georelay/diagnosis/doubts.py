@@ -5,7 +5,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
 from georelay.diagnosis.refusals import heights_count, relays_to_expect
-from georelay.errors import counted, name_some, warn
+from georelay.errors import counted, warn
 from georelay.ground.pairs import nearest_pairs
 from georelay.ground.survey import Survey
 from georelay.judge.placement import Placement
@@ -15,6 +15,8 @@ from georelay.model.metric import PLANE
 from georelay.model.settings import Settings
 from georelay.solve.problem import Problem
 from georelay.support.arrays import Ints
+from georelay.support.messages import compose, keyword, some_of
+from georelay.survey.node_names import labelled
 
 _NEAR_MISS = 1.005
 _MANY_RELAYS = 5_000
@@ -23,9 +25,18 @@ _MANY_RELAYS_PER_SITE = 200
 
 def warn_of_idle_options(inputs: Inputs, settings: Settings) -> None:
     if settings.no_forwarding and settings.forwarding_column is not None:
-        warn("--no-forwarding holds only for the sites that are not true in --forwarding-column. The rest forward.")
+        warn(
+            compose(
+                "{no_forwarding=True} holds only for the sites that are not true in {forwarding_column=}. The rest "
+                "forward."
+            )
+        )
     if settings.height_column is not None and not heights_count(inputs, settings):
-        warn("Heights matter only with --dem, --clutter or a link budget, so --height-column changes nothing.")
+        warn(
+            compose(
+                "Heights matter only with {dem=}, {clutter=} or a link budget, so {height_column=} changes nothing."
+            )
+        )
 
 
 def warn_of_the_range(problem: Problem, settings: Settings) -> None:
@@ -45,9 +56,15 @@ def warn_of_the_range(problem: Problem, settings: Settings) -> None:
     misses = lengths[(lengths > farthest_link(ground)) & (lengths <= _NEAR_MISS)]
     if len(misses) >= max(3, 0.1 * ground.site_count):
         enough = np.ceil(misses.max() * ground.frame.radio_range * 100) / 100
+        longer = keyword("radio_range", f"{enough:.2f}")
         warn(
-            f"{len(misses):,} pairs of neighbouring sites miss the range of {radio_range} by under 0.5%, as the points "
-            f"of a grid drawn in a map projection do. If the radios allow it, --range {enough:.2f} links them."
+            compose(
+                "{count:,} pairs of neighbouring sites miss the range of {radio_range} by under 0.5%, as the points "
+                "of a grid drawn in a map projection do. If the radios allow it, {longer} links them.",
+                count=len(misses),
+                radio_range=radio_range,
+                longer=longer,
+            )
         )
 
 
@@ -83,9 +100,14 @@ def warn_of_steep_links(placement: Placement, links: Ints, names: list[str]) -> 
     too_high = np.flatnonzero(excess > 1e-6 * ground.frame.radio_range)
     if len(too_high):
         worst_first = known[too_high[np.argsort(-excess[too_high], kind="stable")]]
+        sites = labelled(placement.inputs.fixed_layers, names, worst_first)
+        shortfall = settings.units.length(float(f"{excess.max():.3g}"))
         warn(
-            "The sites' heights put planned links out of range, since the plan measures only on the map. Wherever the "
-            f"relays are mounted, the links cannot climb to {name_some([names[site] for site in worst_first])}, and "
-            f"fall short by up to {settings.units.length(float(f'{excess.max():.3g}'))} in height. "
-            "Plan with --metric 3d, or with a shorter --range."
+            compose(
+                "The sites' heights put planned links out of range, since the plan measures only on the map. Wherever "
+                "the relays are mounted, the links cannot climb to {sites}, and fall short by up to {shortfall} in "
+                "height. Plan with {metric=3d}, or with a shorter {radio_range=}.",
+                sites=some_of(sites),
+                shortfall=shortfall,
+            )
         )

@@ -8,6 +8,7 @@ from georelay.ground.frame import WGS84, Frame, transform
 from georelay.model.inputs import Inputs, coordinates
 from georelay.model.metric import PLANE
 from georelay.model.settings import Settings
+from georelay.support.messages import Words, compose, joined, keyword
 
 _MOST_SCALE_ERROR = 0.02
 _SCALE_SAMPLES = 1_000
@@ -17,27 +18,38 @@ def refuse_what_the_metric_lacks(inputs: Inputs, settings: Settings) -> None:
     metric = settings.metric_used
     if metric is PLANE:
         return
-    unsupported = {
-        "--radio or --link-budget": settings.limits.has_budget,
-        "--dem": inputs.dem,
-        "--clutter": inputs.has_clutter,
-        "--measured": inputs.measured is not None,
-        "--height-column": settings.height_column,
-        "--candidates": inputs.candidates is not None,
-        "--separation": settings.separation,
+    unsupported: dict[Words, object] = {
+        compose("{radio=} or {link_budget=}"): settings.limits.has_budget,
+        keyword("dem"): inputs.dem,
+        keyword("clutter"): inputs.has_clutter,
+        keyword("measured"): inputs.measured is not None,
+        keyword("height_column"): settings.height_column,
+        keyword("candidates"): inputs.candidates is not None,
+        keyword("separation"): settings.separation,
         "gateways": inputs.gateways is not None or inputs.gateway_candidates is not None,
-        "--max-hops": settings.max_hops,
-        "--no-forwarding": settings.no_forwarding,
-        "--forwarding-column": settings.forwarding_column,
+        keyword("max_hops"): settings.max_hops,
+        keyword("no_forwarding"): settings.no_forwarding,
+        keyword("forwarding_column"): settings.forwarding_column,
     }
-    if used := [flag for flag, given in unsupported.items() if given]:
-        hint = " Heights in space come from Z or --z-column." if metric.has_heights and settings.height_column else ""
+    if used := [option for option, given in unsupported.items() if given]:
+        hint = (
+            compose(" Heights in space come from Z or {z_column=}.")
+            if metric.has_heights and settings.height_column
+            else ""
+        )
         raise InputError(
-            f"With --metric {metric.name}, sites are joined to each other by --range alone, so it does not go with "
-            f"{', nor with '.join(used)}. Drop one or the other.{hint}"
+            compose(
+                "With {option}, sites are joined to each other by {radio_range=} alone, so it does not go with "
+                "{used}. Drop one or the other.{hint}",
+                option=keyword("metric", metric.name),
+                used=joined(", nor with ", used),
+                hint=hint,
+            )
         )
     if metric.has_heights and not inputs.sites.has_z.all():
-        raise InputError("The plan was made without heights, which --metric 3d needs. Plan again with that option.")
+        raise InputError(
+            compose("The plan was made without heights, which {metric=3d} needs. Plan again with that option.")
+        )
     if metric.is_rectilinear and inputs.sites.crs is not None:
         _refuse_unfit_grid(inputs.sites)
 
@@ -46,8 +58,11 @@ def _refuse_unfit_grid(sites: GeoDataFrame) -> None:
     crs = sites.crs
     if crs.is_geographic:
         raise InputError(
-            f"The sites are in degrees ({crs.name}), but --metric rectilinear measures along the axes of a grid. "
-            "Save them in a projected CRS whose axes run along the streets or aisles, such as their UTM zone."
+            compose(
+                "The sites are in degrees ({crs}), but {metric=rectilinear} measures along the axes of a grid. Save "
+                "them in a projected CRS whose axes run along the streets or aisles, such as their UTM zone.",
+                crs=crs.name,
+            )
         )
     points = coordinates(sites)[:: 1 + len(sites) // _SCALE_SAMPLES]
     unit = crs.axis_info[0].unit_conversion_factor
@@ -58,7 +73,11 @@ def _refuse_unfit_grid(sites: GeoDataFrame) -> None:
     worst = scales[np.abs(scales - 1).argmax()]
     if not abs(worst - 1) <= _MOST_SCALE_ERROR:
         raise InputError(
-            f"At the sites, lengths in {crs.name} are {worst:.3g} times those on the ground, and --metric rectilinear "
-            "measures on that grid. Save the sites in a CRS that is true to scale there, such as their UTM zone, "
-            "or use --planar to take the coordinates as a flat drawing."
+            compose(
+                "At the sites, lengths in {crs} are {worst:.3g} times those on the ground, and {metric=rectilinear} "
+                "measures on that grid. Save the sites in a CRS that is true to scale there, such as their UTM zone, "
+                "or use {planar=True} to take the coordinates as a flat drawing.",
+                crs=crs.name,
+                worst=worst,
+            )
         )

@@ -15,6 +15,8 @@ from georelay.model.settings import Settings
 from georelay.solve.bounds.feasibility import land_masses
 from georelay.solve.problem import Cause, CutOff, Obstacle, Problem
 from georelay.support.arrays import Floats, Ints
+from georelay.support.messages import Message, Words, compose, joined, keyword, some_of
+from georelay.survey.node_names import labelled
 from georelay.survey.unknown_ground import unknown_ground_remedy
 
 _SITES_DESCRIBED = 8
@@ -23,45 +25,63 @@ _SITES_DESCRIBED = 8
 def no_plan(failure: CutOff, problem: Problem, inputs: Inputs, settings: Settings, names: list[str]) -> NoPlanError:
     requirement = problem.requirement
     causes = {obstacle.cause for obstacle in failure.obstacles}
-    limits = {"--max-hops": causes & {Cause.TOO_FAR, Cause.DETOUR}, "--gateways-fail": Cause.FEW_GATEWAYS in causes}
+    limits: dict[Words, object] = {
+        keyword("max_hops"): causes & {Cause.TOO_FAR, Cause.DETOUR},
+        keyword("gateways_fail"): Cause.FEW_GATEWAYS in causes,
+    }
     paths_may_matter = inputs.candidates is not None or not failure.proved
     if not causes <= {Cause.TOO_FAR, Cause.FEW_GATEWAYS}:
         limits |= {
             "the zones": inputs.zones,
-            "--clearance": settings.clearance,
-            "--tolerance": settings.tolerance,
-            "--area": inputs.area is not None,
-            "--candidates": inputs.candidates is not None,
-            "--gateway-candidates": inputs.gateway_candidates is not None,
-            "--separation": settings.separation and not failure.proved,
-            "the terrain" if settings.limits.has_budget else "line of sight over --dem": inputs.dem
+            keyword("clearance"): settings.clearance,
+            keyword("tolerance"): settings.tolerance,
+            keyword("area"): inputs.area is not None,
+            keyword("candidates"): inputs.candidates is not None,
+            keyword("gateway_candidates"): inputs.gateway_candidates is not None,
+            keyword("separation"): settings.separation and not failure.proved,
+            "the terrain" if settings.limits.has_budget else compose("line of sight over {dem=}"): inputs.dem
             and paths_may_matter,
-            "--clutter": inputs.has_clutter and (paths_may_matter or Cause.BURIED in causes),
+            keyword("clutter"): inputs.has_clutter and (paths_may_matter or Cause.BURIED in causes),
             "the readings": inputs.measured is not None and paths_may_matter,
         }
     opening = "No plan exists" if failure.proved else "No plan was found, though one may exist"
     way = "path" if requirement.is_connectivity else "route"
     wanted = f"a {way}" if settings.k == 1 else f"{settings.k} separate {way}s"
     goal = "a gateway" if requirement.to_gateways else "the rest"
-    blocking = " and ".join(name for name, applies in limits.items() if applies) or "the range"
-    remedies = ["Ease that limit", "raise the link budget" if settings.limits.has_budget else "raise --range"]
+    blocking = joined(" and ", [name for name, applies in limits.items() if applies] or ["the range"])
+    remedies: list[Words] = [
+        "Ease that limit",
+        "raise the link budget" if settings.limits.has_budget else compose("raise {radio_range=}"),
+    ]
     if settings.k > 1:
-        remedies.append("lower -k")
+        remedies.append(compose("lower {k=}"))
     if inputs.dem or inputs.has_clutter or settings.limits.has_budget:
         remedies.append("use taller masts")
     if requirement.to_gateways:
-        remedies.append("add a gateway" if settings.gateway_cost else "let gateways be placed with --gateway-cost")
-    leave = "leave those out" if settings.skip_unreachable else "leave those out with --skip-unreachable"
+        remedies.append(
+            "add a gateway" if settings.gateway_cost else compose("let gateways be placed with {gateway_cost=}")
+        )
+    leave = "leave those out" if settings.skip_unreachable else compose("leave those out with {skip_unreachable=True}")
     limit = settings.limits.in_words(gateways=requirement.to_gateways)
     lines = reasons_for(failure.obstacles, problem, inputs, settings, names, mark_unproved=failure.proved)
-    unknown = ""
+    unknown: Words = ""
     if inputs.dem and paths_may_matter and np.isnan(problem.ground.rules.terrain.heights).any():
-        unknown = f"\nThe elevation model has nodata or gaps, which block links. {unknown_ground_remedy(settings)}"
+        unknown = compose(
+            "\nThe elevation model has nodata or gaps, which block links. {remedy}",
+            remedy=unknown_ground_remedy(settings),
+        )
     return NoPlanError(
-        f"{opening}: at {limit}, {counted(len(failure.obstacles), 'node')} "
-        f"cannot be given {wanted} to {goal}, because of {blocking}.\n"
-        + "".join(f"  {line}\n" for line in lines)
-        + f"{', '.join(remedies)}, or {leave}.{unknown}",
+        compose(
+            "{opening}: at {limit}, {count} cannot be given {wanted} to {goal}, because of {blocking}.\n",
+            opening=opening,
+            limit=limit,
+            count=counted(len(failure.obstacles), "node"),
+            wanted=wanted,
+            goal=goal,
+            blocking=blocking,
+        )
+        + joined("", ("  " + line + "\n" for line in lines))
+        + compose("{remedies}, or {leave}.{unknown}", remedies=joined(", ", remedies), leave=leave, unknown=unknown),
         proved=failure.proved,
         sites=[names[obstacle.node] for obstacle in failure.obstacles],
     )
@@ -75,32 +95,49 @@ def reasons_for(
     names: list[str],
     *,
     mark_unproved: bool = True,
-) -> list[str]:
+) -> list[Words]:
     """A line for each of the first few nodes."""
-    lines = []
+    lines: list[Words] = []
     for obstacle in obstacles[:_SITES_DESCRIBED]:
-        line = names[obstacle.node] + _label(inputs, obstacle.node) + _reason(obstacle, problem, settings, names)
-        lines.append(f"{line} (not proved: a way may exist)" if mark_unproved and not obstacle.proved else line)
+        line = _named(inputs, names, obstacle.node) + _reason(obstacle, problem, inputs, settings, names)
+        lines.append(line + " (not proved: a way may exist)" if mark_unproved and not obstacle.proved else line)
     if len(obstacles) > len(lines):
         lines.append(f"and {len(obstacles) - len(lines):,} more")
     return lines
 
 
-def _reason(obstacle: Obstacle, problem: Problem, settings: Settings, names: list[str]) -> str:
-    goal = "a gateway" if obstacle.other < 0 else names[obstacle.other]
+def _named(inputs: Inputs, names: list[str], node: int) -> Message:
+    return some_of(labelled(inputs.fixed_layers, names, [node]))
+
+
+def _reason(obstacle: Obstacle, problem: Problem, inputs: Inputs, settings: Settings, names: list[str]) -> Words:
+    goal = "a gateway" if obstacle.other < 0 else _named(inputs, names, obstacle.other)
     if obstacle.cause is Cause.TOO_FAR:
         spare = f" (the nearest gateway left after {counted(settings.k - 1, 'failure')})"
         goal += spare if settings.gateways_fail and settings.k > 1 else ""
         length = settings.units.length(float(f"{obstacle.length * problem.ground.frame.radio_range:.3g}"))
-        return f" is {length} from {goal}, which takes {obstacle.hops:,} hops; the limit is {settings.max_hops}"
+        return compose(
+            " is {length} from {goal}, which takes {hops:,} hops; the limit is {max_hops}",
+            length=length,
+            goal=goal,
+            hops=obstacle.hops,
+            max_hops=settings.max_hops,
+        )
     if obstacle.cause is Cause.DETOUR:
         after = f", and {obstacle.worst_hops:,} after failures" if obstacle.worst_hops > obstacle.hops else ""
         shortest = "shortest route" if obstacle.proved else "shortest route found"
-        return (
-            f": its {shortest} to {goal} takes {counted(obstacle.hops, 'hop')}{after}; the limit is {settings.max_hops}"
+        return compose(
+            ": its {shortest} to {goal} takes {count}{after}; the limit is {max_hops}",
+            shortest=shortest,
+            goal=goal,
+            count=counted(obstacle.hops, "hop"),
+            after=after,
+            max_hops=settings.max_hops,
         )
     if obstacle.cause is Cause.FEW_ROUTES:
-        return f" can have only {counted(obstacle.routes, 'separate route')}; -k asks for {settings.k}"
+        return compose(
+            " can have only {count}; {k=} asks for {k}", count=counted(obstacle.routes, "separate route"), k=settings.k
+        )
     if obstacle.cause is Cause.FEW_GATEWAYS:
         return f": all {counted(int(problem.roles.gateways.sum()), 'gateway')} could fail, so it takes {settings.k}"
     if obstacle.cause is Cause.NO_HEIGHT:
@@ -108,22 +145,15 @@ def _reason(obstacle: Obstacle, problem: Problem, settings: Settings, names: lis
     if obstacle.cause is Cause.BURIED:
         mast = settings.units.length(problem.ground.links.masts[obstacle.node])
         top = settings.units.length(obstacle.length)
-        return f": its antenna, {mast} up, is inside clutter {top} high. Give its own height with --height-column"
+        return compose(
+            ": its antenna, {mast} up, is inside clutter {top} high. Give its own height with {height_column=}",
+            mast=mast,
+            top=top,
+        )
     if obstacle.cause is Cause.NO_ROOM:
         apart = "that keep their separation" if settings.separation else "each on a candidate of its own"
         return f": no room was found for enough new nodes {apart}"
     return f": {_lack_of_ground(problem, settings, obstacle.node)}"
-
-
-def _label(inputs: Inputs, node: int) -> str:
-    """What the input calls a site."""
-    if node >= len(inputs.sites):
-        return ""
-    own = [
-        inputs.sites[column].iloc[[node]].dropna() for column in inputs.sites if str(column).lower() in ("id", "name")
-    ]
-    text = " ".join(" ".join(str(value.iloc[0]).split())[:40] for value in own if len(value))
-    return f" ({''.join(filter(str.isprintable, text))})" if text else ""
 
 
 def _lack_of_ground(problem: Problem, settings: Settings, node: int) -> str:

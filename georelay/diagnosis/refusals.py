@@ -18,7 +18,9 @@ from georelay.model.settings import MAX_PAPER_SITES, Settings
 from georelay.solve.bounds.obstacles import off_terrain
 from georelay.solve.problem import Problem
 from georelay.support.compiled import announcing_compilation
+from georelay.support.messages import Words, by_front_end, compose, joined, keyword, some_of
 from georelay.support.progress import Watch
+from georelay.survey.node_names import labelled
 from georelay.survey.unknown_ground import unknown_ground_remedy
 
 # The limit is their sum.
@@ -35,22 +37,31 @@ def computing(watch: Watch) -> Iterator[None]:
             yield
     except TooHard:
         raise InputError(
-            "The failures that could break this limit on hops are too many to try. Lower -k, or drop --max-hops."
+            compose(
+                "The failures that could break this limit on hops are too many to try. Lower {k=}, or drop {max_hops=}."
+            )
         ) from None
 
 
 def refuse_what_cannot_work(inputs: Inputs, settings: Settings) -> None:
     refuse_what_the_metric_lacks(inputs, settings)
     if settings.gateways_fail and inputs.gateways is None:
-        raise InputError("--gateways-fail needs gateways. Add --gateways or --gateway-cost, or drop it.")
+        raise InputError(
+            compose("{gateways_fail=True} needs gateways. Add {gateways=} or {gateway_cost=}, or drop it.")
+        )
     if settings.cost_column is not None and inputs.candidates is None:
-        raise InputError("--cost-column names a column of the candidates, and there are none. Add --candidates.")
+        raise InputError(
+            compose("{cost_column=} names a column of the candidates, and there are none. Add {candidates=}.")
+        )
     requirement = settings.requirement(to_gateways=inputs.gateways is not None)
     if not requirement.to_gateways and not requirement.is_connectivity and len(inputs.sites) > MAX_PAIRED_SITES:
         raise InputError(
-            f"With no gateway, --max-hops and sites that do not forward need a test for every pair of sites. That "
-            f"serves up to {MAX_PAIRED_SITES:,} sites, and there are {len(inputs.sites):,}. "
-            "Add --gateways or --gateway-cost."
+            compose(
+                "With no gateway, {max_hops=} and sites that do not forward need a test for every pair of sites. That "
+                "serves up to {limit:,} sites, and there are {count:,}. Add {gateways=} or {gateway_cost=}.",
+                limit=MAX_PAIRED_SITES,
+                count=len(inputs.sites),
+            )
         )
     candidate_prices(inputs, settings)
     _check_radio_inputs(inputs, settings)
@@ -64,12 +75,23 @@ def heights_count(inputs: Inputs, settings: Settings) -> bool:
 def _check_radio_inputs(inputs: Inputs, settings: Settings) -> None:
     if settings.frequency and not heights_count(inputs, settings):
         raise InputError(
-            "--frequency sets the Fresnel zone over terrain, and there is none. Add --dem or --link-budget, or drop it."
+            compose(
+                "{frequency=} sets the Fresnel zone over terrain, and there is none. Add {dem=} or {link_budget=}, or "
+                "drop it."
+            )
         )
     if settings.nodata_height is not None and inputs.dem is None:
-        raise InputError("--nodata-height fills an elevation model, and there is none. Add --dem, or drop it.")
+        raise InputError(
+            compose("{nodata_height=} fills an elevation model, and there is none. Add {dem=}, or drop it.")
+        )
     if settings.clutter_column is not None and inputs.clutter is None:
-        raise InputError("--clutter-column names a column of polygons, and there are none. Give them as --clutter.")
+        polygons = by_front_end(keyword("clutter"), qgis="“Clutter polygons”")
+        raise InputError(
+            compose(
+                "{clutter_column=} names a column of polygons, and there are none. Give them as {polygons}.",
+                polygons=polygons,
+            )
+        )
 
 
 def refuse_missing_heights(settings: Settings, *layers: GeoDataFrame | None) -> None:
@@ -77,8 +99,12 @@ def refuse_missing_heights(settings: Settings, *layers: GeoDataFrame | None) -> 
     if settings.height_column is not None and not any(column_named(layer, settings.height_column) for layer in given):
         names = list(dict.fromkeys(name for layer in given for name in layer.columns if name != layer.geometry.name))
         raise InputError(
-            f"--height-column is {settings.height_column!r}, but no layer of nodes or candidates has such a column. "
-            f"Theirs are: {name_some(names, 20) or 'none'}. Name one, or drop --height-column."
+            compose(
+                "{height_column=} is {height_column!r}, but no layer of nodes or candidates has such a column. Theirs "
+                "are: {listed}. Name one, or drop {height_column=}.",
+                height_column=settings.height_column,
+                listed=name_some(names, 20) or "none",
+            )
         )
 
 
@@ -90,33 +116,41 @@ def _has_two_reaches(settings: Settings) -> bool:
 def refuse_what_cannot_be_planned(inputs: Inputs, settings: Settings) -> None:
     refuse_missing_heights(settings, *inputs.fixed_layers, inputs.candidates, inputs.gateway_candidates)
     if inputs.gateway_candidates is not None and settings.gateway_cost is None:
-        raise InputError("--gateway-candidates needs the price of a new gateway. Add it, such as --gateway-cost 5.")
+        remedy = by_front_end(compose("Add it, such as {gateway_cost=5}."), qgis="Set it under “Advanced Parameters”.")
+        raise InputError(compose("{gateway_candidates=} needs the price of a new gateway. ") + remedy)
     if inputs.gateways is not None and inputs.gateways.empty and settings.gateway_cost is None:
-        raise InputError("--gateways holds no points. Add some, or let gateways be placed with --gateway-cost.")
+        raise InputError(
+            compose("{gateways=} holds no points. Add some, or let gateways be placed with {gateway_cost=}.")
+        )
     if settings.method != "paper":
         return
     if len(inputs.sites) > MAX_PAPER_SITES:
         raise InputError(
-            f"--method paper plans at most {MAX_PAPER_SITES:,} sites, and there are {len(inputs.sites):,}. "
-            "Use --method best."
+            compose(
+                "{method=paper} plans at most {limit:,} sites, and there are {count:,}. Use {method=best}.",
+                limit=MAX_PAPER_SITES,
+                count=len(inputs.sites),
+            )
         )
-    unsupported = {
-        "--existing": len(inputs.existing),
-        "--candidates": inputs.candidates is not None,
-        "--separation": settings.separation,
-        "--dem": inputs.dem,
-        "--clutter": inputs.has_clutter,
-        "--measured": inputs.measured is not None,
-        "--height-column": settings.height_column,
-        "--relay-range": settings.relay_range,
+    unsupported: dict[Words, object] = {
+        keyword("existing"): len(inputs.existing),
+        keyword("candidates"): inputs.candidates is not None,
+        keyword("separation"): settings.separation,
+        keyword("dem"): inputs.dem,
+        keyword("clutter"): inputs.has_clutter,
+        keyword("measured"): inputs.measured is not None,
+        keyword("height_column"): settings.height_column,
+        keyword("relay_range"): settings.relay_range,
         "radios or masts that differ at sites and relays": _has_two_reaches(settings),
         "gateways": inputs.gateways is not None,
-        "--max-hops": settings.max_hops,
-        "--no-forwarding": settings.no_forwarding,
-        "--forwarding-column": settings.forwarding_column,
+        keyword("max_hops"): settings.max_hops,
+        keyword("no_forwarding"): settings.no_forwarding,
+        keyword("forwarding_column"): settings.forwarding_column,
     }
-    if used := [flag for flag, given in unsupported.items() if given]:
-        raise InputError(f"--method paper cannot plan with {' or '.join(used)}. Use --method best.")
+    if used := [option for option, given in unsupported.items() if given]:
+        raise InputError(
+            compose("{method=paper} cannot plan with {used}. Use {method=best}.", used=joined(" or ", used))
+        )
 
 
 def refuse_too_many_relays(problem: Problem, settings: Settings) -> None:
@@ -126,7 +160,13 @@ def refuse_too_many_relays(problem: Problem, settings: Settings) -> None:
     unit = settings.limits.doubt_of_the_reach
     if relays > (limit := MAX_RELAYS + MAX_RELAYS_PER_SITE * ground.site_count):
         raise InputError(
-            f"A range of {radio_range} would take about {relays:,} relays, over the limit of {limit:,}. {unit}"
+            compose(
+                "A range of {radio_range} would take about {relays:,} relays, over the limit of {limit:,}. {unit}",
+                radio_range=radio_range,
+                relays=relays,
+                limit=limit,
+                unit=unit,
+            )
         )
 
 
@@ -142,13 +182,17 @@ def relays_to_expect(problem: Problem) -> int:
     return int(np.minimum(chains, problem.requirement.max_hops or np.inf).sum()) * (problem.k + 1) // 2
 
 
-def refuse_unknown_ground(problem: Problem, settings: Settings, names: list[str]) -> None:
+def refuse_unknown_ground(problem: Problem, inputs: Inputs, settings: Settings, names: list[str]) -> None:
     required = problem.roles.required
-    unknown = [names[obstacle.node] for obstacle in off_terrain(problem)]
+    unknown = labelled(inputs.fixed_layers, names, [obstacle.node for obstacle in off_terrain(problem)])
     if unknown and not settings.skip_unreachable and (required.sum() > 1 or problem.requirement.to_gateways):
         raise NoPlanError(
-            f"No plan exists: the elevation model has no height under {name_some(unknown)}, and unknown ground is "
-            f"never taken as clear. {unknown_ground_remedy(settings)} Or leave those out.",
+            compose(
+                "No plan exists: the elevation model has no height under {unknown}, and unknown ground is never taken "
+                "as clear. {remedy} Or leave those out.",
+                unknown=some_of(unknown),
+                remedy=unknown_ground_remedy(settings),
+            ),
             proved=True,
-            sites=unknown,
+            sites=[node.name for node in unknown],
         )

@@ -20,6 +20,7 @@ from georelay.ground.pairs import step_lengths
 from georelay.model.metric import PLANE, Metric
 from georelay.model.vertical import horizontal, metres_per_z
 from georelay.support.arrays import Floats
+from georelay.support.messages import compose
 
 WGS84 = CRS.from_epsg(4326)
 MAX_RADIUS = 5_000_000.0  # metres from the middle to the farthest site
@@ -34,8 +35,11 @@ def _transformer(source: CRS, target: CRS) -> Transformer:
     except ProjError:
         odd = target if source == WGS84 else source
         raise InputError(
-            f"The CRS {odd.name!r} has no known place on the earth. Save the layer in a map CRS, or pass --planar "
-            "to take its coordinates as a flat drawing."
+            compose(
+                "The CRS {crs!r} has no known place on the earth. Save the layer in a map CRS, or pass {planar=True} "
+                "to take its coordinates as a flat drawing.",
+                crs=odd.name,
+            )
         ) from None
 
 

@@ -17,6 +17,7 @@ from georelay.model.nodes import Roles
 from georelay.model.option_types import TRUTHS, Distance
 from georelay.model.settings import Settings
 from georelay.support.arrays import Bools, Floats
+from georelay.support.messages import Message, by_front_end, compose, keyword
 
 _OWN_COLUMNS = ("node", "served", "hops", "worst_hops", "next_node", "load", "antenna_m", "elevation_m")
 _TALLEST = 3000.0  # metres
@@ -29,7 +30,7 @@ def fixed_roles(inputs: Inputs, settings: Settings, served: Bools | None = None)
     gateways = 0 if inputs.gateways is None else len(inputs.gateways)
     forwarding = np.full(sites, not settings.no_forwarding)
     if settings.forwarding_column is not None:
-        forwarding = _truths(inputs.sites, settings.forwarding_column, "--forwarding-column", blank=False)
+        forwarding = _truths(inputs.sites, settings.forwarding_column, keyword("forwarding_column"), blank=False)
     of_sites = Roles(np.ones(sites, np.bool_) if served is None else served, forwarding, np.zeros(sites, np.bool_))
     return of_sites.with_new(np.arange(relays + gateways) >= relays, full=settings.full)
 
@@ -38,15 +39,15 @@ def recorded_served(sites: GeoDataFrame, settings: Settings) -> Bools | None:
     """A site that a planner has added since has no value, and needs a route."""
     if not settings.skip_unreachable or "served" not in sites:
         return None
-    return _truths(sites[["served", sites.geometry.name]], "served", "--skip-unreachable", blank=True)
+    return _truths(sites[["served", sites.geometry.name]], "served", keyword("skip_unreachable"), blank=True)
 
 
 def candidate_prices(inputs: Inputs, settings: Settings) -> Floats | None:
     if settings.cost_column is None or inputs.candidates is None:
         return None
-    values = _column(inputs.candidates, settings.cost_column, "--cost-column", "candidates")
+    values = _column(inputs.candidates, settings.cost_column, keyword("cost_column"), "candidates")
     remedy = "Give each candidate a price in relays, 0 or more, such as 1 or 2.5."
-    return np.array(_parsed(values, _price, "--cost-column", "candidate", remedy), dtype=np.float64)
+    return np.array(_parsed(values, _price, keyword("cost_column"), "candidate", remedy), dtype=np.float64)
 
 
 def own_masts(nodes: GeoDataFrame, settings: Settings, noun: str) -> Floats:
@@ -56,20 +57,22 @@ def own_masts(nodes: GeoDataFrame, settings: Settings, noun: str) -> Floats:
         return np.full(len(nodes), np.nan)
     remedy = "Give the antenna's height above the ground, such as 6 or 20ft, or leave it empty for the usual height."
     parse = partial(_height, blank=math.nan, planar=settings.planar)
-    return np.array(_parsed(nodes[column], parse, "--height-column", noun, remedy), dtype=np.float64)
+    return np.array(_parsed(nodes[column], parse, keyword("height_column"), noun, remedy), dtype=np.float64)
 
 
 def clutter_heights(clutter: GeoDataFrame, settings: Settings) -> Floats:
     if settings.clutter_column is None:
-        raise InputError(
-            f"--clutter holds polygons. Name the column of their heights with --clutter-column. {_known(clutter)}"
+        lack = by_front_end(
+            compose("{clutter=} holds polygons. Name the column of their heights with {clutter_column=}."),
+            qgis=compose("“Clutter polygons” need heights. Choose the {clutter_column=}."),
         )
+        raise InputError(lack + f" {_known(clutter)}")
     if clutter.empty:
         return np.empty(0)
-    values = _column(clutter, settings.clutter_column, "--clutter-column", "polygons")
+    values = _column(clutter, settings.clutter_column, keyword("clutter_column"), "polygons")
     remedy = "Give every polygon its height above the ground, such as 12 or 40ft."
     parse = partial(_height, blank=None, planar=settings.planar)
-    return np.array(_parsed(values, parse, "--clutter-column", "polygon", remedy), dtype=np.float64)
+    return np.array(_parsed(values, parse, keyword("clutter_column"), "polygon", remedy), dtype=np.float64)
 
 
 def _height(value: Any, *, blank: float | None, planar: bool) -> float | None:
@@ -87,13 +90,13 @@ def _with_point(text: str) -> str:
     return text if re.search(r",\d{3}(?!\d)", text) else text.replace(",", ".")
 
 
-def _truths(sites: GeoDataFrame, name: str, flag: str, *, blank: bool) -> Bools:
+def _truths(sites: GeoDataFrame, name: str, option: Message, *, blank: bool) -> Bools:
     def truth(value: Any) -> bool | None:
         text = "" if is_null(value) else str(value).strip().lower()
         return TRUTHS.get(text) if text else blank
 
     remedy = "Write true or false, yes or no, or 1 or 0."
-    return np.array(_parsed(_column(sites, name, flag, "sites"), truth, flag, "site", remedy), dtype=np.bool_)
+    return np.array(_parsed(_column(sites, name, option, "sites"), truth, option, "site", remedy), dtype=np.bool_)
 
 
 def _price(value: Any) -> float | None:
@@ -117,11 +120,17 @@ def column_named(layer: GeoDataFrame, name: str) -> str | None:
     return None
 
 
-def _column(layer: GeoDataFrame, name: str, flag: str, role: str) -> pd.Series:
+def _column(layer: GeoDataFrame, name: str, option: Message, role: str) -> pd.Series:
     found = column_named(layer, name)
     if found is None:
         raise InputError(
-            f"{flag} is {name!r}, but the {role} have no such column. {_known(layer)} Name one, or drop {flag}."
+            compose(
+                "{option} is {name!r}, but the {role} have no such column. {known} Name one, or drop {option}.",
+                option=option,
+                name=name,
+                role=role,
+                known=_known(layer),
+            )
         )
     return layer[found]
 
@@ -131,11 +140,21 @@ def _known(layer: GeoDataFrame) -> str:
     return f"Theirs are: {name_some(names, 20)}." if names else "They have no columns."
 
 
-def _parsed(values: pd.Series, parse: Callable[[Any], Any], flag: str, noun: str, remedy: str) -> list[Any]:
+def _parsed(values: pd.Series, parse: Callable[[Any], Any], option: Message, noun: str, remedy: str) -> list[Any]:
     given = values.tolist()
     parsed = [parse(value) for value in given]
     if None in parsed:
         row = parsed.index(None)
         found = "is empty" if is_null(given[row]) else f"holds {str(given[row])[:40]!r}"
-        raise InputError(f"The column {values.name!r} of {flag} {found} for {noun} {row + 1:,}. {remedy}")
+        raise InputError(
+            compose(
+                "The column {name!r} of {option} {found} for {noun} {number:,}. {remedy}",
+                name=values.name,
+                option=option,
+                found=found,
+                noun=noun,
+                number=row + 1,
+                remedy=remedy,
+            )
+        )
     return parsed

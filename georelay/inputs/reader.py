@@ -24,6 +24,7 @@ from georelay.model.map_context import Context
 from georelay.model.options import LAYER_CHOICES, READING
 from georelay.model.settings import Settings
 from georelay.radio.reach import free_space_reach, level_reach
+from georelay.support.messages import compose
 
 _NODES = ("relays", "existing", "gateways")
 _PLACES_OF_NODES = ("existing", "gateways", "candidates", "gateway_candidates")
@@ -54,7 +55,7 @@ class Reader:
         if unknown := sorted(reading.keys() - known):
             raise TypeError(f"got an unexpected keyword argument {unknown[0]!r}")
         if reading.get("z_column") is not None and settings.metric_used.is_rectilinear:
-            raise InputError("--z-column gives heights, and --metric rectilinear is flat. Drop one of them.")
+            raise InputError(compose("{z_column=} gives heights, and {metric=rectilinear} is flat. Drop one of them."))
         self.sources: dict[str, Source] = {
             name: source if as_list(source) else None for name, source in sources.items()
         }
@@ -151,8 +152,10 @@ class Reader:
             return None
         if len(sources) > 1:
             raise InputError(
-                "--clutter takes several layers of polygons, but a raster only by itself. "
-                "Merge them into one raster, or zip the tiles of one."
+                compose(
+                    "{clutter=} takes several layers of polygons, but a raster only by itself. Merge them into one "
+                    "raster, or zip the tiles of one."
+                )
             )
         return read.raster_files(sources)[0]
 
@@ -183,8 +186,10 @@ def _warn_if_the_same(sites: GeoDataFrame, gateways: GeoDataFrame) -> None:
     """A few sites may well have an uplink. All of them is the mark of one layer chosen twice."""
     if len(gateways) and in_the_same_place(sites, gateways).all():
         warn(
-            "Every site has a gateway at its own position, so the sites and the gateways look like the same points. "
-            "Check that --gateways is the right layer."
+            compose(
+                "Every site has a gateway at its own position, so the sites and the gateways look like the same "
+                "points. Check that {gateways=} is the right layer."
+            )
         )
 
 

@@ -10,13 +10,20 @@ from pathlib import Path
 from typing import Any
 
 from georelay.errors import GeorelayError, InputError
+from georelay.support.messages import compose, keyword
 
 
 def load_engine(engine: str) -> Any:
     try:
         return importlib.import_module(engine)
     except ImportError:
-        raise InputError(f"--engine {engine} is not installed. Run `pip install {engine}`, or drop --engine.") from None
+        raise InputError(
+            compose(
+                "{option} is not installed. Run `pip install {engine}`, or drop {engine=}.",
+                option=keyword("engine", engine),
+                engine=engine,
+            )
+        ) from None
 
 
 @contextmanager

@@ -19,6 +19,7 @@ from georelay.model.radio import Radio
 from georelay.model.requirement import Requirement
 from georelay.support.arrays import Floats, Ints
 from georelay.support.compiled import kernel
+from georelay.support.messages import compose
 
 MAX_LISTED_LINKS = 5_000_000
 _MAX_PAIRS = 60_000_000
@@ -31,7 +32,12 @@ def all_links(ground: Ground, xy: Floats, first: int = 0) -> Ints:
     later = KDTree(xy[first:])
     radius = link_radius(ground, xy)
     if tree.count_neighbors(later, radius) > 2 * MAX_LISTED_LINKS + len(xy):
-        raise InputError(f"Over {MAX_LISTED_LINKS:,} pairs of nodes are in range, too many to list. Drop --all-links.")
+        raise InputError(
+            compose(
+                "Over {limit:,} pairs of nodes are in range, too many to list. Drop {all_links=True}.",
+                limit=MAX_LISTED_LINKS,
+            )
+        )
     near = tree.sparse_distance_matrix(later, radius, output_type="ndarray")
     far = far_readings(ground, xy)
     return _linkable(ground, xy, np.r_[np.column_stack([near["i"], near["j"] + first]), far[far[:, 1] >= first]])
@@ -119,8 +125,11 @@ def _pairs_in_range(xy: Floats, ones: Ints, others: Ints, radius: float) -> Iter
     near = KDTree(xy[ones]).count_neighbors(tree, radius)
     if near > _MAX_PAIRS:
         raise InputError(
-            f"Over {_MAX_PAIRS // 2:,} pairs of nodes are in range, too many to find routes among. "
-            "Plan one region at a time, give a shorter --range, or let fewer sites forward."
+            compose(
+                "Over {limit:,} pairs of nodes are in range, too many to find routes among. Plan one region at a "
+                "time, give a shorter {radio_range=}, or let fewer sites forward.",
+                limit=_MAX_PAIRS // 2,
+            )
         )
     for batch in np.array_split(ones, 1 + near // _BATCH):
         found = KDTree(xy[batch]).sparse_distance_matrix(tree, radius, output_type="ndarray")

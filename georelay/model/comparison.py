@@ -6,6 +6,7 @@ from enum import Enum
 from typing import Any
 
 from georelay.model.varying import Value, Varied
+from georelay.support.messages import Words
 
 COMPARED_STAGE = "Comparing"  # reported as each combination is finished
 ON_SPOTS = "least_on_spots_tried"
@@ -26,7 +27,7 @@ class Row:
     values: tuple[Value, ...]  # of each varied option
     outcome: Outcome
     figures: Mapping[str, Any] = field(default_factory=dict)  # its plan's, if it has one
-    reason: str | None = None  # why it has none
+    reason: Words | None = None  # why it has none
 
     @property
     def unserved(self) -> int | None:
@@ -50,7 +51,7 @@ class CostTable:
                 "outcome": row.outcome.value,
                 **{figure: row.figures.get(figure) for figure in figures},
                 "unserved_count": row.unserved,
-                "reason": row.reason,
+                "reason": None if row.reason is None else str(row.reason),
             }
             for row in self.rows
         ]

@@ -12,6 +12,7 @@ from pandas import DataFrame
 from georelay.model.map_context import Context
 from georelay.model.metric import PLANE, Metric
 from georelay.support.arrays import Floats
+from georelay.support.messages import Words
 
 Source = Any  # a path, GeoDataFrame, GeoSeries or fiona collection
 Sources = Any  # one of those, or a list of them
@@ -35,7 +36,7 @@ class Inputs:
     context: Context = field(default_factory=Context)
     fallback_crs: Any = None  # for a raster without one
     paths: tuple[Path, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[Words, ...] = ()
 
     @property
     def has_clutter(self) -> bool:

@@ -7,6 +7,18 @@ from georelay.errors import InputError
 from georelay.model.metric import Metric
 from georelay.model.radio_spec import HIGHEST_MHZ, LOWEST_MHZ, RadioSpec
 from georelay.model.units import Units
+from georelay.support.messages import Message, by_front_end, compose, keyword
+
+# A dialog has a list of units beside each length, and one of presets.
+_SUCH_AS = by_front_end(", such as 250 or 1.5km", qgis="")
+_UNITS = by_front_end(": 2 means metres, 2km kilometres", qgis="")
+_PRESETS = by_front_end(
+    " (`georelay.radios()` lists the presets)", command=" (`georelay radios` lists the presets)", qgis=""
+)
+_RADIO_FILE = by_front_end(compose("{radio=} file"), qgis="“Radio file”")
+_ADD_FREQUENCY = by_front_end(
+    compose("Add it in MHz, such as {frequency=868}."), qgis=compose("Set {frequency=} under “Advanced Parameters”.")
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,27 +33,43 @@ class LinkLimits:
     units: Units
 
     def check(self) -> None:
-        for flag, length in (("--range", self.radio_range), ("--relay-range", self.relay_range)):
+        for name, length in (("radio_range", self.radio_range), ("relay_range", self.relay_range)):
             if length == 0:
-                raise InputError(f"{flag} is 0, so nothing could link. Give the radio's range, such as 250 or 1.5km.")
+                raise InputError(
+                    compose(
+                        "{option} is 0, so nothing could link. Give the radio's range{such_as}.",
+                        option=keyword(name),
+                        such_as=_SUCH_AS,
+                    )
+                )
         if not self.has_budget:
             if self.radio_range is None:
                 raise InputError(
-                    "Nothing says how far the radios reach. Give --range, such as 250 or 1.5km; or --radio "
-                    "(`georelay radios` lists the presets); or --link-budget with --frequency."
+                    compose(
+                        "Nothing says how far the radios reach. Give {radio_range=}{such_as}; or {radio=}{presets}; "
+                        "or {link_budget=} with {frequency=}.",
+                        such_as=_SUCH_AS,
+                        presets=_PRESETS,
+                    )
                 )
             return
         if self.frequency is None:
-            raise InputError("--link-budget needs the radio's frequency. Add it in MHz, such as --frequency 868.")
+            raise InputError(compose("{link_budget=} needs the radio's frequency. ") + _ADD_FREQUENCY)
         if not LOWEST_MHZ <= self.frequency <= HIGHEST_MHZ:
             raise InputError(
-                f"--frequency is {self.frequency:g} MHz, but the loss model holds only from 30 MHz to 6 GHz "
-                "(6000 MHz). Check its unit, or plan by --range instead of a link budget."
+                compose(
+                    "{frequency=} is {frequency:g} MHz, but the loss model holds only from 30 MHz to 6 GHz (6000 "
+                    "MHz). Check its unit, or plan by {radio_range=} instead of a link budget.",
+                    frequency=self.frequency,
+                )
             )
         if self.relay_range is not None:
             raise InputError(
-                "--relay-range does not go with a link budget, which sets how far each link reaches. Drop it, and "
-                "give relays their own figures in a --radio file, or their own --relay-height."
+                compose(
+                    "{relay_range=} does not go with a link budget, which sets how far each link reaches. Drop it, "
+                    "and give relays their own figures in a {radio_file}, or their own {relay_height=}.",
+                    radio_file=_RADIO_FILE,
+                )
             )
 
     @property
@@ -63,11 +91,11 @@ class LinkLimits:
         return [[self.radio.budget(one, other) for other in self.radio.devices] for one in self.radio.devices]
 
     @property
-    def doubt_of_the_reach(self) -> str:
+    def doubt_of_the_reach(self) -> Message:
         """What to check where links come out absurdly short."""
         if self.has_budget:
-            return "Check the link budget, the frequency in MHz, and the unit of any --range."
-        return "Check the unit of --range: 2 means metres, 2km kilometres."
+            return compose("Check the link budget, the frequency in MHz, and the unit of any {radio_range=}.")
+        return compose("Check the unit of {radio_range=}{units}.", units=_UNITS)
 
     def in_words(self, *, gateways: bool) -> str:
         """What limits a link: 'a range of 250 m', 'a link budget of 135 dB at 868 MHz'."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from georelay.errors import InputError
+from georelay.support.messages import Message, compose, keyword
 
 METRES_PER_UNIT = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "yd": 0.9144, "mi": 1609.344, "nmi": 1852.0}
 # Metres, a little beyond the Dead Sea's shore and Everest.
@@ -37,6 +38,11 @@ def is_given(value: object) -> bool:
     return value is not None and not isinstance(value, Default)
 
 
+def option_with_flag(flag: str) -> Message:
+    name = flag.lstrip("-").replace("-", "_")
+    return keyword("radio_range" if name == "range" else name)
+
+
 def truth(value: Any, flag: str) -> bool:
     """Text is read by its meaning, since Python takes "no" for true."""
     if isinstance(value, Default):
@@ -46,7 +52,7 @@ def truth(value: Any, flag: str) -> bool:
         return TRUTHS[word]
     if value is None or not word or is_number(value):
         return bool(value and word)
-    raise InputError(f"{flag} is {value!r}. Give True or False.")
+    raise InputError(compose("{option} is {value!r}. Give True or False.", option=option_with_flag(flag), value=value))
 
 
 class Type:
@@ -68,7 +74,9 @@ class Text(Type):
 
     def parse(self, value: Any, flag: str, planar: bool) -> str:
         if not isinstance(value, str) or not value:
-            raise InputError(f"{flag} is {value!r}. Give a name, as text.")
+            raise InputError(
+                compose("{option} is {value!r}. Give a name, as text.", option=option_with_flag(flag), value=value)
+            )
         return value
 
 
@@ -89,7 +97,14 @@ class Choice(Type):
 
     def parse(self, value: Any, flag: str, planar: bool) -> str:
         if value not in self.choices:
-            raise InputError(f"{flag} is {value!r}. Choose one of: {', '.join(self.choices)}.")
+            raise InputError(
+                compose(
+                    "{option} is {value!r}. Choose one of: {choices}.",
+                    option=option_with_flag(flag),
+                    value=value,
+                    choices=", ".join(self.choices),
+                )
+            )
         return str(value)
 
 
@@ -102,7 +117,15 @@ class Whole(Type):
     def parse(self, value: Any, flag: str, planar: bool) -> int:
         is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
         if not is_whole or not self.least <= int(value) <= self.most:
-            raise InputError(f"{flag} is {value!r}. Give a whole number from {self.least} to {self.most}.")
+            raise InputError(
+                compose(
+                    "{option} is {value!r}. Give a whole number from {least} to {most}.",
+                    option=option_with_flag(flag),
+                    value=value,
+                    least=self.least,
+                    most=self.most,
+                )
+            )
         return int(value)
 
 
@@ -116,7 +139,14 @@ class Positive(Type):
 
     def parse(self, value: Any, flag: str, planar: bool) -> float:
         if not is_number(value) or not 0 < float(value) < math.inf:
-            raise InputError(f"{flag} is {value!r}. Give a number of {self.unit} above 0.")
+            raise InputError(
+                compose(
+                    "{option} is {value!r}. Give a number of {unit} above 0.",
+                    option=option_with_flag(flag),
+                    value=value,
+                    unit=self.unit,
+                )
+            )
         return float(value)
 
 
@@ -129,8 +159,13 @@ class Distance(Type):
         number = self._metres(value, flag, planar)
         if not 0 <= number < math.inf:
             raise InputError(
-                f"{flag} is {value!r}, which is not a length. Give a positive number of metres, such as 250, "
-                f"or add a unit ({', '.join(METRES_PER_UNIT)}), such as 1.5km."
+                compose(
+                    "{option} is {value!r}, which is not a length. Give a positive number of metres, such as 250, or "
+                    "add a unit ({units}), such as 1.5km.",
+                    option=option_with_flag(flag),
+                    value=value,
+                    units=", ".join(METRES_PER_UNIT),
+                )
             )
         return number
 
@@ -139,7 +174,13 @@ class Distance(Type):
         if isinstance(value, str):
             match = re.fullmatch(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)\s*", value.lower())
             if match and match[2] and planar:
-                raise InputError(f"{flag} is {value!r}, but a --planar drawing has no known unit. Drop the unit.")
+                raise InputError(
+                    compose(
+                        "{option} is {value!r}, but a {planar=True} drawing has no known unit. Drop the unit.",
+                        option=option_with_flag(flag),
+                        value=value,
+                    )
+                )
             if match:
                 number = float(match[1]) * METRES_PER_UNIT.get(match[2] or "m", math.nan)
         elif is_number(value):
@@ -156,8 +197,14 @@ class Elevation(Distance):
         number = self._metres(value, flag, planar)
         if not LOWEST_LAND <= number <= HIGHEST_LAND:
             raise InputError(
-                f"{flag} is {value!r}, which is no height of land or water. "
-                f"Give metres from {LOWEST_LAND:g} to {HIGHEST_LAND:g}, such as 0 for the sea."
+                compose(
+                    "{option} is {value!r}, which is no height of land or water. Give metres from {lowest_land:g} to "
+                    "{highest_land:g}, such as 0 for the sea.",
+                    option=option_with_flag(flag),
+                    value=value,
+                    lowest_land=LOWEST_LAND,
+                    highest_land=HIGHEST_LAND,
+                )
             )
         return number
 

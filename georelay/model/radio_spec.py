@@ -6,7 +6,8 @@ from dataclasses import MISSING, dataclass, fields, replace
 from typing import Any
 
 from georelay.errors import InputError
-from georelay.model.option_types import Type, is_number
+from georelay.model.option_types import Type, is_number, option_with_flag
+from georelay.support.messages import Words, compose
 
 # The span of ITU-R P.1812.
 LOWEST_MHZ = 30.0
@@ -56,7 +57,7 @@ class RadioSpec:
         return round(min(ways) - self.fade_margin_db, 9)
 
     @classmethod
-    def from_table(cls, table: Mapping[str, Any], source: str) -> "RadioSpec":
+    def from_table(cls, table: Mapping[str, Any], source: Words) -> "RadioSpec":
         """A device's figure may stand at the top for all three. A gateway with no table of its own is a relay."""
         figures = [field.name for field in fields(Device)]
         _refuse_unknown(table, ["name", "frequency_mhz", "fade_margin_db", *figures, *DEVICES], source)
@@ -64,11 +65,16 @@ class RadioSpec:
         own = {name: table.get(name, {}) for name in DEVICES} | {
             "gateway": table.get("gateway", table.get("relay", {}))
         }
-        devices = {name: _device(shared, own[name], f"{source}, [{name}]") for name in DEVICES}
+        devices = {
+            name: _device(shared, own[name], compose("{source}, [{name}]", source=source, name=name))
+            for name in DEVICES
+        }
         if "gateway" not in table:  # so that it follows the relays' height, wherever that is given
             devices["gateway"] = replace(devices["gateway"], height_m=None)
         if "frequency_mhz" not in table:
-            raise InputError(f"{source} has no frequency_mhz. Add it, such as frequency_mhz = 868.")
+            raise InputError(
+                compose("{source} has no frequency_mhz. Add it, such as frequency_mhz = 868.", source=source)
+            )
         overall = _figures({key: table[key] for key in ("frequency_mhz", "fade_margin_db") if key in table}, source)
         arguments: dict[str, Any] = {**overall, **devices}
         return cls(name=" ".join(str(table.get("name", "radio")).split())[:80] or "radio", **arguments)
@@ -84,33 +90,63 @@ class RadioType(Type):
             return value
         if not isinstance(value, Mapping):
             raise InputError(
-                f"{flag} is {value!r}. Give a preset's name, a TOML file, or such a file's table as a dict."
+                compose(
+                    "{option} is {value!r}. Give a preset's name, a TOML file, or such a file's table as a dict.",
+                    option=option_with_flag(flag),
+                    value=value,
+                )
             )
-        return RadioSpec.from_table(value, flag)
+        return RadioSpec.from_table(value, option_with_flag(flag))
 
 
-def _device(shared: dict[str, Any], own: Any, source: str) -> Device:
+def _device(shared: dict[str, Any], own: Any, source: Words) -> Device:
     if not isinstance(own, Mapping):
-        raise InputError(f"{source} is {own!r}, not a table. Put its figures on the lines below that heading.")
+        raise InputError(
+            compose(
+                "{source} is {own!r}, not a table. Put its figures on the lines below that heading.",
+                source=source,
+                own=own,
+            )
+        )
     _refuse_unknown(own, [field.name for field in fields(Device)], source)
     given = {key: value for key, value in {**shared, **own}.items() if value is not None}
     for field in fields(Device):
         if field.default is MISSING and field.name not in given:
-            raise InputError(f"{source} has no {field.name}. Add it there, or at the top for every device.")
+            raise InputError(
+                compose(
+                    "{source} has no {name}. Add it there, or at the top for every device.",
+                    source=source,
+                    name=field.name,
+                )
+            )
     return Device(**_figures(given, source))
 
 
-def _figures(given: Mapping[str, Any], source: str) -> dict[str, float]:
+def _figures(given: Mapping[str, Any], source: Words) -> dict[str, float]:
     for key, value in given.items():
         least, most = _LIMITS[key]
         if not least <= (value if is_number(value) else math.nan) <= most:
             raise InputError(
-                f"{source}: {key} is {value!r}. Give a number from {least:g} to {most:g}, with no unit or quotes."
+                compose(
+                    "{source}: {key} is {value!r}. Give a number from {least:g} to {most:g}, with no unit or quotes.",
+                    source=source,
+                    key=key,
+                    value=value,
+                    least=least,
+                    most=most,
+                )
             )
     return {key: float(value) for key, value in given.items()}
 
 
-def _refuse_unknown(table: Mapping[str, Any], known: list[str], source: str) -> None:
+def _refuse_unknown(table: Mapping[str, Any], known: list[str], source: Words) -> None:
     for key in table:
         if key not in known:
-            raise InputError(f"{source} has the unknown key {key!r}. Use these: {', '.join(known)}.")
+            raise InputError(
+                compose(
+                    "{source} has the unknown key {key!r}. Use these: {known}.",
+                    source=source,
+                    key=key,
+                    known=", ".join(known),
+                )
+            )

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from georelay.errors import InputError
 from georelay.model.metric import Metric
+from georelay.model.option_types import option_with_flag
+from georelay.support.messages import compose
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -13,18 +15,29 @@ class Spacing:
     separation: float = 0.0  # from other nodes
 
     def check_room(self, to_site: float, to_relay: float, metric: Metric, remedy: str) -> None:
-        """Refuse a tolerance or separation that leaves a relay's links no room. `remedy` is what would help."""
+        """Refuse a tolerance or separation that leaves a relay's links no room. `remedy` is a flag or a limit."""
         offset = self.tolerance * metric.offset_factor
         if metric.is_rectilinear and 2 * offset >= to_relay:
             raise InputError(
-                "--tolerance is over 35% of the range, so two relays that stray along a diagonal could never link "
-                "with --metric rectilinear. Lower it."
+                compose(
+                    "{tolerance=} is over 35% of the range, so two relays that stray along a diagonal could never "
+                    "link with {metric=rectilinear}. Lower it."
+                )
             )
         if 2 * offset >= to_relay:
-            raise InputError("--tolerance is half the range or more, so two relays could never link. Lower it.")
-        if offset >= to_site:
-            raise InputError("--tolerance takes up all of a site's range, so no relay could link to one. Lower it.")
-        if self.separation and self.separation >= min(to_relay - 4 * offset, to_site - 2 * offset):
             raise InputError(
-                f"--separation (with --tolerance) keeps relays out of each other's range. Lower it, or raise {remedy}."
+                compose("{tolerance=} is half the range or more, so two relays could never link. Lower it.")
+            )
+        if offset >= to_site:
+            raise InputError(
+                compose("{tolerance=} takes up all of a site's range, so no relay could link to one. Lower it.")
+            )
+        if self.separation and self.separation >= min(to_relay - 4 * offset, to_site - 2 * offset):
+            limit = option_with_flag(remedy) if remedy.startswith("-") else remedy
+            raise InputError(
+                compose(
+                    "{separation=} (with {tolerance=}) keeps relays out of each other's range. Lower it, or raise "
+                    "{limit}.",
+                    limit=limit,
+                )
             )

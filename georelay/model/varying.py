@@ -9,9 +9,10 @@ from georelay.errors import InputError
 from georelay.model.option import PLAN, Option
 from georelay.model.option_types import Distance, Positive, Whole
 from georelay.model.options import options_of
+from georelay.support.messages import by_front_end, compose
 
 MAX_COMBINATIONS = 500
-_EXAMPLE = "such as --vary range=200,300,400"
+_EXAMPLE = by_front_end("such as vary={'radio_range': [200, 300, 400]}", command="such as --vary range=200,300,400")
 
 Value = float | None  # None leaves the option out
 
@@ -61,7 +62,13 @@ def split_vary(texts: Iterable[str]) -> dict[str, list[str]]:
     for text in texts:
         name, equals, listed = text.partition("=")
         if not equals:
-            raise InputError(f"--vary is {text!r}. Give an option's name, = and its values, {_EXAMPLE}.")
+            raise InputError(
+                compose(
+                    "{vary=} is {text!r}. Give an option's name, = and its values, {example}.",
+                    text=text,
+                    example=_EXAMPLE,
+                )
+            )
         if name in values:
             raise _varied_twice(name)
         values[name] = listed.split(",")
@@ -72,7 +79,9 @@ def parse_vary(vary: Mapping[str, Any], *, planar: bool) -> tuple[Varied, ...]:
     if not isinstance(vary, Mapping):
         raise InputError(f"vary is {vary!r}. Give a dict of each option's values, such as {{'range': [200, 300]}}.")
     if not vary:
-        raise InputError(f"There is nothing to compare. Name an option and its values, {_EXAMPLE}.")
+        raise InputError(
+            compose("There is nothing to compare. Name an option and its values, {example}.", example=_EXAMPLE)
+        )
     varied: dict[str, Varied] = {}
     for name, given in vary.items():
         option = _option_named(name)
@@ -81,12 +90,18 @@ def parse_vary(vary: Mapping[str, Any], *, planar: bool) -> tuple[Varied, ...]:
         listed = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
         values = tuple(dict.fromkeys(_parse_value(option, value, planar) for value in listed))
         if not values:
-            raise InputError(f"--vary gives {name} no values. Give one or more, {_EXAMPLE}.")
+            raise InputError(
+                compose("{vary=} gives {name} no values. Give one or more, {example}.", name=name, example=_EXAMPLE)
+            )
         varied[option.name] = Varied(option, values, planar)
     count = math.prod(len(one.values) for one in varied.values())
     if count > MAX_COMBINATIONS:
         raise InputError(
-            f"--vary makes {count:,} combinations, over the limit of {MAX_COMBINATIONS}. Give fewer values."
+            compose(
+                "{vary=} makes {count:,} combinations, over the limit of {limit}. Give fewer values.",
+                count=count,
+                limit=MAX_COMBINATIONS,
+            )
         )
     return tuple(varied.values())
 
@@ -99,8 +114,17 @@ def _option_named(name: object) -> Option:
     for option in numeric_options():
         if _column_name(str(name)) in (option.name, _column_name(option.flag)):
             return option
-    known = ", ".join(option.flag.lstrip("-") for option in numeric_options())
-    raise InputError(f"--vary names {name!r}, which is not a numeric option of plan. Choose among: {known}.")
+    known = by_front_end(
+        ", ".join(option.name for option in numeric_options()),
+        command=", ".join(option.flag.lstrip("-") for option in numeric_options()),
+    )
+    raise InputError(
+        compose(
+            "{vary=} names {name!r}, which is not a numeric option of plan. Choose among: {known}.",
+            name=name,
+            known=known,
+        )
+    )
 
 
 def _parse_value(option: Option, value: Any, planar: bool) -> Value:
@@ -109,7 +133,7 @@ def _parse_value(option: Option, value: Any, planar: bool) -> Value:
     try:
         parsed: Value = option.parse(value, planar=planar)
     except InputError as error:
-        raise InputError(f"In --vary, {error}") from None
+        raise InputError(compose("In {vary=}, {cause}", cause=error.message)) from None
     return parsed
 
 
@@ -124,4 +148,6 @@ def _from_text(option: Option, text: str) -> Value | str:
 
 
 def _varied_twice(name: str) -> InputError:
-    return InputError(f"--vary names {name} twice. Give all its values in one list, {_EXAMPLE}.")
+    return InputError(
+        compose("{vary=} names {name} twice. Give all its values in one list, {example}.", name=name, example=_EXAMPLE)
+    )

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from georelay.errors import InputError
+from georelay.support.messages import compose
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,8 +33,11 @@ class Format:
         path = Path(path)
         if self.needs_crs and layers.sites.crs is None:
             raise InputError(
-                f"{path.name} needs latitudes and longitudes, but a --planar plan is a flat drawing. "
-                "Write .pdf, .html or .csv instead, or plan without --planar."
+                compose(
+                    "{name} needs latitudes and longitudes, but a {planar=True} plan is a flat drawing. Write .pdf, "
+                    ".html or .csv instead, or plan without {planar=True}.",
+                    name=path.name,
+                )
             )
         writer = getattr(import_module(f"{__name__}.{self.module}"), f"write_{self.extension[1:]}")
         writer(layers, path)

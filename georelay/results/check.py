@@ -1,13 +1,14 @@
 """The result of checking a network."""
 
 import os
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from geopandas import GeoDataFrame
 
-from georelay.errors import counted, name_some
+from georelay.errors import counted
 from georelay.io.write.outputs import write_findings
 from georelay.model.as_built import AsBuilt
 from georelay.model.calibration import Calibration
@@ -15,6 +16,7 @@ from georelay.model.layers import MostHops, least_margin
 from georelay.model.option_types import truth
 from georelay.model.requirement import Requirement
 from georelay.model.settings import Settings
+from georelay.support.messages import Message, Node, Wording, Words, as_message, by_front_end, compose, joined, some_of
 
 FAULTS = {
     "in_zone": "In or too near a zone",
@@ -45,13 +47,15 @@ class Check:
     broken_links: GeoDataFrame | None = field(default=None, repr=False)
     plan_id: str | None = None  # of such a plan
     repair_command: str | None = None  # where it does not hold as it was built
+    _repair_call: str | None = field(default=None, repr=False)  # the same in Python
     _as_built: AsBuilt | None = field(default=None, repr=False)
     _calibration: Calibration | None = field(repr=False)
     _settings: Settings = field(repr=False)
     _requirement: Requirement = field(repr=False)
     _hops: MostHops = field(repr=False)
     _counts: tuple[int, int, int] = field(repr=False)  # sites, relays and gateways
-    _notes: tuple[str, ...] = field(repr=False)
+    _notes: tuple[Words, ...] = field(repr=False)
+    _labels: dict[str, str] = field(repr=False)  # what the user calls the nodes that are named above
     _inputs: tuple[Path, ...] = field(repr=False)
 
     def __bool__(self) -> bool:
@@ -76,7 +80,7 @@ class Check:
         """The same after any k - 1 failures. None if they can cut a node off, or are too many to try."""
         return self._hops.after_failures
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self, *, wording: Callable[[Words], object] = str) -> dict[str, Any]:
         """The findings, as `--json` prints them."""
         return {
             "ok": self.ok,
@@ -103,15 +107,22 @@ class Check:
             "plan_id": self.plan_id,
             "as_built": None if self._as_built is None else self._as_built.to_dict(),
             "repair_command": self.repair_command,
-            "notes": list(self._notes),
+            "labels": dict(self._labels),
+            "notes": [wording(note) for note in self._notes],
         }
 
-    def summary(self) -> str:
+    def summary(self, *, wording: Wording = str) -> str:
+        return wording(self.message)
+
+    @property
+    def message(self) -> Message:
+        """The summary, with its options and nodes as data."""
+        lines: list[Words]
         if self.ok:
             lines = [f"Passed: {self._measure()}", *self._weakness()]
         else:
             first, *causes = self._causes()
-            lines = [f"Failed. {first}", *causes, self._measure()]
+            lines = [compose("Failed. {first}", first=first), *causes, self._measure()]
         if hops := self._hops.in_words(self._settings.k):
             lines.append(hops)
         if (margin := least_margin(self.links)) is not None:
@@ -119,20 +130,37 @@ class Check:
         if self._calibration is not None:
             lines.append(self._calibration.in_words())
         if self.unserved:
-            lines.append(f"Left out, and not judged: {name_some(self.unserved)}.")
+            lines.append(compose("Left out, and not judged: {nodes}.", nodes=self._some(self.unserved)))
         if self._as_built is not None:
             lines += self._as_built.lines(self._settings)
         lines += self._notes
         if self.plan_id is not None:
             lines.append(f"The plan's id is {self.plan_id}.")
         if self.repair_command is not None:
-            lines += ["To plan the repair:", f"  {self.repair_command}"]
-        return "\n".join(lines)
+            repair = by_front_end(
+                f"To plan the repair:\n  {self._repair_call}",
+                command=f"To plan the repair:\n  {self.repair_command}",
+                qgis="“Repair plan” can mend it.",
+            )
+            lines.append(repair)
+        return joined("\n", lines)
 
-    def _causes(self) -> list[str]:
-        causes = [f"{FAULTS[kind]}: {name_some(nodes)}." for kind, nodes in self.faults.items()]
-        if broken := ["-".join(pair) for pair in self._broken_pairs()]:
-            causes.append(f"Planned links that no longer hold: {name_some(broken)}.")
+    def _node(self, name: str) -> Node:
+        return Node(name, self._labels.get(name, ""))
+
+    def _some(self, names: Iterable[str]) -> Message:
+        return some_of(map(self._node, names))
+
+    def _link(self, ends: Iterable[str]) -> Message:
+        return joined("-", map(self._node, ends))
+
+    def _causes(self) -> list[Words]:
+        causes: list[Words] = [
+            compose("{fault}: {nodes}.", fault=FAULTS[kind], nodes=self._some(nodes))
+            for kind, nodes in self.faults.items()
+        ]
+        if broken := [self._link(pair) for pair in self._broken_pairs()]:
+            causes.append(compose("Planned links that no longer hold: {broken}.", broken=some_of(broken)))
         if self.connectivity < self._settings.k:
             causes += self._weakness() or ["There are too few separate paths."]
         return causes
@@ -154,15 +182,25 @@ class Check:
             found += f" within {counted(settings.max_hops, 'hop')}"
         return f"{nodes} at {limit} have {settings.connectivity} connectivity {found}; {settings.k} is required."
 
-    def _weakness(self) -> list[str]:
-        losses = [*self.weak_nodes, *(f"the link {a}-{b}" for a, b in self.weak_links)]
+    def _weakness(self) -> list[Message]:
+        losses = [as_message(self._node(name)) for name in self.weak_nodes]
+        losses += ["the link " + self._link(ends) for ends in self.weak_links]
         beyond = f"over {counted(self._settings.max_hops or 0, 'hop')} away"
+        cut_off = self._some(self.cut_off)
+        too_far = self._some(self.too_far)
         if losses:
-            effects = [f"cuts off {name_some(self.cut_off)}"] if self.cut_off else []
-            effects += [f"leaves {name_some(self.too_far)} {beyond}"] if self.too_far else []
-            return [f"Losing {name_some(losses)} {', and '.join(effects)}."]
-        lines = [f"Cut off already: {name_some(self.cut_off)}."] if self.cut_off else []
-        return [*lines, f"Already {beyond}: {name_some(self.too_far)}."] if self.too_far else lines
+            effects = []
+            if self.cut_off:
+                effects.append("cuts off " + cut_off)
+            if self.too_far:
+                effects.append(compose("leaves {nodes} {beyond}", nodes=too_far, beyond=beyond))
+            return [compose("Losing {losses} {effects}.", losses=some_of(losses), effects=joined(", and ", effects))]
+        lines = []
+        if self.cut_off:
+            lines.append(compose("Cut off already: {nodes}.", nodes=cut_off))
+        if self.too_far:
+            lines.append(compose("Already {beyond}: {nodes}.", beyond=beyond, nodes=too_far))
+        return lines
 
     def write(self, path: str | os.PathLike[str], *, overwrite: bool = False, engine: str = "pyogrio") -> Path:
         """Write a GeoPackage with the layers checked_links, weak_points and, unless None, broken_links and as_built."""

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ from georelay.model.comparison import CostTable
 from georelay.model.option_types import truth
 from georelay.report.comparison.text import summary
 from georelay.results.plan import Plan
+from georelay.support.messages import Wording
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,16 +29,26 @@ class Comparison:
         self.table: DataFrame = DataFrame(costs.records())
         self.plans: tuple[Plan | None, ...] = tuple(plans)  # one for each row of the table
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self, *, wording: Wording = str) -> dict[str, Any]:
         """The values tried and the table's rows, as `--json` prints them."""
-        return {"vary": {one.name: list(one.values) for one in self._costs.varied}, "rows": self._costs.records()}
+        costs = self._worded(wording)
+        return {"vary": {one.name: list(one.values) for one in costs.varied}, "rows": costs.records()}
 
-    def summary(self) -> str:
-        return summary(self._costs)
+    def summary(self, *, wording: Wording = str) -> str:
+        return summary(self._worded(wording), wording)
 
-    def write(self, *paths: str | os.PathLike[str], overwrite: bool = False) -> list[Path]:
+    def write(self, *paths: str | os.PathLike[str], overwrite: bool = False, wording: Wording = str) -> list[Path]:
         """Write the table (.csv, .xlsx) or the plot (.png, .svg, .pdf) to each path, all of them or none."""
-        return write_comparison(self._costs, paths, overwrite=truth(overwrite, "--overwrite"), inputs=self._input_paths)
+        costs = self._worded(wording)
+        return write_comparison(costs, paths, overwrite=truth(overwrite, "--overwrite"), inputs=self._input_paths)
+
+    def _worded(self, wording: Wording) -> CostTable:
+        rows = []
+        for row, made in zip(self._costs.rows, self.plans, strict=True):
+            reason = None if row.reason is None else wording(row.reason)
+            figures = row.figures if made is None else made.to_dict(wording=wording)
+            rows.append(replace(row, reason=reason, figures=figures))
+        return replace(self._costs, rows=tuple(rows))
 
     def plot(self, figure: "Figure | None" = None) -> "Figure":
         """Draw the costs on an empty figure, or on a new one of pyplot's."""

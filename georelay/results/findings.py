@@ -20,6 +20,7 @@ from georelay.results.link_layers import link_layer, plain_link_layer
 from georelay.saved.opened import Opened, broken_pairs
 from georelay.support.arrays import Ints
 from georelay.survey.new_nodes import cost_of
+from georelay.survey.node_names import labelled
 
 
 def as_check(findings: Findings, placement: Placement, names: Sequence[str], links: Ints | None = None) -> Check:
@@ -32,6 +33,8 @@ def as_check(findings: Findings, placement: Placement, names: Sequence[str], lin
     else:
         problems = {"weak_node": weakness.nodes, "cut_off": weakness.cut_off, "too_far": weakness.too_far}
         weak_points = _weak_points(placement, names, findings.faults | problems, weakness.links)
+    unserved = np.flatnonzero(~roles.required[:sites])
+    named = [weakness.nodes, weakness.links, weakness.cut_off, weakness.too_far, unserved]
     return Check(
         ok=findings.ok,
         connectivity=weakness.connectivity,
@@ -40,7 +43,7 @@ def as_check(findings: Findings, placement: Placement, names: Sequence[str], lin
         weak_links=tuple((names[a], names[b]) for a, b in weakness.links),
         cut_off=tuple(names[i] for i in weakness.cut_off),
         too_far=tuple(names[i] for i in weakness.too_far),
-        unserved=tuple(names[i] for i in np.flatnonzero(~roles.required[:sites]).tolist()),
+        unserved=tuple(names[i] for i in unserved.tolist()),
         faults={kind: tuple(names[i] for i in nodes) for kind, nodes in findings.faults.items()},
         cost=cost_of(placement),
         links=link_layer(placement, _links_to_show(findings, placement) if links is None else links, names),
@@ -51,8 +54,14 @@ def as_check(findings: Findings, placement: Placement, names: Sequence[str], lin
         _hops=_most_hops(findings, placement),
         _counts=(sites, len(names) - sites - int(roles.gateways.sum()), int(roles.gateways.sum())),
         _notes=placement.inputs.notes,
+        _labels=_labels(placement, names, [*findings.faults.values(), *named]),
         _inputs=(*placement.inputs.paths, *placement.survey.raster_paths),
     )
+
+
+def _labels(placement: Placement, names: Sequence[str], groups: Sequence[Ints]) -> dict[str, str]:
+    nodes = np.unique(np.concatenate([np.ravel(group) for group in groups]))
+    return {node.name: node.label for node in labelled(placement.inputs.fixed_layers, names, nodes) if node.label}
 
 
 def _most_hops(findings: Findings, placement: Placement) -> MostHops:
@@ -91,10 +100,13 @@ def as_check_of(opened: Opened, findings: Findings, placement: Placement, names:
         broken = broken_pairs(opened.saved.links, placement, names)
     elif not placement.settings.all_links:  # the links that an export would draw
         shown = sparse_links(placement.ground, placement.xy, placement.roles, placement.requirement)
+    check = as_check(findings, placement, names, shown)
     return replace(
-        as_check(findings, placement, names, shown),
+        check,
         broken_links=plain_link_layer(placement, broken, names),
         plan_id=opened.saved.plan_id,
         repair_command=None if findings.ok else opened.repair_command,
+        _labels=check._labels | _labels(placement, names, [broken]),
+        _repair_call=opened.repair_call,
         _as_built=opened.as_built,
     )

@@ -9,6 +9,7 @@ from georelay.ground.shapes import bounds_around, may_lie_within
 from georelay.io.read.raster.pictures import Relief
 from georelay.judge.placement import Placement
 from georelay.model.map_context import Context
+from georelay.support.messages import compose
 
 _ROOM = 1.3  # of the plan's longer side, from its middle: a little more than any map shows
 
@@ -31,5 +32,5 @@ def context_near(placement: Placement) -> Context:
     bounds = bounds_around(frame, middle[None], radius)
     near = [layer[may_lie_within(layer.geometry.to_numpy(), layer.crs, frame, bounds)] for layer in context.shapes]
     if near and all(layer.empty for layer in near):
-        warn("No shape of --context lies on the plan's maps. Check that it covers the sites, and its CRS.")
+        warn(compose("No shape of {context=} lies on the plan's maps. Check that it covers the sites, and its CRS."))
     return replace(context, shapes=tuple(layer.reset_index(drop=True) for layer in near if len(layer)))

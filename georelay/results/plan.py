@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,6 +16,7 @@ from georelay.io.write.outputs import write_outputs
 from georelay.model.as_built import AsBuilt
 from georelay.model.layers import PlanLayers, least_margin
 from georelay.model.option_types import truth
+from georelay.support.messages import Message, Wording, Words, compose
 
 if TYPE_CHECKING:
     import networkx
@@ -32,8 +33,8 @@ class Plan:
         self,
         layers: PlanLayers,
         *,
-        notes: Iterable[str] = (),
-        reasons: Iterable[str] = (),
+        notes: Iterable[Words] = (),
+        reasons: Iterable[Words] = (),
         as_built: AsBuilt | None = None,
     ) -> None:
         self._as_built = as_built
@@ -97,7 +98,7 @@ class Plan:
         """The sites that `skip_unreachable` left out."""
         return tuple(self._layers.unserved)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self, *, wording: Callable[[Words], object] = str) -> dict[str, Any]:
         """The figures of the plan, as `--json` prints them."""
         layers = self._layers
         settings = self._layers.settings
@@ -126,19 +127,19 @@ class Plan:
             "max_hops": settings.max_hops,
             **layers.hops.to_dict(),
             "unserved": list(self.unserved),
-            "unserved_reasons": list(self._reasons),
+            "unserved_reasons": [wording(reason) for reason in self._reasons],
             "method": settings.method,
             "longest_link": float(lengths.max()) if len(lengths) else None,
             "least_slack": float(slack.min()) if len(slack) else None,
             "median_slack": float(np.median(slack)) if len(slack) else None,
             "plan_id": self.plan_id,
             "as_built": None if self._as_built is None else self._as_built.to_dict(),
-            "notes": list(self._notes),
+            "notes": [wording(note) for note in self._notes],
         }
 
-    def summary(self) -> str:
+    def summary(self, *, wording: Wording = str) -> str:
         layers = self._layers
-        figures = self.to_dict()
+        figures = self.to_dict(wording=wording)
         settings = self._layers.settings
         the = "Apart from those left out, the" if self.unserved else "The"
         lines = [
@@ -159,10 +160,10 @@ class Plan:
             lines.append(layers.calibration.in_words())
         if self.unserved:
             lines.append(f"Left out: {counted(len(self.unserved), 'site')} ({name_some(self.unserved)}).")
-            lines += [f"  {reason}" for reason in self._reasons]
+            lines += [f"  {reason}" for reason in figures["unserved_reasons"]]
         if self._as_built is not None:
             lines += self._as_built.lines(settings)
-        return "\n".join(filter(None, [*lines, *self._notes, f"The plan's id is {self.plan_id}."]))
+        return "\n".join(filter(None, [*lines, *figures["notes"], f"The plan's id is {self.plan_id}."]))
 
     def _slack_in_words(self, slack: float) -> str:
         if slack < _NO_SLACK * self._layers.reach:
@@ -207,7 +208,11 @@ class Plan:
     ) -> list[Path]:
         """Write each path in the format of its extension, all of them or none. Return the files written."""
         if paper not in report.PAPERS:
-            raise InputError(f"--paper is {paper!r}. Choose one of: {', '.join(report.PAPERS)}.")
+            raise InputError(
+                compose(
+                    "{paper=} is {paper!r}. Choose one of: {choices}.", paper=paper, choices=", ".join(report.PAPERS)
+                )
+            )
         return write_outputs(
             replace(self._layers, paper=paper), paths, overwrite=truth(overwrite, "--overwrite"), engine=engine
         )
@@ -233,10 +238,14 @@ def _rounded_down(cost: float) -> str:
     return f"{math.floor(cost * 1000 + 1e-6) / 1000:,.10g}"
 
 
-def _hop_note(layers: PlanLayers) -> list[str]:
+def _hop_note(layers: PlanLayers) -> list[Message]:
     longest = max(layers.hops.normal or 0, layers.hops.after_failures or 0)
     if layers.settings.max_hops is not None or longest <= _MOST_USUAL_HOPS:
         return []
     return [
-        f"Few mesh radios pass a message over more than {_MOST_USUAL_HOPS} hops. Give your radio's limit as --max-hops."
+        compose(
+            "Few mesh radios pass a message over more than {most_usual_hops} hops. Give your radio's limit as "
+            "{max_hops=}.",
+            most_usual_hops=_MOST_USUAL_HOPS,
+        )
     ]

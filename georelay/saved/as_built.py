@@ -17,8 +17,9 @@ from georelay.model.as_built import AsBuilt
 from georelay.model.inputs import coordinates
 from georelay.model.layers import PlanLayers
 from georelay.model.vertical import metres_per_z
+from georelay.support.messages import Message, compose, some_of
 from georelay.survey.given_nodes import inputs_of, sorted_nodes
-from georelay.survey.node_names import node_names
+from georelay.survey.node_names import labelled_by_name, node_names
 
 _NUMBERED = re.compile(r"(?i)([rgs])[\s_-]?0*(\d+)(?!\w)")  # r57, R 057, "R57 built"
 _ROUNDING = 0.011  # metres by which a crew file may move a node
@@ -44,14 +45,26 @@ def with_as_built(saved: PlanLayers, files: Sequence[Reports]) -> tuple[PlanLaye
                 continue
             marks.refuse_if_absurd(name, place, f"{file.name}, {row.where}")
             if name in found and marks.apart(found[name][0], place) > _ELSEWHERE * marks.metre:
-                warn(f"{name} is reported at two positions. The later one counts: {file.name}, {row.where}.")
+                warn(
+                    compose(
+                        "{nodes} is reported at two positions. The later one counts: {name}, {where}.",
+                        nodes=marks.named([name]),
+                        name=file.name,
+                        where=row.where,
+                    )
+                )
             found[name] = place, row.note
             if row.written_height is not None or row.listed_heights:
                 with_height.add(name)
     if saved.settings.metric_used.has_heights and (level := [name for name in found if name not in with_height]):
-        warn(f"No height is reported for {name_some(level)}, so the planned one is taken.")
+        warn(compose("No height is reported for {nodes}, so the planned one is taken.", nodes=marks.named(level)))
     if moved := [name for name in found if name in marks.sites]:
-        warn(f"Sites stay where the plan has them: {name_some(moved)}. To move one, edit the plan's layer `sites`.")
+        warn(
+            compose(
+                "Sites stay where the plan has them: {nodes}. To move one, edit the plan's layer `sites`.",
+                nodes=marks.named(moved),
+            )
+        )
     found = {name: report for name, report in found.items() if name not in marks.sites}
     # After a hand edit, the slack in the file is that of other marks.
     as_built = marks.progress(found, unchanged, knows_slack=saved.recorded_id in (None, plan_id))
@@ -113,6 +126,7 @@ class _Marks:
     """Where the plan has each node."""
 
     def __init__(self, saved: PlanLayers) -> None:
+        self._layers = (saved.sites, saved.relays, saved.gateways)
         self._settings = saved.settings
         self._crs = saved.sites.crs
         self._nodes = stacked(*(part for part in (saved.gateways, saved.relays) if part is not None)).set_index("node")
@@ -142,8 +156,17 @@ class _Marks:
         if unknown:
             warn(f"{file.name}: left out {counted(len(unknown), 'name')} that the plan lacks: {name_some(unknown)}.")
         if blank := [name for name, row in named if name and not row.says_where]:
-            warn(f"{file.name} has no position for {name_some(blank)}, so that does not count as built.")
+            warn(
+                compose(
+                    "{name} has no position for {nodes}, so that does not count as built.",
+                    name=file.name,
+                    nodes=self.named(blank),
+                )
+            )
         return [(name, row) for name, row in named if name is not None and row.says_where]
+
+    def named(self, names: Sequence[str]) -> Message:
+        return some_of(labelled_by_name(self._layers, names))
 
     def _name_for(self, text: str) -> str | None:
         if text.casefold() not in self._spellings and (match := _NUMBERED.match(text)):
@@ -187,10 +210,15 @@ class _Marks:
     def refuse_if_absurd(self, name: str, place: shapely.Point, where: str) -> None:
         off = self.apart(place, self._places[name])
         if self._crs is not None and not off <= _ABSURD:
+            how_far = self._settings.units.length(off) if math.isfinite(off) else "far"
             raise InputError(
-                f"{where} puts {name} {self._settings.units.length(off) if math.isfinite(off) else 'far'} "
-                "from its mark. "
-                "Check the signs, and that latitude and longitude are not swapped."
+                compose(
+                    "{where} puts {nodes} {how_far} from its mark. Check the signs, and that latitude and longitude "
+                    "are not swapped.",
+                    where=where,
+                    nodes=self.named([name]),
+                    how_far=how_far,
+                )
             )
 
     def progress(

@@ -25,6 +25,7 @@ from georelay.model.options import HEIGHTS, INPUTS, LAYER_CHOICES, READING
 from georelay.model.settings import Settings
 from georelay.saved.as_built import with_as_built
 from georelay.support.arrays import Ints
+from georelay.support.messages import Words, compose, joined, keyword
 
 _LIMITS = ("radio_range", "radio", "link_budget")
 _BESIDE_A_PLAN = ("relays", "context", "as_built")
@@ -37,6 +38,7 @@ class Opened:
     changed: tuple[Option, ...]  # the options that overrule the record
     as_built: AsBuilt | None
     repair_command: str | None  # None where nothing was built
+    repair_call: str | None  # the same in Python
 
     def with_the_built(self, placement: Placement, names: Sequence[str]) -> Placement:
         built = set() if self.as_built is None else set(self.as_built.names)
@@ -52,8 +54,11 @@ def has_as_built(given: Mapping[str, Any]) -> bool:
         return False
     if not read.is_saved_plan(given["sites"]):
         raise InputError(
-            "--as-built tells where the relays of a saved plan were built, and the first argument is no saved plan. "
-            "Give the plan's .gpkg. With no plan, give the relays as --relays to check, or as --existing to plan."
+            compose(
+                "{as_built=} tells where the relays of a saved plan were built, and the first argument is no saved "
+                "plan. Give the plan's .gpkg. With no plan, give the relays as {relays=} to check, or as {existing=} "
+                "to plan."
+            )
         )
     return True
 
@@ -86,7 +91,8 @@ def open_plan(given: Mapping[str, Any], reading: Mapping[str, Any], *, for_maps:
     if reader.sources["as_built"] is not None:
         saved, as_built = with_as_built(saved, reader.as_built(saved.sites))
     command = None if as_built is None else _repair_command(given, reading, changed)
-    return Opened(saved, notes, changed, as_built, command)
+    call = None if as_built is None else _repair_call(given, reading, changed)
+    return Opened(saved, notes, changed, as_built, command, call)
 
 
 def _overruled(recorded: Settings, changes: Mapping[str, Any]) -> Settings:
@@ -102,30 +108,63 @@ def _overruled(recorded: Settings, changes: Mapping[str, Any]) -> Settings:
     settings = read_settings(kept | dict(changes))
     if settings.planar != recorded.planar:
         made = "in a flat drawing" if recorded.planar else "on the earth"
-        raise InputError(f"The plan was made {made}, and --planar cannot change that. Drop it, or plan again.")
+        raise InputError(
+            compose(
+                "The plan was made {made}, and {planar=True} cannot change that. Drop it, or plan again.", made=made
+            )
+        )
     return settings
 
 
 def _refuse_other_layers(reader: Reader) -> None:
     given = [one for one in INPUTS if reader.sources.get(one.name) is not None]
-    others = " and ".join(one.flag for one in given if one.name not in _BESIDE_A_PLAN)
+    others = [keyword(one.name) for one in given if one.name not in _BESIDE_A_PLAN]
+    remedy: Words
     if reader.sources["as_built"] is None:
-        remedy = "Drop that, or give --range or --radio too: every option is then taken from the command."
+        remedy = compose(
+            "Drop that, or give {radio_range=} or {radio=} too: every option is then taken from the command."
+        )
     elif reader.sources.get("relays") is not None:
-        raise InputError("--relays replaces the plan's relays, and --as-built moves them. Give only one.")
+        raise InputError(compose("{relays=} replaces the plan's relays, and {as_built=} moves them. Give only one."))
     else:
         remedy = "Drop that. To change them, edit the plan's own layers."
     if others:
-        raise InputError(f"A saved plan is judged by its own layers, and {others} would replace them. {remedy}")
+        raise InputError(
+            compose(
+                "A saved plan is judged by its own layers, and {others} would replace them. {remedy}",
+                others=joined(" and ", others),
+                remedy=remedy,
+            )
+        )
+
+
+def _repair_options(
+    given: Mapping[str, Any], reading: Mapping[str, Any], changed: Sequence[Option]
+) -> list[tuple[Option, Any]]:
+    values = [(option, _as_flag_takes(option, given[option.name])) for option in changed]
+    for option in (*READING, LAYER_CHOICES["as_built"]):
+        if reading.get(option.name) not in (None, option.default):
+            values.append((option, reading[option.name]))
+    return values
+
+
+def _repair_call(given: Mapping[str, Any], reading: Mapping[str, Any], changed: Sequence[Option]) -> str:
+    reports = ", ".join(_as_code(report) for report in as_list(given["as_built"]))
+    arguments = [_as_code(given["sites"]), f"as_built=[{reports}]"]
+    arguments += [f"{option.name}={_as_code(value)}" for option, value in _repair_options(given, reading, changed)]
+    return f"georelay.plan({', '.join(arguments)})"
+
+
+def _as_code(value: Any) -> str:
+    if isinstance(value, os.PathLike):
+        value = os.fspath(value)
+    return repr(value) if isinstance(value, str | float | int) else "..."
 
 
 def _repair_command(given: Mapping[str, Any], reading: Mapping[str, Any], changed: Sequence[Option]) -> str:
     plan = Path(given["sites"])
     reports = as_list(given["as_built"])
-    values = [(option, _as_flag_takes(option, given[option.name])) for option in changed]
-    for option in (*READING, LAYER_CHOICES["as_built"]):
-        if reading.get(option.name) not in (None, option.default):
-            values.append((option, reading[option.name]))
+    values = _repair_options(given, reading, changed)
     typed = (*reports, *dict(values).values())
     # No flag turns a switch off.
     if not all(isinstance(value, str | os.PathLike | float | int) and value is not False for value in typed):

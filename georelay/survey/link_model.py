@@ -16,6 +16,7 @@ from georelay.model.radio_spec import DEVICES
 from georelay.model.settings import Settings
 from georelay.radio.reach import free_space_reach, level_reach
 from georelay.support.arrays import Floats
+from georelay.support.messages import compose
 from georelay.survey.new_nodes import candidate_masts
 
 
@@ -67,8 +68,11 @@ def ranges_of(inputs: Inputs, settings: Settings, added_masts: Floats, correctio
 def _refuse_too_short(level: Floats, inputs: Inputs, settings: Settings, correction: Correction) -> None:
     if not level.min() and correction != Correction():
         raise InputError(
-            f"The readings add {correction.offset:+.0f} dB to the model, and then no link reaches even 1 m. "
-            "Check their levels, and the power in --radio."
+            compose(
+                "The readings add {offset:+.0f} dB to the model, and then no link reaches even 1 m. Check their "
+                "levels, and the power in {radio=}.",
+                offset=correction.offset,
+            )
         )
     if not level.min():
         raise InputError(

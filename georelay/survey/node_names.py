@@ -1,13 +1,17 @@
 """Names for the nodes of a network that may have been edited by hand."""
 
 import re
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 from geopandas import GeoDataFrame
 
 from georelay.io.columns import texts_under
 from georelay.model.inputs import Inputs
+from georelay.support.messages import Node
 from georelay.survey.new_nodes import NewNodes
+
+_LONGEST_LABEL = 40  # letters from each column
 
 
 def node_names(inputs: Inputs, new: NewNodes) -> list[str]:
@@ -17,6 +21,46 @@ def node_names(inputs: Inputs, new: NewNodes) -> list[str]:
         [(sites, "S"), (new.relays, "R"), (existing, "R"), (gateways, "G"), (new.gateways, "G")]
     )
     return [*site_names, *old_names, *gateway_names[0], *gateway_names[1], *new_names]
+
+
+def labelled(layers: Iterable[GeoDataFrame], names: Sequence[str], nodes: Iterable[int]) -> list[Node]:
+    """These nodes as a message names them. `layers` are in the order of the nodes, and may lack the last ones."""
+    wanted = [int(node) for node in nodes]
+    labels: dict[int, str] = {}
+    first = 0
+    for layer in layers:
+        here = [node for node in wanted if first <= node < first + len(layer)]
+        rows = layer.iloc[[node - first for node in here]]
+        labels.update(zip(here, _labels(rows), strict=True))
+        first += len(layer)
+    return [_node(names[node], labels.get(node, "")) for node in wanted]
+
+
+def labelled_by_name(layers: Iterable[GeoDataFrame | None], names: Sequence[str]) -> list[Node]:
+    """The same for a saved plan's layers, which have the column `node`."""
+    labels: dict[str, str] = {}
+    for layer in layers:
+        if layer is not None and "node" in layer:
+            rows = layer[layer["node"].isin(names)]
+            labels.update(zip(rows["node"], _labels(rows), strict=True))
+    return [_node(name, labels.get(name, "")) for name in names]
+
+
+def _node(name: str, label: str) -> Node:
+    """A schedule or a GPS file starts its labels with the name, which is not said twice."""
+    first, _, rest = label.partition(" ")
+    return Node(name, rest if first == name else label)
+
+
+def _labels(rows: GeoDataFrame) -> list[str]:
+    """What the input calls each row."""
+    words: list[list[str]] = [[] for _ in range(len(rows))]
+    for column in rows:
+        if str(column).lower() in ("id", "name"):
+            for own, value, is_known in zip(words, rows[column], rows[column].notna(), strict=True):
+                if is_known:
+                    own.append(" ".join(str(value).split())[:_LONGEST_LABEL])
+    return ["".join(filter(str.isprintable, " ".join(own))).strip() for own in words]
 
 
 def _given_names(layer: GeoDataFrame, prefix: str) -> list[str | None]:

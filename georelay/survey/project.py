@@ -22,6 +22,7 @@ from georelay.radio.fitting import calibration
 from georelay.radio.paths import paths_of
 from georelay.radio.propagation import losses
 from georelay.support.arrays import Floats, Geometries, Ints
+from georelay.support.messages import compose
 from georelay.survey.far_candidates import MAX_RANGES_ACROSS, far_candidates
 from georelay.survey.link_model import Ranges, ranges_of, with_candidates_masts
 from georelay.survey.new_nodes import NewNodes, new_masts
@@ -189,13 +190,21 @@ def _check_extent(xy: Floats, frame: Frame, settings: Settings) -> None:
     radius = float(radii(xy).max())
     if not settings.planar and not radius * frame.radio_range <= MAX_RADIUS:
         raise InputError(
-            f"Some nodes are {settings.units.length(radius * frame.radio_range)} from the middle of the sites, "
-            f"over the limit of {settings.units.length(MAX_RADIUS)}. Look for a stray point or a wrong CRS, or plan "
-            "one region at a time. For a flat drawing, pass --planar."
+            compose(
+                "Some nodes are {length} from the middle of the sites, over the limit of {limit}. Look for a stray "
+                "point or a wrong CRS, or plan one region at a time. For a flat drawing, pass {planar=True}.",
+                length=settings.units.length(radius * frame.radio_range),
+                limit=settings.units.length(MAX_RADIUS),
+            )
         )
     across = float(np.r_[2 * radius, np.ptp(xy[:, 2:], axis=0)].max())
     if not across <= MAX_RANGES_ACROSS:
         raise InputError(
-            f"The sites span {across:,.0f} times the range of {settings.units.length(frame.radio_range)}, which "
-            f"would take millions of relays. {settings.limits.doubt_of_the_reach}"
+            compose(
+                "The sites span {across:,.0f} times the range of {length}, which would take millions of relays. "
+                "{doubt}",
+                across=across,
+                length=settings.units.length(frame.radio_range),
+                doubt=settings.limits.doubt_of_the_reach,
+            )
         )

@@ -18,9 +18,15 @@ from georelay.model.link_rules import Readings
 from georelay.model.nodes import GATEWAY, RELAY, SITE
 from georelay.model.settings import Settings
 from georelay.support.arrays import Floats, Ints
+from georelay.support.messages import Message, Node, by_front_end, compose, joined, some_of
 from georelay.survey.new_nodes import NewNodes
-from georelay.survey.node_names import node_names
+from georelay.survey.node_names import labelled, labelled_by_name, node_names
 
+_A_RADIO = by_front_end(
+    compose("{radio=} (`georelay.radio_toml` gives a file to edit)"),
+    command="--radio (`georelay radios` prints a file to edit)",
+    qgis="“Radio preset” or “Radio file”",
+)
 _LABEL = re.compile(r"(?!next_node$)(.*[ _]|short|long)?(name|nm|id|no|label|node|ref|code)")
 _MOVED = 1.0  # metres, past which a saved reading is of another place
 
@@ -56,11 +62,19 @@ def _losses(table: pd.DataFrame, devices: Ints, settings: Settings) -> Floats:
         return np.asarray(np.where(np.isnan(levels), losses, sent[devices[:, 0], devices[:, 1]] - levels))
     if settings.limits.has_budget and (np.isfinite(levels) & np.isnan(losses)).any():
         raise InputError(
-            "The readings give received levels, but a bare --link-budget does not say what was sent. Describe the "
-            "radio with --radio (`georelay radios` prints a file to edit), or give losses in a column measured_loss_db."
+            compose(
+                "The readings give received levels, but a bare {link_budget=} does not say what was sent. Describe "
+                "the radio with {a_radio}, or give losses in a column measured_loss_db.",
+                a_radio=_A_RADIO,
+            )
         )
     if not settings.limits.has_budget and np.isfinite(np.r_[levels, losses]).any():
-        warn("With no link budget, a level only shows that its link worked. Add --radio to judge and fit the levels.")
+        warn(
+            compose(
+                "With no link budget, a level only shows that its link worked. Add {radio=} to judge and fit the "
+                "levels."
+            )
+        )
     return losses if settings.limits.has_budget else np.full(len(table), np.nan)
 
 
@@ -85,20 +99,24 @@ def _nodes_named(table: pd.DataFrame, layers: list[GeoDataFrame], names: list[st
         if not (found and name in is_fixed):
             found |= labels.get(name, set())
         if len(found) != 1:
-            raise InputError(f"{table['source'].iloc[row]}: {_doubt(name, found, names, list(own))}")
+            doubt = _doubt(name, labelled(layers, names, sorted(found)[:4]), list(own))
+            raise InputError(f"{table['source'].iloc[row]}: " + doubt)
         nodes[row, end] = found.pop()
     return nodes
 
 
-def _doubt(name: str, found: set[int], names: list[str], known: list[str]) -> str:
+def _doubt(name: str, found: list[Node], known: list[str]) -> Message:
     if found:
-        return (
-            f"{name[:40]!r} could be {' or '.join(names[node] for node in sorted(found)[:4])}. "
-            "Give the nodes' layers a column `node`, with the names that the readings use."
+        return compose(
+            "{name!r} could be {found}. Give the nodes' layers a column `node`, with the names that the readings use.",
+            name=name[:40],
+            found=joined(" or ", found),
         )
-    return (
-        f"no node is named {name[:40]!r}. Use a name from a column `node`, `name` or `id`, or one such as "
-        f"{name_some(known, 3)}. To plan with readings from relays that are built, give those as --existing."
+    return compose(
+        "no node is named {name!r}. Use a name from a column `node`, `name` or `id`, or one such as {listed}. To plan "
+        "with readings from relays that are built, give those as {existing=}.",
+        name=name[:40],
+        listed=name_some(known, 3),
     )
 
 
@@ -138,6 +156,14 @@ def still_true(saved: GeoDataFrame, nodes: Sequence[GeoDataFrame]) -> pd.DataFra
         ends = (shapely.get_point(saved.geometry.to_numpy(), end) for end in (0, -1))
         is_true &= np.fmin(*(shapely.distance(now, end) for end in ends)) <= near
     if not is_true.all():
-        stale = [f"{a}-{b}" for a, b in saved[["from_node", "to_node"]].to_numpy()[~is_true]]
-        warn(f"Left out {counted(len(stale), 'reading')} ({name_some(stale)}): a node has been moved or deleted since.")
+        ends_of_stale = saved[["from_node", "to_node"]].to_numpy()[~is_true]
+        named = labelled_by_name(nodes, ends_of_stale.ravel().tolist())
+        stale = [joined("-", pair) for pair in zip(named[::2], named[1::2], strict=True)]
+        warn(
+            compose(
+                "Left out {count} ({stale}): a node has been moved or deleted since.",
+                count=counted(len(stale), "reading"),
+                stale=some_of(stale),
+            )
+        )
     return read_measured(saved[is_true], ReadOptions())[0] if is_true.any() else None

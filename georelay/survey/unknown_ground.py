@@ -4,18 +4,26 @@ import numpy as np
 
 from georelay.errors import warn
 from georelay.ground.ground import Ground
+from georelay.io.read.raster.heights import GIVE_WATER_LEVEL
 from georelay.model.settings import Settings
+from georelay.support.messages import Message, by_front_end, compose
 from georelay.terrain.raster import elevations
 
 _NODES_TRIED = 40
 _POINTS_BETWEEN = 100
 
 
-def unknown_ground_remedy(settings: Settings) -> str:
-    missing = "If a tile is missing, add it with another --dem."
+def unknown_ground_remedy(settings: Settings) -> Message:
+    missing = by_front_end(
+        compose("If a tile is missing, add it to {dem=}."),
+        command=compose("If a tile is missing, add it with another {dem=}."),
+        qgis="If a tile is missing, add it to “More elevation tiles”.",
+    )
     if settings.nodata_height is not None:
         return missing
-    return f"If the nodata is water, give its level, as in --nodata-height 0. {missing}"
+    return compose(
+        "If the nodata is water, {give_water_level}. {missing}", give_water_level=GIVE_WATER_LEVEL, missing=missing
+    )
 
 
 def warn_of_unknown_ground(ground: Ground, settings: Settings) -> None:

@@ -21,6 +21,7 @@ from georelay.model.settings import Settings
 from georelay.results.check import Check
 from georelay.results.findings import as_check, as_check_of
 from georelay.saved.opened import open_plan
+from georelay.support.messages import by_front_end, compose, joined, keyword
 from georelay.support.progress import Watch
 from georelay.survey.given_nodes import inputs_of, placed
 
@@ -37,8 +38,9 @@ def check_saved_plan(given: Mapping[str, Any], reading: Mapping[str, Any], watch
     watch.report("Reading")
     opened = open_plan(given, reading, for_maps=False)
     saved = opened.saved
-    but_for = ", ".join(option.flag for option in opened.changed)
-    note = f"The options are those of the saved plan{f', but for {but_for}' if but_for else ''}."
+    changed = [keyword(option.name) for option in opened.changed]
+    but_for = ", but for " + joined(", ", changed) if changed else ""
+    note = compose("The options are those of the saved plan{but_for}.", but_for=but_for)
     inputs = replace(inputs_of(saved), notes=(*opened.notes, note))
     with refusals.computing(watch):
         placement, names = _placed(inputs, saved.relays, saved.settings, watch)
@@ -61,7 +63,11 @@ def _placed(inputs: Inputs, relays: GeoDataFrame, settings: Settings, watch: Wat
     warn_of_idle_options(inputs, settings)
     served = recorded_served(inputs.sites, settings)
     if settings.skip_unreachable and served is None:
-        warn("--skip-unreachable spares the sites that are false in the column `served`. There is none, so all count.")
+        lack = by_front_end(
+            "the column `served`. There is none",
+            qgis="the field “served”, as a plan's own sites have it. These sites have none",
+        )
+        warn(compose("{skip_unreachable=True} spares the sites that are false in {lack}, so all count.", lack=lack))
     watch.report("Checking")
     placement, _, names = placed(inputs, relays, settings, served)
     return placement, names

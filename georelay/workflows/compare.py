@@ -14,6 +14,7 @@ from georelay.model.options import HEIGHTS, input_paths
 from georelay.model.varying import Value, Varied, parse_vary
 from georelay.results.comparison import Comparison
 from georelay.results.plan import Plan
+from georelay.support.messages import compose, joined, keyword
 from georelay.support.progress import COMPILING_STAGE, Progress, Watch
 
 Combination = tuple[Value, ...]
@@ -56,7 +57,7 @@ def _before_planning(values: Combination, options: Mapping[str, Any]) -> Row:
         if options.get("as_built") is None:  # or else the saved plan has the rest
             read_settings(options)
     except InputError as error:
-        return Row(values, Outcome.REFUSED, reason=str(error))
+        return Row(values, Outcome.REFUSED, reason=error.message)
     return Row(values, Outcome.NOT_TRIED)
 
 
@@ -64,12 +65,12 @@ def _attempt(plan: Callable[..., Plan], values: Combination, options: Mapping[st
     try:
         made = plan(**options)
     except InputError as error:
-        return Row(values, Outcome.REFUSED, reason=str(error)), None
+        return Row(values, Outcome.REFUSED, reason=error.message), None
     except NoPlanError as error:
-        return Row(values, Outcome.NO_PLAN if error.proved else Outcome.NOT_FOUND, reason=str(error)), None
+        return Row(values, Outcome.NO_PLAN if error.proved else Outcome.NOT_FOUND, reason=error.message), None
     except ShortfallError as error:
-        warn(str(error))
-        return Row(values, Outcome.NOT_FOUND, reason=str(error)), None
+        warn(error.message)
+        return Row(values, Outcome.NOT_FOUND, reason=error.message), None
     return Row(values, Outcome.PLANNED, made.to_dict()), made
 
 
@@ -88,22 +89,34 @@ def _progress_of_one(watch: Watch, title: str) -> Progress:
 def _raise_if_all_refused(rows: list[Row]) -> None:
     """The fault then lies in what they share, such as a file."""
     if all(row.outcome is Outcome.REFUSED for row in rows):
-        raise InputError("\n".join(list(dict.fromkeys(str(row.reason) for row in rows))[:3]))
+        reasons = list(dict.fromkeys(row.reason for row in rows if row.reason))
+        raise InputError(joined("\n", reasons[:3]))
 
 
 def _warn_of_refusals(varied: tuple[Varied, ...], rows: list[Row]) -> None:
     if refused := [row for row in rows if row.outcome is Outcome.REFUSED]:
         first = combination_in_words(varied, refused[0].values)
         warn(
-            f"{len(refused)} of the {len(rows)} combinations will be marked as refused. At {first}: {refused[0].reason}"
+            compose(
+                "{refused} of the {count} combinations will be marked as refused. At {first}: {reason}",
+                refused=len(refused),
+                count=len(rows),
+                first=first,
+                reason=refused[0].reason,
+            )
         )
 
 
 def _warn_of_idle_heights(varied: tuple[Varied, ...], given: Mapping[str, Any]) -> None:
     used = {one.option.name for one in varied} | {name for name, value in given.items() if value is not None}
-    heights = [one.option.flag for one in varied if one.option.name in HEIGHTS]
+    heights = [keyword(one.option.name) for one in varied if one.option.name in HEIGHTS]
     if heights and used.isdisjoint(_WHAT_HEIGHTS_NEED):
-        warn(f"{heights[0]} changes nothing while only a range limits links. Add --dem, --radio or --link-budget.")
+        warn(
+            compose(
+                "{option} changes nothing while only a range limits links. Add {dem=}, {radio=} or {link_budget=}.",
+                option=heights[0],
+            )
+        )
 
 
 @contextmanager

@@ -21,6 +21,7 @@ from georelay.saved.opened import Opened, open_plan
 from georelay.solve.bounds.distances import cost_bound
 from georelay.solve.bounds.rings import bound_by_rings
 from georelay.solve.problem import Problem
+from georelay.support.messages import compose
 from georelay.support.progress import Watch
 from georelay.survey.given_nodes import inputs_of, placed
 from georelay.survey.new_nodes import NewNodes
@@ -37,10 +38,11 @@ def load_plan(given: Mapping[str, Any], reading: Mapping[str, Any], watch: Watch
         findings = judge(placement)
         if not findings.ok:
             fault = "no longer meets its requirement" if opened.as_built is None else "does not hold as it was built"
-            remedy = "\nMove or add relays there, or plan again with its relays as --existing."
+            remedy = compose("\nMove or add relays there, or plan again with its relays as {existing=}.")
             raise ShortfallError(
                 f"{given['sites']} {fault}, so it is not passed on.\n"
-                f"{as_check_of(opened, findings, placement, names).summary()}{'' if opened.as_built else remedy}"
+                + as_check_of(opened, findings, placement, names).message
+                + ("" if opened.as_built else remedy)
             )
         return Plan(brought_up_to_date(opened.saved, placement, new, names, watch), as_built=opened.as_built)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from georelay.diagnosis import doubts, refusals
 from georelay.diagnosis.no_plan import no_plan, reasons_for
-from georelay.errors import NoPlanError, ShortfallError, name_some
+from georelay.errors import NoPlanError, ShortfallError
 from georelay.ground.survey import Survey
 from georelay.inputs.columns import candidate_prices, fixed_roles
 from georelay.inputs.reader import Reader
@@ -21,9 +21,11 @@ from georelay.results.plan_layers import assemble
 from georelay.solve.bounds.distances import lower_bound
 from georelay.solve.problem import CutOff, Problem, Solution
 from georelay.solve.solver import solve
+from georelay.support.messages import Words, compose, joined, some_of
 from georelay.support.progress import Watch
 from georelay.survey.borderline_candidates import with_borderline_candidates
 from georelay.survey.new_nodes import new_nodes, placement_of, spot_prices
+from georelay.survey.node_names import labelled
 from georelay.survey.project import USUAL_ROOM, survey
 from georelay.survey.unknown_ground import warn_of_unknown_ground
 
@@ -76,7 +78,10 @@ def _names(inputs: Inputs, new_gateways: int, new_relays: int) -> list[str]:
 def _withhold_if_faulty(findings: Findings, placement: Placement, names: list[str]) -> None:
     if findings.ok:
         return
-    faults = [f"{kind}: {name_some([names[i] for i in nodes])}" for kind, nodes in findings.faults.items()]
+    layers = placement.inputs.fixed_layers
+    faults: list[Words] = [
+        f"{kind}: " + some_of(labelled(layers, names, nodes)) for kind, nodes in findings.faults.items()
+    ]
     if not findings.links_work:
         faults.append("a link is out of range, out of sight or over its budget")
     if not findings.connected and placement.requirement.is_connectivity:
@@ -84,8 +89,11 @@ def _withhold_if_faulty(findings: Findings, placement: Placement, names: list[st
     elif not findings.connected:
         faults.append("a route is missing or too long")
     raise ShortfallError(
-        f"The plan failed its final check ({'; '.join(faults)}), so it is withheld. This is a fault in georelay: "
-        "please report it with your input. Another --seed may get round it."
+        compose(
+            "The plan failed its final check ({faults}), so it is withheld. This is a fault in georelay: please "
+            "report it with your input. Another {seed=} may get round it.",
+            faults=joined("; ", faults),
+        )
     )
 
 
@@ -95,7 +103,7 @@ def _solved(inputs: Inputs, settings: Settings, watch: Watch) -> tuple[Survey, P
     surveyed, problem = _posed(inputs, settings, USUAL_ROOM, _most_far_at_first(inputs, settings), watch)
     refusals.refuse_too_many_relays(problem, settings)
     doubts.warn_of_the_range(problem, settings)
-    refusals.refuse_unknown_ground(problem, settings, names)
+    refusals.refuse_unknown_ground(problem, inputs, settings, names)
     warn_of_unknown_ground(problem.ground, settings)
     # Nobody is left out while a wider survey could still find a way.
     skip = settings.skip_unreachable and not _may_widen(surveyed, settings, rooms)

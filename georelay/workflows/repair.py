@@ -25,6 +25,7 @@ from georelay.model.option_types import is_given
 from georelay.results.plan import Plan
 from georelay.saved.as_built import stacked
 from georelay.saved.opened import Opened, broken_pairs, open_plan
+from georelay.support.messages import compose
 from georelay.support.progress import Progress, Watch
 from georelay.survey.given_nodes import inputs_of
 from georelay.survey.new_nodes import NewNodes, cost_of
@@ -46,7 +47,7 @@ def repair_plan(given: Mapping[str, Any], reading: Mapping[str, Any], progress: 
     Watch(progress).report("Reading")
     opened = open_plan(given, reading, for_maps=True)
     if given["method"] == "paper":
-        raise InputError("--method paper cannot plan round the relays that were built. Drop it.")
+        raise InputError(compose("{method=paper} cannot plan round the relays that were built. Drop it."))
     watch = Watch(progress, opened.saved.settings.time_limit if is_given(given["time_limit"]) else None)
     planned = opened.saved
     unbuilt = set(opened.as_built.to_build if opened.as_built else ())
@@ -79,7 +80,9 @@ def _mended(opened: Opened, unbuilt: set[str], hops: int | None, watch: Watch) -
             dropped |= unbuilt & _near_trouble(opened, placement, names, misplaced, 0 if tries else hops)
         if tries <= _LOCAL_TRIES:
             opened = replace(opened, saved=_completed(planned, dropped, watch))
-    raise ShortfallError("The repair failed its final check, so it is withheld. Another --seed may get round it.")
+    raise ShortfallError(
+        compose("The repair failed its final check, so it is withheld. Another {seed=} may get round it.")
+    )
 
 
 def _node_names(layers: PlanLayers) -> list[str]:

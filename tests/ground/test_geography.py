@@ -91,6 +91,6 @@ def test_a_zone_round_the_pole():
 
 def test_a_grid_drawn_in_utm_gets_a_warning():
     grid = points([(500_000 + 100 * i, 5_000_000 + 100 * j) for i in range(4) for j in range(4)], 32633)
-    with pytest.warns(georelay.GeorelayWarning, match=r"24 pairs.*--range 100\.05"):
+    with pytest.warns(georelay.GeorelayWarning, match=r"24 pairs.*radio_range=100\.05"):
         georelay.plan(grid, radio_range=100, k=1, effort="quick")
     assert georelay.plan(grid, radio_range=100.05, k=1).relay_count == 0

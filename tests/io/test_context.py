@@ -58,7 +58,7 @@ def test_every_layer_near_the_plan_is_kept_in_it(tmp_path):
 def test_a_photo_moves_with_the_plan_and_is_never_replaced(tmp_path):
     (first := tmp_path / "first").mkdir()
     photo = write_raster(first / "photo.png", np.zeros((3, 20, 60), np.uint8), GRID, None, driver="PNG")
-    with pytest.raises(InputError, match=r"has no CRS.*--crs"):
+    with pytest.raises(InputError, match=r"has no CRS.*crs="):
         planned(context=photo)
     planned(context=photo, crs="EPSG:32633").write(first / "plan.gpkg")
     moved = shutil.move(first, tmp_path / "second")
@@ -69,7 +69,7 @@ def test_a_photo_moves_with_the_plan_and_is_never_replaced(tmp_path):
 
 
 def test_context_that_lies_elsewhere_is_pointed_out(tmp_path):
-    with pytest.warns(GeorelayWarning, match="No shape of --context lies on the plan's maps"):
+    with pytest.warns(GeorelayWarning, match="No shape of context= lies on the plan's maps"):
         planned(context=road("Far Road", 9000))
     photo = write_raster(tmp_path / "photo.tif", np.zeros((3, 20, 60), np.uint8), GRID, "EPSG:32634")
     with pytest.warns(GeorelayWarning, match="photo.tif does not reach the sites"):

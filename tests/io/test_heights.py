@@ -75,12 +75,12 @@ def test_heights_are_read_from_text(tmp_path, name, text, options):
 @pytest.mark.parametrize(
     ("name", "text", "column", "message"),
     [
-        ("a.csv", "lat,lon,alt\n58.2,15.1,3", None, "no heights.*--z-column.*'alt'"),
+        ("a.csv", "lat,lon,alt\n58.2,15.1,3", None, "no heights.*z_column=.*'alt'"),
         ("a.csv", "lat,lon,alt\n58.2,15.1,3", "z", "no such column.*lat, lon"),
         ("a.csv", "lat,lon,z\n58.2,15.1,3\n58.3,15.1,", "z", r"no height for 1 line \(line 3\)"),
         ("a.csv", "lat,lon,z\n58.2,15.1,3\n58.3,15.1,-9999", "z", r"no height for 1 line \(line 3\)"),
         ("a.csv", "lat,lon,z\n58.2,15.1,floor 3", "z", "holds no height.*'floor 3'"),
-        ("a.csv", 'lat,lon,z\n58.2,15.1,"1,250"', "z", "--decimal"),
+        ("a.csv", 'lat,lon,z\n58.2,15.1,"1,250"', "z", "decimal="),
         ("a.kml", KML.format("<altitudeMode>relativeToGround</altitudeMode>"), None, "no heights"),
         ("a.kml", KML.format("").replace("-12.5", "0"), None, "Every Z.*is 0"),
         ("a.geojson", '{"type": "Point", "coordinates": [15.1, 58.2, null]}', None, "no heights"),

@@ -125,9 +125,9 @@ def test_each_role_finds_its_own_layer(saved, engine):
     assert read_relays(saved, options, role="existing").features["node"].tolist() == ["R1"]
     assert read_area(saved, options).features.crs == "EPSG:3857"
     assert "pole" in read_candidates(saved, options).features
-    with pytest.raises(InputError, match=r"zones, zones_2.*--zones-layer"):
+    with pytest.raises(InputError, match=r"zones, zones_2.*zones_layer="):
         read_zones(saved, options, clearance=True)
-    with pytest.raises(InputError, match="--zones-layer"):
+    with pytest.raises(InputError, match="zones_layer="):
         read_zones(saved, options, clearance=False)
 
 

@@ -94,7 +94,7 @@ def test_a_switch_that_is_turned_off_overrules_the_record(strict, off):
     assert not georelay.check(strict, relays=far_relay, no_forwarding=off)
     found = georelay.check(strict, relays=far_relay, full=off, no_forwarding=off)
     assert found
-    assert "but for --full, --no-forwarding" in found.summary()
+    assert "but for full=, no_forwarding=" in found.summary()
 
 
 def test_a_switch_that_is_not_given_leaves_the_record_alone(strict):

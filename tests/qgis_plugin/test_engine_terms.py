@@ -1,24 +1,18 @@
 """The plugin cannot import the engine, so these tests hold what it knows of the engine to the engine itself."""
 
-import ast
 import runpy
 from pathlib import Path
 
 import pytest
 
 import georelay
+from georelay.cli.wording import as_data
 from georelay.io.read import is_raster
 from georelay.io.read.raster.files import ZIPPED_RASTERS
+from georelay.support.messages import by_front_end, compose
 
 FOLDER = Path(__file__).parents[2] / "qgis_plugin" / "georelay_qgis" / "engine"
 CATALOGUE, WORDING = (runpy.run_path(FOLDER / f"{name}.py") for name in ("catalogue", "wording"))
-
-
-@pytest.fixture(scope="module")
-def engine_texts():
-    trees = (ast.parse(path.read_bytes()) for path in Path(georelay.__file__).parent.rglob("*.py"))
-    constants = (node.value for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Constant))
-    return [text for text in constants if isinstance(text, str)]
 
 
 def test_the_list_of_presets_is_the_engines():
@@ -31,11 +25,29 @@ def test_the_endings_of_clutter_rasters_are_the_engines():
     assert [ending for ending in endings if not is_raster(f"trees{ending}")] == []
 
 
-def test_the_engine_still_says_each_phrase_that_is_reworded(engine_texts):
-    assert [phrase for phrase in WORDING["PHRASES"] if not any(phrase in text for text in engine_texts)] == []
+def in_qgis(message, names):
+    return WORDING["reword"](as_data(message), names)
+
+
+@pytest.mark.parametrize(
+    ("template", "worded"),
+    [
+        ("Raise {radio_range=}.", "Raise “Radio range”."),
+        ("Add {radio_range=250}.", "Add “Radio range” = 250."),
+        ("Drop {all_links=True}.", "Drop “All links”."),
+        ("It needs {metric=3d}.", "It needs the 3D metric."),
+        ("Use {method=best}.", "Use --method best."),  # which has no parameter
+    ],
+)
+def test_an_option_is_called_by_its_label(template, worded):
+    assert in_qgis(compose(template), {"--range": "“Radio range”", "--all-links": "“All links”"}) == worded
+
+
+def test_qgis_gets_its_own_advice():
+    assert in_qgis("Give a range" + by_front_end(", such as 1.5km", qgis="") + ".", {}) == "Give a range."
 
 
 def test_a_users_text_is_not_reworded():
-    names = {"--range": "“Radio range”", "sites.gpkg": "“--range, such as 250 or 1.5km”"}
-    reworded = WORDING["reword"]("sites.gpkg: no node is named '--range'. Raise --range.", names)
-    assert reworded == "“--range, such as 250 or 1.5km”: no node is named '--range'. Raise “Radio range”."
+    names = {"--range": "“Radio range”", "sites.gpkg": "“--range zones.gpkg”", "zones.gpkg": "“Lakes”"}
+    message = compose("sites.gpkg: no node is named {name}. Raise {radio_range=}.", name="--range")
+    assert in_qgis(message, names) == "“--range zones.gpkg”: no node is named --range. Raise “Radio range”."

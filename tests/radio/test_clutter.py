@@ -94,9 +94,7 @@ def test_a_site_inside_a_building_is_named_with_the_remedy():
         points([(0, 0), (400, 0), (200, 0), (400, 90)]),
         {"radio_range": 500, "planar": True, "k": 1, "effort": "quick"},
     )
-    with pytest.raises(
-        NoPlanError, match=r"S3: its antenna, 2 up, is inside clutter 9 high.*--height-column"
-    ) as caught:
+    with pytest.raises(NoPlanError, match=r"S3: its antenna, 2 up, is inside clutter 9 high.*height_column=") as caught:
         georelay.plan(sites, **rules, **block(190, 210, 9))
     assert caught.value.proved
     assert georelay.plan(sites, skip_unreachable=True, **rules, **block(190, 210, 9)).unserved == ("S3",)
@@ -107,7 +105,7 @@ def test_a_site_inside_a_building_is_named_with_the_remedy():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        (block(1, 2, 5) | {"clutter_column": None}, "--clutter-column.*Theirs are: h"),
+        (block(1, 2, 5) | {"clutter_column": None}, "clutter_column=.*Theirs are: h"),
         (block(1, 2, 5) | {"clutter_column": "storeys"}, "no such column"),
         (block(1, 2, None), "is empty for polygon 1"),
         (block(1, 2, "tall"), "holds 'tall' for polygon 1"),

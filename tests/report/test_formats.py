@@ -28,7 +28,7 @@ def test_one_site_and_no_relay_makes_exactly_one_file(written, tmp_path, extensi
 @pytest.mark.parametrize("extension", FORMATS)
 def test_a_flat_plan_refuses_only_the_gps_formats(written, tmp_path, extension):
     if extension in (".gpx", ".kml", ".kmz"):
-        with pytest.raises(InputError, match="--planar"):
+        with pytest.raises(InputError, match="planar=True"):
             written(corner(origin=None), extension)
         assert not list(tmp_path.iterdir())
     else:

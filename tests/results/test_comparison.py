@@ -60,7 +60,7 @@ def test_values_take_units_and_none_and_count_once():
         ({"range": [100], "k": [1, 1.5]}, "whole number"),
         ({"range": [100], "k": [None]}, "whole number"),
         ({"range": range(1, 100), "seed": range(10)}, "990 combinations"),
-        ({"k": [1, 2]}, "Give --range"),
+        ({"k": [1, 2]}, "Give radio_range="),
     ],
 )
 def test_a_bad_request_is_refused_before_any_work(vary, message):
@@ -71,7 +71,7 @@ def test_a_bad_request_is_refused_before_any_work(vary, message):
 
 
 def test_rows_without_a_plan_are_marked_and_the_rest_go_on():
-    with pytest.warns(GeorelayWarning, match="1 of the 3 combinations.*range = 10: --tolerance is half"):
+    with pytest.warns(GeorelayWarning, match="1 of the 3 combinations.*range = 10: tolerance= is half"):
         found = compare({"range": [10, 100, 1000]}, tolerance=5, zones=shapes(disc(0, 0, 300)))
     assert found.table["outcome"].tolist() == ["refused", "no plan exists", "planned"]
     assert [made is not None for made in found.plans] == [False, False, True]
@@ -107,7 +107,7 @@ def test_a_warning_of_every_plan_is_shown_once():
 
 
 def test_heights_that_change_nothing_get_a_warning():
-    with pytest.warns(GeorelayWarning, match="--relay-height changes nothing"):
+    with pytest.warns(GeorelayWarning, match="relay_height= changes nothing"):
         compare({"relay_height": [2, 10]}, radio_range=1000)
 
 

@@ -36,7 +36,7 @@ def test_the_network_as_a_graph(tmp_path):
 def test_long_routes_with_no_limit_get_a_note(length, options, noted):
     plan = flat_plan([(0, 0), (length, 0)], k=1, **options)
     assert f"The longest route takes {(length + 10) // 100} hops." in plan.summary()
-    assert ("--max-hops" in plan.summary()) == noted
+    assert ("max_hops=" in plan.summary()) == noted
 
 
 def test_hops_count_every_pair_in_range_and_not_only_the_listed_links():
@@ -51,12 +51,12 @@ def test_a_large_plan_gives_a_lower_estimate(monkeypatch):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"gateways_fail": True}, "--gateways-fail needs gateways"),
+        ({"gateways_fail": True}, "gateways_fail=True needs gateways"),
         ({"gateways": points([])}, "holds no points"),
-        ({"gateway_candidates": ORIGIN}, "such as --gateway-cost"),
+        ({"gateway_candidates": ORIGIN}, "such as gateway_cost="),
         ({"gateway_cost": 0}, "above 0"),
         ({"max_hops": 0}, "from 1 to 255"),
-        ({"cost_column": "price"}, "Add --candidates"),
+        ({"cost_column": "price"}, "Add candidates="),
         ({"cost_column": "cost", "candidates": ORIGIN}, "no such column. Theirs are: name"),
         ({"cost_column": "name", "candidates": ORIGIN}, "holds 'Hut' for candidate 1"),
         ({"cost_column": "p", "candidates": points([(0, 0), (1, 1)], p=[1, None])}, "is empty for candidate 2"),
@@ -64,7 +64,7 @@ def test_a_large_plan_gives_a_lower_estimate(monkeypatch):
         ({"cost_column": "p", "candidates": points([(0, 0)], p=["1,500"])}, "holds '1,500'"),
         ({"forwarding_column": "solar"}, "They have no columns"),
         ({"gateways": ORIGIN, "method": "paper"}, "cannot plan with gateways"),
-        ({"max_hops": 3, "method": "paper"}, "cannot plan with --max-hops"),
+        ({"max_hops": 3, "method": "paper"}, "cannot plan with max_hops="),
     ],
 )
 def test_options_that_cannot_work_are_refused(options, message):

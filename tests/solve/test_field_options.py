@@ -43,7 +43,7 @@ def test_relays_keep_to_the_area():
         plan = flat_plan(ENDS, area=shapes(corridor), method=method)
         oracle.assert_valid(plan, 100)
         assert plan.relays.within(corridor).all()
-    with pytest.raises(georelay.NoPlanError, match=r"No plan exists.*--area"):
+    with pytest.raises(georelay.NoPlanError, match=r"No plan exists.*area="):
         flat_plan(ENDS, area=shapes(disc(0, 0, 200)))
 
 
@@ -70,7 +70,7 @@ def test_candidates_reach_the_brute_force_optimum(k, connectivity, full):
         fewest = next((len(chosen) for chosen in subsets if serves(chosen)), None)
         outcomes.add(fewest)
         if fewest is None:
-            with pytest.raises(georelay.NoPlanError, match="--candidates") as caught:
+            with pytest.raises(georelay.NoPlanError, match="candidates=") as caught:
                 flat_plan(sites, candidates=points(poles), **rules)
             assert caught.value.proved
         else:
@@ -106,7 +106,7 @@ def test_separation(rules):
 @pytest.mark.slow
 def test_a_failed_search_is_not_called_a_proof():
     sea = shapes(shapely.box(-500, -500, 500, 500) - disc(90, 0, 2))
-    with pytest.raises(georelay.NoPlanError, match=r"No plan was found.*--separation") as caught:
+    with pytest.raises(georelay.NoPlanError, match=r"No plan was found.*separation=") as caught:
         flat_plan([(0, 0), (180, 0)], zones=sea, separation=10)
     assert not caught.value.proved
 
@@ -205,7 +205,7 @@ def test_the_options_combine(tmp_path):
 
 
 def test_the_paper_method_refuses_what_it_cannot_do():
-    with pytest.raises(georelay.InputError, match=r"--separation.*--method best"):
+    with pytest.raises(georelay.InputError, match=r"separation=.*method=\"best\""):
         flat_plan(ENDS, method="paper", separation=5)
     with pytest.raises(georelay.InputError, match="at most 1,000 sites"):
         flat_plan(scattered(0, 1001, 100), method="paper")

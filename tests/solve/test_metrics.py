@@ -266,17 +266,17 @@ def test_rectilinear_needs_a_true_grid(crs, message):
             AXES,
             [
                 ({"gateways": points([(5, 5)])}, "gateways"),
-                ({"max_hops": 9}, "--max-hops"),
-                ({"candidates": points([(5, 5)])}, "--candidates"),
-                ({"separation": 5}, "--separation"),
-                ({"link_budget": 120, "frequency": 868}, "--link-budget"),
+                ({"max_hops": 9}, "max_hops="),
+                ({"candidates": points([(5, 5)])}, "candidates="),
+                ({"separation": 5}, "separation="),
+                ({"link_budget": 120, "frequency": 868}, "link_budget="),
             ],
         )
     ],
 )
 def test_what_a_metric_does_not_go_with_is_refused(metric, options, named):
     for run in (georelay.plan, georelay.check):
-        with pytest.raises(georelay.InputError, match=f"--metric {metric}.*{named}"):
+        with pytest.raises(georelay.InputError, match=f'metric="{metric}".*{named}'):
             run(points([(0, 0, 1), (300, 0, 9)]), radio_range=100, planar=True, metric=metric, **options)
 
 

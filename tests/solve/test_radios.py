@@ -209,7 +209,7 @@ def test_a_budget_over_terrain_goes_with_the_other_options(more, tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({}, "Give --range.*--radio.*--link-budget"),
+        ({}, "Give radio_range=.*radio=.*link_budget="),
         ({"link_budget": 130}, "needs the radio's frequency"),
         ({"link_budget": 130, "frequency": 29.9}, "only from 30 MHz to 6 GHz"),
         ({"link_budget": 130, "frequency": 868e6}, "only from 30 MHz to 6 GHz"),
@@ -218,8 +218,8 @@ def test_a_budget_over_terrain_goes_with_the_other_options(more, tmp_path):
         ({"link_budget": 14, "frequency": 868}, "no link reaches even 1 m"),
         ({**BUDGET, "relay_range": 500}, "does not go with a link budget"),
         ({**BUDGET, "tolerance": 400}, "half the range"),
-        ({"radio_range": 100, "relay_range": 0}, "--relay-range is 0"),
-        ({"radio_range": 100, "frequency": 868}, "Add --dem or --link-budget"),
+        ({"radio_range": 100, "relay_range": 0}, "relay_range= is 0"),
+        ({"radio_range": 100, "frequency": 868}, "Add dem= or link_budget="),
         ({**BUDGET, "height_column": "mast"}, "no layer of nodes or candidates has such a column"),
         ({**BUDGET, "relay_height": 6, "method": "paper"}, "masts that differ"),
     ],

@@ -28,7 +28,7 @@ CASES = {
     "one way only": (
         [(0, 50), (280, 0)],
         {"k": 2, "candidates": BEND},
-        "S2 can have only 1 separate route; -k asks for 2",
+        "S2 can have only 1 separate route; k= asks for 2",
     ),
     "in a lake": ([(50, 0), (400, 0)], {"zones": LAKE_ROUND_S2}, "S2: 149.9"),
     "no gateway": (
@@ -45,7 +45,7 @@ def test_the_reason_is_given_and_the_rest_can_be_planned(case, tmp_path):
     sites, options, reason = CASES[case]
     options = {"gateways": ORIGIN, "k": 1} | options
     with pytest.raises(
-        georelay.NoPlanError, match=f"(?s)No plan exists.*{re.escape(reason)}.*--skip-unreachable"
+        georelay.NoPlanError, match=f"(?s)No plan exists.*{re.escape(reason)}.*skip_unreachable=True"
     ) as raised:
         flat_plan(sites, **options)
     assert (raised.value.proved, raised.value.sites) == (True, ("S2",))
@@ -79,7 +79,7 @@ def test_a_plan_for_no_site_is_no_plan(separation):
 
 
 def test_too_few_gateways_to_lose_one():
-    with pytest.raises(georelay.NoPlanError, match=r"(?s)No plan exists.*--gateways-fail.*--gateway-cost"):
+    with pytest.raises(georelay.NoPlanError, match=r"(?s)No plan exists.*gateways_fail=.*gateway_cost="):
         flat_plan([(50, 0)], gateways=ORIGIN, gateways_fail=True, skip_unreachable=True)
 
 

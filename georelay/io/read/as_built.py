@@ -20,8 +20,9 @@ from georelay.model.inputs import Source
 from georelay.model.option_types import TRUTHS
 from georelay.model.options import LAYER_CHOICES
 from georelay.model.vertical import horizontal
+from georelay.support.messages import keyword
 
-_ROLE = Role("as_built", LAYER_CHOICES["as_built"].flag, (frozenset({POINTS}),))
+_ROLE = Role("as_built", keyword(LAYER_CHOICES["as_built"].name, "NAME"), (frozenset({POINTS}),))
 _NAME_COLUMNS = ("relay", "node", "name", "gateway", "label", "title", "id")
 _WRITTEN_IN = (("built_longitude", "built_latitude"), ("built_x", "built_y"))
 _PLAN_AS_SOURCE = "georelay plan "  # in a waypoint

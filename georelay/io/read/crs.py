@@ -12,8 +12,14 @@ from georelay.io.degrees import ROUNDING, WGS84, half_turn, to_lonlat
 from georelay.io.read.request import Raw, ReadOptions, Request, Role
 from georelay.model.vertical import has_vertical_axis
 from georelay.support.arrays import Bools, Floats, Ints
+from georelay.support.messages import by_front_end, compose
 
-_REMEDY = "Name its CRS with --crs, such as --crs EPSG:32633, or use --planar for a flat drawing."
+WITH_CRS = by_front_end(compose("with {crs=}, such as {crs=EPSG:32633}"), qgis="in the layer's properties")
+_GIVE_CRS = by_front_end(compose("give {crs=}"), qgis="set the layer's CRS")
+_REMEDY = compose("Name its CRS {with_crs}, or use {planar=True} for a flat drawing.", with_crs=WITH_CRS)
+_HOW_TO_SWAP = by_front_end(
+    compose("in a table, with {x_column=} and {y_column=}"), qgis="with “Swap X and Y coordinates”"
+)
 
 
 def declared_crs(text: str, request: Request) -> CRS | None:
@@ -24,8 +30,19 @@ def declared_crs(text: str, request: Request) -> CRS | None:
         if request.options.planar:
             return None
         if request.options.crs is None:
-            raise InputError(f"{request.name} names a CRS that is not known: {text[:80]}. {_REMEDY}") from None
-        warn(f"{request.name} names a CRS that is not known ({text[:80]}), so --crs was used.")
+            raise InputError(
+                compose(
+                    "{name} names a CRS that is not known: {text}. {remedy}",
+                    name=request.name,
+                    text=text[:80],
+                    remedy=_REMEDY,
+                )
+            ) from None
+        warn(
+            compose(
+                "{name} names a CRS that is not known ({text}), so {crs=} was used.", name=request.name, text=text[:80]
+            )
+        )
         return request.options.given_crs()
 
 
@@ -39,7 +56,13 @@ def settle_crs(raw: Raw, options: ReadOptions, role: Role) -> Raw:
     if crs is None or crs.is_engineering or crs.name.lower().startswith("undefined"):
         crs = _missing_crs(raw, xy, given)
     if given is not None and role.name == "sites" and not crs.equals(given, ignore_axis_order=True):
-        warn(f"{raw.name} is in {crs.name}, and was read so. --crs applies only to inputs that have no CRS.")
+        warn(
+            compose(
+                "{name} is in {crs}, and was read so. {crs=} applies only to inputs that have no CRS.",
+                name=raw.name,
+                crs=crs.name,
+            )
+        )
     if has_vertical_axis(crs):
         raw = replace(raw, crs_with_heights=crs)
         crs = crs.to_2d()
@@ -51,7 +74,11 @@ def settle_crs(raw: Raw, options: ReadOptions, role: Role) -> Raw:
         lonlat = to_lonlat(xy if role.name == "sites" else xy[:: max(1, len(xy) // 1000)], crs)
     except ProjError:
         raise InputError(
-            f"{raw.name} is in {crs.name}, which is not a map of the earth. Reproject it, or use --planar."
+            compose(
+                "{name} is in {crs}, which is not a map of the earth. Reproject it, or use {planar=True}.",
+                name=raw.name,
+                crs=crs.name,
+            )
         ) from None
     if crs.is_geographic:
         _check_degrees(raw, xy * (180 / half_turn(crs)), owners)
@@ -79,16 +106,36 @@ def _missing_crs(raw: Raw, xy: Floats, given: CRS | None) -> CRS:
     if given is not None and (given.is_geographic or raw.degrees != "rule" or fitting.sum() < len(xy) / 2):
         return given
     if raw.degrees == "never" and len(xy):
-        remedy = "If they are longitude and latitude, add --crs EPSG:4326; for a flat drawing, use --planar."
+        remedy = compose(
+            "If they are longitude and latitude, add {crs=EPSG:4326}; for a flat drawing, use {planar=True}."
+        )
         raise InputError(
-            f"{raw.name} has plain x and y ({_spans(xy)}), which name no CRS. {remedy if fitting.all() else _REMEDY}"
+            compose(
+                "{name} has plain x and y ({spans}), which name no CRS. {remedy}",
+                name=raw.name,
+                spans=_spans(xy),
+                remedy=remedy if fitting.all() else _REMEDY,
+            )
         )
     # A few stray values among degrees, or swapped axes, get a more exact message from the check of degrees.
     enough = 1 if raw.degrees == "rule" and raw.unit != "feature" else 0.75 * len(xy)
     if fitting.sum() < min(enough, len(xy)) and not _look_swapped(xy):
-        raise InputError(f"{raw.name} has no CRS, and its coordinates ({_spans(xy)}) are not degrees. {_REMEDY}")
+        raise InputError(
+            compose(
+                "{name} has no CRS, and its coordinates ({spans}) are not degrees. {remedy}",
+                name=raw.name,
+                spans=_spans(xy),
+                remedy=_REMEDY,
+            )
+        )
     if raw.degrees == "guess" and len(xy) and fitting.all():
-        warn(f"{raw.name} has no CRS. Its coordinates look like degrees, so it was read as WGS84. If not, give --crs.")
+        warn(
+            compose(
+                "{name} has no CRS. Its coordinates look like degrees, so it was read as WGS84. If not, {give_crs}.",
+                name=raw.name,
+                give_crs=_GIVE_CRS,
+            )
+        )
     return WGS84
 
 
@@ -99,13 +146,25 @@ def _check_degrees(raw: Raw, xy: Floats, owners: Ints) -> None:
     features = raw.describe(np.isin(np.arange(len(raw.features)), owners[wrong]))
     if _look_swapped(xy[wrong]):
         raise InputError(
-            f"{raw.name} has latitudes beyond 90°, such as {xy[wrong][0, 1]:.7g}, in {features}. Latitude and "
-            "longitude may be swapped: x is the longitude. Swap them (in a table, with --x-column and --y-column). "
-            "If these are not degrees, give --crs or --planar."
+            compose(
+                "{name} has latitudes beyond 90°, such as {example:.7g}, in {features}. Latitude and longitude may be "
+                "swapped: x is the longitude. Swap them ({how_to_swap}). If these are not degrees, {give_crs} or "
+                "{planar=True}.",
+                name=raw.name,
+                example=xy[wrong][0, 1],
+                features=features,
+                how_to_swap=_HOW_TO_SWAP,
+                give_crs=_GIVE_CRS,
+            )
         )
     raise InputError(
-        f"{raw.name} should be in degrees, but is not in {features}: {_spans(xy[wrong])}. "
-        "Correct the coordinates or the layer's CRS, or use --planar for a flat drawing."
+        compose(
+            "{name} should be in degrees, but is not in {features}: {spans}. Correct the coordinates or the layer's "
+            "CRS, or use {planar=True} for a flat drawing.",
+            name=raw.name,
+            features=features,
+            spans=_spans(xy[wrong]),
+        )
     )
 
 

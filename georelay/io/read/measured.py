@@ -22,11 +22,12 @@ from georelay.io.read.tables.workbook import sheets_of
 from georelay.io.read.text import read_text
 from georelay.model.inputs import Source
 from georelay.model.option_types import TRUTHS
+from georelay.support.messages import compose
 
 # `source` says where a row came from, for messages. A level is what `to_node` received from `from_node`.
 COLUMNS = ("from_node", "to_node", "level_dbm", "measured_loss_db", "worked", "source")
 
-_ROLE = Role("measured", "|layername=", (ANY_KIND,))
+_ROLE = Role("measured", "|layername=NAME", (ANY_KIND,))
 _NODE = r"(node|site|name|id)"
 _HEADS = {
     "from_node": rf"({_NODE} )?(from|tx|src|source|sender|transmitter|a)( {_NODE})*|{_NODE} ?1",
@@ -56,7 +57,7 @@ def read_measured(source: Source, options: ReadOptions) -> tuple[pd.DataFrame, t
         readings += [reading] if reading else []
         blank += [] if reading else [number]
     if not readings:
-        raise InputError(f"{name} holds no readings. Add some, or drop --measured.")
+        raise InputError(compose("{name} holds no readings. Add some, or drop {measured=}.", name=name))
     if blank:
         warn(
             f"{name}: left out {counted(len(blank), unit)} with no reading ({name_some(blank)}). "
@@ -69,7 +70,9 @@ def _rows(source: Source, options: ReadOptions) -> tuple[str, str, list[Row], tu
     if isinstance(source, pd.DataFrame):
         return "the readings", "row", _rows_of_table(source), ()
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"--measured is a {type(source).__name__}. Give the path of a table, or a DataFrame.")
+        raise InputError(
+            compose("{measured=} is a {kind}. Give the path of a table, or a DataFrame.", kind=type(source).__name__)
+        )
     path, sheet = locate(os.fsdecode(source), options, _ROLE)
     request = Request(str(path), options, _ROLE, path.parent)
     extension = path.suffix.lower()

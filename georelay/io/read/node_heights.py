@@ -15,6 +15,7 @@ from georelay.io.read.tables.sheet import says_something
 from georelay.model.option_types import METRES_PER_UNIT, is_number
 from georelay.model.vertical import has_vertical_axis, horizontal, metres_per_z
 from georelay.support.arrays import Floats, Geometries
+from georelay.support.messages import Message, by_front_end, compose
 
 _Z = "georelay z"  # a column that carries each part's Z while the layer is cleaned
 _NO_DATA = (-9999, -32767, -32768, -99999, -999999)  # what sampling an elevation model gives where it has no height
@@ -66,10 +67,21 @@ def _column(raw: Raw, options: ReadOptions, z: Floats, are_sites: bool) -> str |
     if not np.isfinite(z).any():
         known = name_some(_names(raw), 20) or "none"
         raise InputError(
-            f"--z-column is {wanted!r}, but {raw.name} has no such column, and no Z. Its columns are: {known}. "
-            "Give the heights one name in every layer of nodes."
+            compose(
+                "{z_column=} is {wanted!r}, but {name} has no such column, and no Z. Its columns are: {known}. Give "
+                "the heights one name in every layer of nodes.",
+                wanted=wanted,
+                name=raw.name,
+                known=known,
+            )
         )
-    warn(f"{raw.name} has no column {wanted!r}, which --z-column names, so its heights were taken from Z.")
+    warn(
+        compose(
+            "{name} has no column {wanted!r}, which {z_column=} names, so its heights were taken from Z.",
+            name=raw.name,
+            wanted=wanted,
+        )
+    )
     return None
 
 
@@ -86,12 +98,23 @@ def _written(raw: Raw, column: str, options: ReadOptions) -> Floats:
     heights = np.where(np.isnan(numbers), heights, numbers)
     if mark is None and (doubtful := [number for number, _ in parts if re.search(r"\d,\d", number)]):
         raise InputError(
-            f"The column {column!r} of {raw.name} has {doubtful[0]!r}, whose comma may be a decimal mark or group "
-            "thousands. Name the decimal mark with --decimal '.' or --decimal ','."
+            compose(
+                "The column {column!r} of {name} has {example!r}, whose comma may be a decimal mark or group "
+                "thousands. Name the decimal mark with {decimal=.} or {decimal=,}.",
+                column=column,
+                name=raw.name,
+                example=doubtful[0],
+            )
         )
     units = np.array([METRES_PER_UNIT[unit.lower()] if unit else math.nan for _, unit in parts])
     if options.planar and np.isfinite(units).any():
-        raise InputError(f"The column {column!r} of {raw.name} has units, but a --planar drawing has none. Drop them.")
+        raise InputError(
+            compose(
+                "The column {column!r} of {name} has units, but a {planar=True} drawing has none. Drop them.",
+                column=column,
+                name=raw.name,
+            )
+        )
     wrong = np.isnan(heights) & np.array([says_something(cell) for cell in cells], dtype=np.bool_)
     if wrong.any():
         raise InputError(
@@ -103,18 +126,23 @@ def _written(raw: Raw, column: str, options: ReadOptions) -> Floats:
     return np.where(np.isnan(units), heights, heights * units / abs(metres_per_z(raw.crs_with_heights)))
 
 
-def _lack_of_heights(raw: Raw, z: Floats, column: str | None) -> str:
+def _lack_of_heights(raw: Raw, z: Floats, column: str | None) -> Message:
     if column is not None or np.isfinite(z).any():
         source = "Z" if column is None else f"the column {column!r}"
-        return (
-            f"{raw.name} has no height for {raw.describe(np.isnan(z))}: {source} is empty there, or holds a mark for "
-            "no data such as -9999. Every node needs one for --metric 3d. Fill it in, or delete those."
+        return compose(
+            "{name} has no height for {features}: {source} is empty there, or holds a mark for no data such as -9999. "
+            "Every node needs one for {metric=3d}. Fill it in, or delete those.",
+            name=raw.name,
+            features=raw.describe(np.isnan(z)),
+            source=source,
         )
     likely = [name for name in _names(raw) if _LIKELY.fullmatch(str(name))]
     example = f" Its column {likely[0]!r} may hold them." if likely else ""
-    return (
-        f"{raw.name} has no heights, which --metric 3d needs. Give points with Z, or name a column with "
-        f"--z-column.{example}"
+    return compose(
+        "{name} has no heights, which {metric=3d} needs. Give points with Z, or name a column with "
+        "{z_column=}.{example}",
+        name=raw.name,
+        example=example,
     )
 
 
@@ -133,9 +161,14 @@ def _doubt(raw: Raw, z: Floats, column: str | None, are_sites: bool) -> None:
         _doubt_the_unit(raw)
         flat = f"Every Z in {raw.name} is 0, as in a flat layer that was saved with Z."
         if not z.any() and are_sites:
-            raise InputError(f"{flat} Name a column of heights with --z-column, or drop --metric 3d.")
+            flatten = by_front_end(compose("drop {metric=3d}"), qgis=compose("set {metric=} to 2D"))
+            raise InputError(
+                compose("{flat} Name a column of heights with {z_column=}, or {flatten}.", flat=flat, flatten=flatten)
+            )
         if not z.any():
-            warn(f"{flat} If its nodes are at other heights, name a column of them with --z-column.")
+            warn(
+                compose("{flat} If its nodes are at other heights, name a column of them with {z_column=}.", flat=flat)
+            )
 
 
 def _doubt_the_unit(raw: Raw) -> None:
@@ -144,7 +177,11 @@ def _doubt_the_unit(raw: Raw) -> None:
         return
     if (axis := crs.axis_info[0]).unit_conversion_factor != 1:
         warn(
-            f"The CRS of {raw.name} has x and y in {axis.unit_name}, but no vertical unit, so its heights were read as "
-            "metres. If they are feet, save it in a CRS with heights, such as EPSG:2263+6360, or write them as 40ft in "
-            "the column of --z-column."
+            compose(
+                "The CRS of {name} has x and y in {unit_name}, but no vertical unit, so its heights were read as "
+                "metres. If they are feet, save it in a CRS with heights, such as EPSG:2263+6360, or write them as "
+                "40ft in the column of {z_column=}.",
+                name=raw.name,
+                unit_name=axis.unit_name,
+            )
         )

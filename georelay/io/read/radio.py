@@ -7,6 +7,7 @@ from pathlib import Path
 from georelay.errors import InputError
 from georelay.io.byte_order import marked_encoding
 from georelay.model.radio_spec import RadioSpec
+from georelay.support.messages import by_front_end, compose
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -15,7 +16,11 @@ else:
 
 MAX_BYTES = 100_000
 _PRESETS = Path(__file__).with_name("presets")
-_REMEDY = "`georelay radios NAME` prints a radio file to start from."
+_REMEDY = by_front_end(
+    "`georelay.radio_toml(NAME)` gives a radio file to start from.",
+    command="`georelay radios NAME` prints a radio file to start from.",
+    qgis="The tooltip of “Radio file” has an example.",
+)
 
 
 def preset_names() -> list[str]:
@@ -66,7 +71,14 @@ def _text_of(path: Path) -> str:
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check its permissions.") from None
     if len(data) > MAX_BYTES:
-        raise InputError(f"{path} is over {MAX_BYTES // 1000} kB, too large to be a radio file. {_REMEDY}")
+        raise InputError(
+            compose(
+                "{path} is over {limit} kB, too large to be a radio file. {remedy}",
+                path=path,
+                limit=MAX_BYTES // 1000,
+                remedy=_REMEDY,
+            )
+        )
     # TOML is UTF-8, but Windows PowerShell saves a command's output as UTF-16.
     encoding = marked_encoding(data) or "utf-8"
     try:
@@ -83,9 +95,14 @@ def _parse(text: str, path: Path) -> RadioSpec:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(
-            f"{path} is not valid TOML: {error}. Write each figure once, with a decimal point and no unit, "
-            f"such as gain_dbi = 2.15. {_REMEDY}"
+            compose(
+                "{path} is not valid TOML: {error}. Write each figure once, with a decimal point and no unit, such as "
+                "gain_dbi = 2.15. {remedy}",
+                path=path,
+                error=error,
+                remedy=_REMEDY,
+            )
         ) from None
     if not table:
-        raise InputError(f"{path} holds no figures. {_REMEDY}")
+        raise InputError(compose("{path} holds no figures. {remedy}", path=path, remedy=_REMEDY))
     return RadioSpec.from_table({"name": path.stem} | table, str(path))

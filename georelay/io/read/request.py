@@ -19,6 +19,7 @@ from georelay.io.shapes import kinds_in
 from georelay.model.option_types import Choice, Text
 from georelay.model.options import AXIS_ORDERS, CLOSED_LINES, ENGINES
 from georelay.support.arrays import Bools, Floats
+from georelay.support.messages import Words, compose, keyword
 
 # shapely's dimensions.
 POINTS = 0
@@ -65,14 +66,18 @@ class ReadOptions:
         if self.z_column is not None:
             Text().parse(self.z_column, "--z-column", self.planar)
         if (self.x_column is None) != (self.y_column is None):
-            raise InputError("--x-column and --y-column go together. Give both, or neither.")
+            raise InputError(compose("{x_column=} and {y_column=} go together. Give both, or neither."))
         if self.decimal not in (None, ".", ","):
-            raise InputError(f"--decimal is {self.decimal!r}. Give '.' or ','.")
+            raise InputError(compose("{decimal=} is {decimal!r}. Give '.' or ','.", decimal=self.decimal))
         if self.encoding is not None:
             try:
                 b"text".decode(codecs.lookup(self.encoding).name, "replace")
             except (LookupError, ValueError):
-                raise InputError(f"--encoding {self.encoding} is unknown. Give a name such as cp1252.") from None
+                raise InputError(
+                    compose(
+                        "{option} is unknown. Give a name such as cp1252.", option=keyword("encoding", self.encoding)
+                    )
+                ) from None
         self.given_crs()
 
     def given_crs(self) -> CRS | None:
@@ -81,7 +86,11 @@ class ReadOptions:
         try:
             return CRS.from_user_input(self.crs)
         except CRSError:
-            raise InputError(f"--crs {self.crs} is not a known CRS. Give a code such as EPSG:32633.") from None
+            raise InputError(
+                compose(
+                    "{option} is not a known CRS. Give a code such as EPSG:32633.", option=keyword("crs", str(self.crs))
+                )
+            ) from None
 
 
 @dataclass(frozen=True)
@@ -103,7 +112,7 @@ class Role:
     """What an input is for."""
 
     name: str
-    flag: str  # the option that picks its layer
+    layer_choice: Words  # how to pick its layer
     kinds: tuple[frozenset[int], ...]  # the geometry that can serve, best first
 
     @property

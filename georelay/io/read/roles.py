@@ -21,6 +21,7 @@ from georelay.io.read.sources import load, load_layers
 from georelay.model.inputs import Source
 from georelay.model.options import LAYER_CHOICES
 from georelay.support.arrays import Bools, Geometries, Ints
+from georelay.support.messages import Words, by_front_end, compose, keyword
 
 _KIND_NAMES = ("points", "lines", "polygons")
 
@@ -61,16 +62,21 @@ def read_zones(source: Source, options: ReadOptions, *, clearance: bool) -> Laye
     if raw.points_are_sites and (_kinds(raw) != POINTS).any():
         if clearance:
             raw = _keep(
-                raw, {LINES, POLYGONS}, "points are taken for sites, unless --zones-layer names their folder", ""
+                raw,
+                {LINES, POLYGONS},
+                compose("points are taken for sites, unless {zones_layer=} names their folder"),
+                "",
             )
         else:
             raw = raw.having(raw.features[_kinds(raw) != POINTS])
     if clearance:
         raw = _repaired(_gathered(raw))
     else:
-        reason = "a line or point has no area, so it is a zone only with --clearance"
-        raw = _repaired(_gathered(_keep(raw, {POLYGONS}, reason, "Add a distance, such as --clearance 10.")))
-        raw = _without(raw, _kinds(raw) != POLYGONS, "they have no area even after repair. --clearance would keep them")
+        reason = compose("a line or point has no area, so it is a zone only with {clearance=}")
+        raw = _repaired(_gathered(_keep(raw, {POLYGONS}, reason, compose("Add a distance, such as {clearance=10}."))))
+        raw = _without(
+            raw, _kinds(raw) != POLYGONS, compose("they have no area even after repair. {clearance=} would keep them")
+        )
     if raw.features.empty:
         warn(f"{raw.name} holds no zones, so it forbids nothing.")
     return _layer(raw)
@@ -78,9 +84,15 @@ def read_zones(source: Source, options: ReadOptions, *, clearance: bool) -> Laye
 
 def read_area(source: Source, options: ReadOptions) -> Layer:
     """The valid polygons inside which relays may stand."""
-    raw = _polygons(source, options, "area", "an area is made of polygons", "Give points and lines as --candidates.")
+    raw = _polygons(
+        source, options, "area", "an area is made of polygons", compose("Give points and lines as {candidates=}.")
+    )
     if raw.features.empty:
-        raise InputError(f"{raw.name} holds no polygons, so no relay could stand anywhere. Add some, or drop --area.")
+        raise InputError(
+            compose(
+                "{name} holds no polygons, so no relay could stand anywhere. Add some, or drop {area=}.", name=raw.name
+            )
+        )
     return _layer(raw)
 
 
@@ -100,10 +112,15 @@ def read_gateways(source: Source, options: ReadOptions) -> Layer:
 def read_candidates(source: Source, options: ReadOptions, role: str = "candidates") -> Layer:
     """The single points and lines on which new nodes may stand."""
     raw = _read(source, options, _role(role, {POINTS, LINES}))
-    raw = _keep(raw, {POINTS, LINES}, "candidates are points or lines", "Give polygons as --area.")
+    raw = _keep(raw, {POINTS, LINES}, "candidates are points or lines", compose("Give polygons as {area=}."))
     if raw.features.empty:
-        flag = "--" + role.replace("_", "-")
-        raise InputError(f"{raw.name} holds no points or lines for new nodes to stand on. Add some, or drop {flag}.")
+        raise InputError(
+            compose(
+                "{name} holds no points or lines for new nodes to stand on. Add some, or drop {option}.",
+                name=raw.name,
+                option=keyword(role),
+            )
+        )
     parts = _geometries(raw)
     spots = np.where(shapely.is_valid(parts), parts, shapely.get_point(parts, 0))  # a line of no length is a point
     return _layer(_with(raw, spots, np.arange(len(parts))))
@@ -115,15 +132,19 @@ def read_context(source: Source, options: ReadOptions) -> list[Layer]:
     return [_layer(_settled(raw, options, role)) for raw in load_layers(source, options, role, every=True)]
 
 
-def _polygons(source: Source, options: ReadOptions, role: str, reason: str, remedy: str) -> Raw:
+def _polygons(source: Source, options: ReadOptions, role: str, reason: Words, remedy: Words) -> Raw:
     """Valid polygons only. `reason` and `remedy` are for other kinds of geometry."""
     raw = _read(source, options, _role(role, {POLYGONS}, {LINES}))
     if not (_kinds(raw) == POLYGONS).any():  # beside polygons, a closed line is more likely a walk round them
         raw = _outlines_filled(raw, could_be_lines=False)
         if role == "area" and (inner := nested(_geometries(raw))).any():
             warn(
-                f"{raw.name} has outlines within others: {raw.describe(inner)}. They count as part of the area. "
-                "If they are holes in it, give them as --zones too."
+                compose(
+                    "{name} has outlines within others: {features}. They count as part of the area. If they are holes "
+                    "in it, give them as {zones=} too.",
+                    name=raw.name,
+                    features=raw.describe(inner),
+                )
             )
     raw = _repaired(_gathered(_keep(raw, {POLYGONS}, reason, remedy)))
     return _without(raw, _kinds(raw) != POLYGONS, "they have no area even after repair")
@@ -139,13 +160,14 @@ def _outlines_filled(raw: Raw, *, could_be_lines: bool) -> Raw:
         f"{raw.name}: each closed line was taken as an outline, with all that is inside it: {raw.describe(is_filled)}."
     )
     if could_be_lines:
-        warn(f"{said} If only the line is meant, as for a ring road, give --closed-lines lines.")
+        remedy = by_front_end(compose("give {closed_lines=lines}"), qgis=compose("set {closed_lines=} to Lines"))
+        warn(compose("{said} If only the line is meant, as for a ring road, {remedy}.", said=said, remedy=remedy))
         return raw
     return raw.noting(said)
 
 
 def _role(name: str, *kinds: set[int]) -> Role:
-    return Role(name, LAYER_CHOICES[name].flag, tuple(map(frozenset, kinds)))
+    return Role(name, keyword(LAYER_CHOICES[name].name, "NAME"), tuple(map(frozenset, kinds)))
 
 
 def _read(source: Source, options: ReadOptions, role: Role) -> Raw:
@@ -201,19 +223,29 @@ def _gathered(raw: Raw) -> Raw:
     return _with(raw, whole, first[owners])
 
 
-def _keep(raw: Raw, kinds: Collection[int], reason: str, remedy: str) -> Raw:
+def _keep(raw: Raw, kinds: Collection[int], reason: Words, remedy: Words) -> Raw:
     """Leave out other kinds of geometry with a warning, or refuse a layer that has nothing else."""
     others = ~np.isin(_kinds(raw), list(kinds))
     found = " and ".join(_KIND_NAMES[kind] for kind in np.unique(_kinds(raw)[others]))
     if others.any() and others.all():
-        raise InputError(f"{raw.name} holds only {found}, but {reason}. {remedy}")
-    return _without(raw, others, f"they are {found}, and {reason}")
+        raise InputError(
+            compose(
+                "{name} holds only {found}, but {reason}. {remedy}",
+                name=raw.name,
+                found=found,
+                reason=reason,
+                remedy=remedy,
+            )
+        )
+    return _without(raw, others, compose("they are {found}, and {reason}", found=found, reason=reason))
 
 
-def _without(raw: Raw, unwanted: Bools, reason: str) -> Raw:
+def _without(raw: Raw, unwanted: Bools, reason: Words) -> Raw:
     if not unwanted.any():
         return raw
-    warn(f"{raw.name}: left out {raw.describe(unwanted)}: {reason}.")
+    warn(
+        compose("{name}: left out {features}: {reason}.", name=raw.name, features=raw.describe(unwanted), reason=reason)
+    )
     return raw.having(raw.features[~unwanted])
 
 

@@ -19,6 +19,7 @@ from georelay.io.reprojecting import reprojected
 from georelay.model.layers import PlanLayers
 from georelay.model.map_context import Context
 from georelay.model.settings import Settings
+from georelay.support.messages import by_front_end, compose
 
 
 def read_saved_plan(path: str | os.PathLike[str], *, engine: str = "pyogrio") -> PlanLayers:
@@ -97,13 +98,24 @@ def read_saved_context(path: str | os.PathLike[str], *, engine: str = "pyogrio")
         if name.lower() in present:
             shapes += roles.read_context(path, ReadOptions(layer=name, planar=planar, engine=engine))
         else:
-            warn(f"{path} has lost its layer {name!r}, so the maps lack it. Give it again as --context.")
+            warn(
+                compose(
+                    "{path} has lost its layer {name!r}, so the maps lack it. Give it again as {context=}.",
+                    path=path,
+                    name=name,
+                )
+            )
     try:
         pictures = [
             PictureFile(str(_raster(path, one["paths"])), one["crs"], planar) for one in record.get("pictures", [])
         ]
     except (KeyError, TypeError):
-        warn(f"The list of pictures in {path} is damaged, so the maps lack them. Give them again as --context.")
+        warn(
+            compose(
+                "The list of pictures in {path} is damaged, so the maps lack them. Give them again as {context=}.",
+                path=path,
+            )
+        )
     return Context(tuple(layer.features for layer in shapes), tuple(pictures))
 
 
@@ -139,7 +151,14 @@ def _record(path: Path) -> dict[str, Any]:
         raise InputError(f"The plan file {str(path)!r} does not exist. Check its name and folder.")
     record = _record_if_any(path)
     if record is None or not all(len(record["layers"].get(role, [])) == 1 for role in MAIN_LAYERS):
-        raise InputError(f"{path} is not a saved plan. Give the GeoPackage that `georelay plan -o plan.gpkg` wrote.")
+        wrote = by_front_end(
+            '`Plan.write("plan.gpkg")` wrote',
+            command="`georelay plan -o plan.gpkg` wrote",
+            qgis="“Place relays” wrote as “Saved plan”",
+        )
+        raise InputError(
+            compose("{path} is not a saved plan. Give the GeoPackage that {wrote}.", path=path, wrote=wrote)
+        )
     return record
 
 

@@ -15,6 +15,7 @@ from georelay.io.read.formats import FORMAT_NAMES, layers_in
 from georelay.io.read.request import ANY_KIND, FoundLayer, Raw, ReadOptions, Request, Role
 from georelay.io.read.vector import gdal
 from georelay.model.inputs import Source
+from georelay.support.messages import compose
 
 
 def load(source: Source, options: ReadOptions, role: Role) -> Raw:
@@ -121,4 +122,12 @@ def _choose(layers: list[FoundLayer], layer: str | None, request: Request) -> Ra
 
 def _undecided(cause: str, layers: list[FoundLayer], request: Request) -> InputError:
     names = name_some(list(dict.fromkeys(one.name for one in layers)), 40)
-    return InputError(f"{request.name} {cause} {names}. Choose one with {request.role.flag} NAME.")
+    return InputError(
+        compose(
+            "{name} {cause} {names}. Choose one with {layer_choice}.",
+            name=request.name,
+            cause=cause,
+            names=names,
+            layer_choice=request.role.layer_choice,
+        )
+    )

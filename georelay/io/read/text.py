@@ -8,6 +8,7 @@ from pathlib import Path
 from georelay.errors import InputError, warn
 from georelay.io.byte_order import marked_encoding
 from georelay.io.read.request import Request
+from georelay.support.messages import compose
 
 MAX_TEXT_BYTES = 500_000_000  # text is parsed in memory, at several times its size
 
@@ -49,7 +50,13 @@ def decoder(data: bytes, request: Request, declared: str | None) -> Callable[[by
     if _fits(data, "utf-8"):
         return bytes.decode
     if chosen and not _fits(data, chosen):
-        raise InputError(f"{request.name} is not {chosen} text. Give another --encoding, or save the file as UTF-8.")
+        raise InputError(
+            compose(
+                "{name} is not {chosen} text. Give another {encoding=}, or save the file as UTF-8.",
+                name=request.name,
+                chosen=chosen,
+            )
+        )
     words = list(dict.fromkeys(re.findall(rb"[A-Za-z]{0,30}[\x80-\xff][\x40-\x7e\x80-\xff]*", data)))[:2000]
     # Many programs declare Western text whatever they write.
     is_doubted = bool(declared and _WESTERN.fullmatch(declared)) and _is_another_script(words)
@@ -73,8 +80,14 @@ def decoder(data: bytes, request: Request, declared: str | None) -> Callable[[by
         decode = partial(bytes.decode, encoding=encoding, errors="replace")
     cause = f"does not look like the {declared} that it names" if declared else "does not name its encoding"
     warn(
-        f"{request.name} is not UTF-8 and {cause}, so it was read as {encoding}. "
-        f'If "{decode(example)[:40]}" looks wrong, name the encoding with --encoding.'
+        compose(
+            '{name} is not UTF-8 and {cause}, so it was read as {encoding}. If "{example}" looks wrong, name the '
+            "encoding with {encoding=}.",
+            name=request.name,
+            cause=cause,
+            encoding=encoding,
+            example=decode(example)[:40],
+        )
     )
     return decode
 

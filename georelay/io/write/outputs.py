@@ -16,6 +16,7 @@ from georelay.io.read import ReadOptions
 from georelay.io.write import geojson, saved_plan, shapefile
 from georelay.io.write.staging import Stage, refuse_if_in_use
 from georelay.model.layers import PlanLayers
+from georelay.support.messages import compose
 
 PathLike = str | os.PathLike[str]
 
@@ -192,8 +193,11 @@ def _check_format(path: Path, planar: bool) -> None:
         raise InputError(f"The extension of {path} names no output format. End the name with one of: {known}.")
     if planar and report.FORMATS[extension].needs_crs:
         raise InputError(
-            f"{path} needs latitudes and longitudes, which a --planar plan does not have. "
-            "Choose another format, or plan with a CRS."
+            compose(
+                "{path} needs latitudes and longitudes, which a {planar=True} plan does not have. Choose another "
+                "format, or plan with a CRS.",
+                path=path,
+            )
         )
 
 
@@ -203,7 +207,13 @@ def _check_target(target: Path, files: list[Path], overwrite: bool) -> None:
             raise OutputError(f"{file} is a folder or a device, not a file. Choose another name.")
         if not overwrite:
             what = "the plan in it (the layers relays, links and sites)" if target.suffix.lower() == ".gpkg" else "it"
-            raise OutputError(f"{file} exists. Choose another name, or add --overwrite to replace {what}.")
+            raise OutputError(
+                compose(
+                    "{file} exists. Choose another name, or add {overwrite=True} to replace {what}.",
+                    file=file,
+                    what=what,
+                )
+            )
         if not os.access(file, os.W_OK):
             raise OutputError(f"{file} is read-only. Make it writable, or choose another name.")
         refuse_if_in_use(file)

@@ -5,12 +5,15 @@ import math
 from georelay.errors import counted
 from georelay.model.comparison import ON_SPOTS, CostTable, Outcome, Row, combination_in_words
 from georelay.model.varying import value_text
+from georelay.support.messages import Wording, by_front_end
 
 _MOST_REASONS = 8
 
 
-def summary(costs: CostTable) -> str:
-    return "\n".join([*_aligned(_columns(costs)), "", *explanations(costs), *_reasons(costs), *plan_notes(costs)])
+def summary(costs: CostTable, wording: Wording = str) -> str:
+    return "\n".join(
+        [*_aligned(_columns(costs)), "", *explanations(costs), *_reasons(costs, wording), *plan_notes(costs)]
+    )
 
 
 def explanations(costs: CostTable) -> list[str]:
@@ -69,16 +72,20 @@ def _aligned(columns: dict[str, list[str]]) -> list[str]:
     return ["  ".join(cells) for cells in zip(*padded, words, strict=True)]
 
 
-def _reasons(costs: CostTable) -> list[str]:
+def _reasons(costs: CostTable, wording: Wording) -> list[str]:
     """The first line of each reason, once for all the rows that share it."""
     rows_by_reason: dict[str, list[Row]] = {}
     for row in costs.rows:
         if row.reason:
-            rows_by_reason.setdefault(row.reason.splitlines()[0], []).append(row)
+            rows_by_reason.setdefault(wording(row.reason).splitlines()[0], []).append(row)
     lines = []
     for reason, (first, *others) in rows_by_reason.items():
         more = f" (and {len(others)} more)" if others else ""
         lines.append(f"At {combination_in_words(costs.varied, first.values)}{more}: {reason}")
     if len(lines) > _MOST_REASONS:
-        return [*lines[:_MOST_REASONS], "The other reasons are in --json, and in a table written with -o."]
+        rest = by_front_end(
+            "The other reasons are in the `table`.",
+            command="The other reasons are in --json, and in a table written with -o.",
+        )
+        return [*lines[:_MOST_REASONS], wording(rest)]
     return lines

@@ -16,6 +16,7 @@ from georelay.errors import InputError, warn
 from georelay.model.layers import PlanLayers
 from georelay.model.map_context import Patch, Raster, ToWorld
 from georelay.support.arrays import Bools, Floats, Geometries
+from georelay.support.messages import compose
 
 _MESH = 16  # squares along each side, within each of which the projection is taken as linear
 _WASH = 0.42  # of white over a picture, so that the plan stands out
@@ -83,7 +84,7 @@ def _patches(raster: Raster, window: _Window, side: int) -> list[Patch]:
     try:
         return raster.patches(window.to_world, [*window.low, *window.high], side)
     except InputError as error:
-        warn(f"The maps lack a part of their background. {error}")
+        warn(compose("The maps lack a part of their background. {cause}", cause=error.message))
         return []
 
 

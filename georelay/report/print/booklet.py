@@ -26,6 +26,7 @@ from georelay.report.radio_text import margin_notes, quoted_names
 from georelay.report.schedule import NO_SLACK, NO_SLACK_NOTE, Entry, schedule
 from georelay.report.text import conditions, headline, reading_notes, route_notes, stamp, to_install
 from georelay.report.values import one_line
+from georelay.support.messages import compose
 
 _MOST_SITES = 2000  # above this, only the sites that a crew looks for are listed
 _MOST_WEAK_LINKS = 200
@@ -36,7 +37,9 @@ _PART_OF_THE_SITES = (
 
 def write_pdf(layers: PlanLayers, path: Path) -> None:
     if layers.paper not in PAPERS:
-        raise InputError(f"--paper is {layers.paper!r}. Choose one of: {', '.join(PAPERS)}.")
+        raise InputError(
+            compose("{paper=} is {paper!r}. Choose one of: {choices}.", paper=layers.paper, choices=", ".join(PAPERS))
+        )
     network = Network(layers)
     title = one_line(path.stem)
     fonts.warn_of_undrawable([title, *network.names, layers.settings.forwarding_column or "", *quoted_names(layers)])

@@ -15,6 +15,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import TextToPath
 
 from georelay.errors import name_some, warn
+from georelay.support.messages import Words, by_front_end, compose
 
 _BASE = "DejaVu Sans"
 _PACKAGES = ("noto_cjk_sans_jp_regular", "manimgx_fonts")
@@ -33,12 +34,19 @@ def drawable(text: str) -> str:
 def warn_of_undrawable(texts: Iterable[str]) -> None:
     foreign = [text for text in dict.fromkeys(texts) if not text.isascii()]
     if missing := [text for text in foreign if drawable(text).count("?") > text.count("?")]:
-        remedy = "Install a font for that script and clear matplotlib's font cache"
+        remedy: Words = "Install a font for that script and clear matplotlib's font cache"
         if not _packaged_fonts():
-            remedy = 'Install the fonts extra (pip install ".[fonts]" in georelay\'s source folder)'
+            remedy = by_front_end(
+                'Install the fonts extra (pip install ".[fonts]" in georelay\'s source folder)',
+                qgis="Run “Set up engine” with “Add fonts for names in any script”",
+            )
         warn(
-            f"No installed font has every character of {name_some(missing, 3)}, so the map shows '?' for those. "
-            f"{remedy}, or use .html or .xlsx."
+            compose(
+                "No installed font has every character of {listed}, so the map shows '?' for those. {remedy}, or use "
+                ".html or .xlsx.",
+                listed=name_some(missing, 3),
+                remedy=remedy,
+            )
         )
     if not _SHAPES_TEXT and (shaped := [text for text in foreign if any(map(_needs_shaping, text))]):
         warn(

@@ -12,7 +12,7 @@ from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProcessin
 
 from ..compat import LINES, POINTS
 from ..engine.command import run_command
-from ..engine.wording import reword
+from ..engine.wording import worded
 from ..events import events, in_main_thread
 from ..plans import copies, findings, group, originals
 from ..plans.project import layers_on_file, likely_sites, new_plan_path
@@ -161,8 +161,8 @@ def _log(job: Job, result: dict[str, Any]) -> None:
     radio.log_figures(job, result)
     if unserved := result["unserved"]:
         feedback.pushWarning(f"Left out: {len(unserved):,} of {result['sites']:,} sites ({routes.some(unserved)}).")
-        for reason in result["unserved_reasons"]:
-            feedback.pushWarning(reword(reason, job.names))
+        for reason in worded(result, "unserved_reasons", job.names):
+            feedback.pushWarning(reason)
 
 
 def _bound(result: dict[str, Any], *, is_priced: bool) -> str:

@@ -45,9 +45,22 @@ def report(job: Job, result: dict[str, Any], unit: str = " m") -> dict[str, Any]
         feedback.pushInfo(line)
     radio.log_figures(job, result)
     if result["unserved"]:
-        feedback.pushWarning(f"Left out, and not judged: {routes.some(result['unserved'])}.")
+        feedback.pushWarning(f"Left out, and not judged: {_some(result, result['unserved'])}.")
     outputs = {"PASSED": result["ok"], "K_FOUND": result["connectivity"], "VERDICT": verdict}
     return {**outputs, **routes.outputs(result), **radio.outputs(result)}
+
+
+def _node(result: dict[str, Any], name: str) -> str:
+    label = result.get("labels", {}).get(name)
+    return f"{name} ({label})" if label else name
+
+
+def _link(result: dict[str, Any], ends: list[str]) -> str:
+    return "-".join(_node(result, name) for name in ends)
+
+
+def _some(result: dict[str, Any], names: list[str]) -> str:
+    return routes.some([_node(result, name) for name in names])
 
 
 def _as_built_line(node: dict[str, Any], unit: str) -> str:
@@ -60,8 +73,8 @@ def _in_words(result: dict[str, Any]) -> str:
     """A failure leads with its cause."""
     if result["ok"]:
         return f"Passed. {_paths(result)}"
-    lines = [f"{_FAULTS.get(kind, kind)}: {routes.some(nodes)}." for kind, nodes in result["faults"].items()]
-    if broken := ["-".join(pair) for pair in result["broken_links"]]:
+    lines = [f"{_FAULTS.get(kind, kind)}: {_some(result, nodes)}." for kind, nodes in result["faults"].items()]
+    if broken := [_link(result, pair) for pair in result["broken_links"]]:
         lines.append(f"Links that no longer hold: {routes.some(broken)}.")
     if result["connectivity"] < result["k"]:
         lines += [*_weakness(result), _paths(result)]
@@ -77,11 +90,13 @@ def _paths(result: dict[str, Any]) -> str:
 
 
 def _weakness(result: dict[str, Any]) -> list[str]:
-    losses = routes.some([*result["weak_nodes"], *(f"the link {a}-{b}" for a, b in result["weak_links"])])
+    nodes = [_node(result, name) for name in result["weak_nodes"]]
+    links = [f"the link {_link(result, ends)}" for ends in result["weak_links"]]
+    losses = routes.some(nodes + links)
     lines = []
-    if cut_off := routes.some(result["cut_off"]):
+    if cut_off := _some(result, result["cut_off"]):
         lines.append(f"Losing {losses} cuts off {cut_off}." if losses else f"Cut off already: {cut_off}.")
-    if too_far := routes.some(result["too_far"]):
+    if too_far := _some(result, result["too_far"]):
         when = f"after losing {losses}" if losses else "already"
         lines.append(f"Over the hop limit {when}: {too_far}.")
     return lines

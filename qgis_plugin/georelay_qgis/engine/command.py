@@ -14,12 +14,13 @@ from qgis.core import QgsProcessingException
 from ..progress import Meter
 from . import child
 from .location import Engine, needs_isolation
-from .wording import reword
+from .wording import Parts, reword, worded
 
 # Of what is left of the bar.
 _PORTIONS = {"Choosing chains": 0.2, "Laying routes": 0.2, "Saving relays": 0.8, "Checking": 0.4, "Writing": 0.6}
 _USUAL_PORTION = 0.05
 _NO_PLAN = 3  # an exit status
+_PARTS = "parts: "  # starts the line before a warning or an error, which has the same as data
 
 
 def run_command(
@@ -37,15 +38,19 @@ def run_command(
     `on_no_plan` gets the coordinates of each node that cannot be served, before the error is raised.
     """
 
+    previous = ""
+
     def on_message(line: str) -> None:
+        nonlocal previous
         kind, _, text = line.partition(": ")
         if kind == "warning":
-            meter.feedback.pushWarning(reword(text, names))
+            meter.feedback.pushWarning(reword(_parts_of(text, previous), names))
         elif kind == "note":
             meter.feedback.pushInfo(text[:1].upper() + text[1:])
         elif stages and (match := re.fullmatch(r"progress: (\d+)% (.+)", line)):
             meter.begin(match[2], _PORTIONS.get(match[2], _USUAL_PORTION))
             meter.reach(int(match[1]) / 100)
+        previous = line
 
     command = [str(engine.python), "-m", "georelay", *words, "--json", "--progress=lines"]
     try:
@@ -56,14 +61,23 @@ def run_command(
         if line.startswith("error: "):
             if outcome.status == _NO_PLAN and outcome.output:
                 on_no_plan(json.loads(outcome.output)["cut_off"])
-            raise QgsProcessingException(reword("\n".join(outcome.messages[place:])[len("error: ") :], names))
+            text = "\n".join(outcome.messages[place:])[len("error: ") :]
+            line_before = outcome.messages[place - 1] if place else ""
+            raise QgsProcessingException(reword(_parts_of(text, line_before), names))
     if outcome.status in (0, 1):  # 1 with a result is a network that falls short
         with suppress(ValueError):
             result: dict[str, Any] = json.loads(outcome.output)
-            for note in result["notes"]:
-                meter.feedback.pushInfo(reword(note, names))
+            for note in worded(result, "notes", names):
+                meter.feedback.pushInfo(note)
             return result
-    said = [line for line in outcome.messages if not line.startswith(("progress: ", "warning: ", "note: "))]
+    said = [line for line in outcome.messages if not line.startswith(("progress: ", "warning: ", "note: ", _PARTS))]
     meter.feedback.pushConsoleInfo("\n".join(said))
     cause = replace(outcome, messages=said).cause()
     raise QgsProcessingException(f"The georelay engine failed ({cause}). If that happens again, {engine.remedy}.")
+
+
+def _parts_of(text: str, line_before: str) -> Parts:
+    if not line_before.startswith(_PARTS):
+        return [{"text": text}]
+    parts: Parts = json.loads(line_before[len(_PARTS) :])
+    return parts

@@ -252,8 +252,8 @@ def test_packed_rasters_are_read(small, tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"crs": None}, "no CRS.*--crs"),
-        ({"crs": 'LOCAL_CS["site",UNIT["metre",1]]'}, "no CRS.*--crs"),
+        ({"crs": None}, "no CRS.*crs="),
+        ({"crs": 'LOCAL_CS["site",UNIT["metre",1]]'}, "no CRS.*crs="),
         ({"transform": None}, "where its grid lies"),
         ({"crs": "EPSG:32634"}, "does not reach the sites.*x 499,500 to 500,500"),
         ({"crs": "+proj=ortho +lon_0=-165"}, "does not reach the sites.*cannot show"),

@@ -97,7 +97,7 @@ def test_dxf(save):
     assert (xy(sites), sites.features["Layer"].tolist()) == ([[5, 6], [70, 80]], ["Gärten", "Masts"])
     assert read_sites(path, ReadOptions(planar=True, layer="masts")).features["REF"].tolist() == ["007"]
     assert zones(path, ReadOptions(planar=True, layer="Ponds")).area.tolist() == [600, 50]
-    with pytest.raises(InputError, match=r"no CRS.*--planar"):
+    with pytest.raises(InputError, match=r"no CRS.*planar=True"):
         read_sites(path, PLAIN)
 
 
@@ -281,7 +281,7 @@ def test_the_default_language_byte_says_nothing(save, sites, name, encoding):
     table = bytearray(path.with_suffix(".dbf").read_bytes())
     table[29] = 0x57
     path.with_suffix(".dbf").write_bytes(table)
-    with pytest.warns(GeorelayWarning, match="--encoding"):
+    with pytest.warns(GeorelayWarning, match="encoding="):
         read_sites(path, PLAIN)
     assert read_sites(path, ReadOptions(encoding=encoding)).features["name"][0] == name
 

@@ -68,7 +68,7 @@ FLAT = ReadOptions(planar=True)
 def test_a_closed_line_is_an_outline(lines):
     for layer in (read_zones(shapes(*lines), FLAT, clearance=False), read_area(shapes(*lines), FLAT)):
         assert (layer.features.area.tolist(), "outline" in layer.notes[0]) == ([1200], True)
-    with pytest.warns(GeorelayWarning, match="--closed-lines lines"):
+    with pytest.warns(GeorelayWarning, match='closed_lines="lines"'):
         assert read_zones(shapes(*lines), FLAT, clearance=True).features.area.tolist() == [1200]
 
 

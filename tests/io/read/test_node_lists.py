@@ -150,11 +150,11 @@ def test_doubts_are_told(read, text, message):
         (table("lat,min,lon,min", "47,30 kg,19,15"), "line 2"),
         (table("lat,N/S,lon", "33.5,S,70.2", "33.6,,70.2"), "line 3"),
         (table("lat,lon,hemisphere", "33.5,70.2,O"), "O, which is east in some languages"),
-        (table("lat,lon", "47500000,19250000"), "10\\^7 or 10\\^6.*--crs"),
+        (table("lat,lon", "47500000,19250000"), "10\\^7 or 10\\^6.*crs="),
         (table("id,position", "a,47.5 19.2", "b,47.6 19.3", "c,47.5"), "line 4"),
         (table("pole_lat,pole_lon,Where you stand now_lat,Where you stand now_lon", "1.5,2.5,1.6,2.5"), "several"),
-        (table("a,b", "47.5,19.25"), "--x-column"),
-        (table("47.5 19.25", "47.6 19.35"), "--x-column"),
+        (table("a,b", "47.5,19.25"), "x_column="),
+        (table("47.5 19.25", "47.6 19.35"), "x_column="),
         (table("utm_zone,x,y", "19,383000,6290000"), "hemisphere open.*EPSG:32719"),
         (table("zone,x,y", "33S,383000,4000000"), "hemisphere open"),
         (table("zone,x,y", "19H,383000,6290000", "19H,384000,6290000", ",385000,6290000"), "line 4"),
@@ -169,7 +169,7 @@ def test_refusals(read, text, message):
 @pytest.mark.parametrize("title", ["geometry", "Stand at the pole", "location"])
 def test_an_order_that_nothing_states_is_told_and_can_be_given(read, title):
     text = table(f"id,{title}", "a,-33.51 -70.255 512.0 4.1", "b,-33.75 -70.1 0 0")
-    with pytest.warns(GeorelayWarning, match="taken to be -33.51.*--axis-order lon-lat"):
+    with pytest.warns(GeorelayWarning, match='taken to be -33.51.*axis_order="lon-lat"'):
         assert_at(read(text))
     assert_at(read(text, axis_order="lat-lon"))
     assert_at(read(text, axis_order="lon-lat"), ANDES[:, ::-1])
@@ -313,7 +313,7 @@ def test_json_lists(read, content, title, name):
 
 def test_a_json_list_of_coordinates_is_in_geojsons_order(read):
     nodes = both(lambda lon, lat, name: {"type": "hub", "load": [0.1, 0.2], "coordinates": [lon, lat, 30]})
-    with pytest.warns(GeorelayWarning, match="--axis-order lat-lon"):
+    with pytest.warns(GeorelayWarning, match='axis_order="lat-lon"'):
         assert_at(read(nodes, "nodes.json"))
 
 
@@ -329,7 +329,7 @@ def test_a_lone_json_node(read):
 
 
 def test_several_json_lists_are_layers(read):
-    with pytest.raises(InputError, match=r"clients, routers.*--layer"):
+    with pytest.raises(InputError, match=r"clients, routers.*layer="):
         read({"clients": CONTACTS[:1], "routers": ROUTERS}, "nodes.json")
     assert_at(read({"clients": CONTACTS[:1], "routers": ROUTERS}, "nodes.json", layer="routers"))
 

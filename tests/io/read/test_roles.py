@@ -48,18 +48,18 @@ def test_geometry_that_a_role_cannot_use():
     line = layer("LINESTRING (0 0, 1 1)")
     with pytest.raises(InputError, match="only lines"):
         read_sites(line, PLAIN)
-    with pytest.raises(InputError, match="--clearance"):
+    with pytest.raises(InputError, match="clearance="):
         read_zones(line, PLAIN, clearance=False)
-    with pytest.raises(InputError, match="--candidates"):
+    with pytest.raises(InputError, match="candidates="):
         read_area(line, PLAIN)
-    with pytest.raises(InputError, match="--area"):
+    with pytest.raises(InputError, match="area="):
         read_candidates(layer(box(0, 0, 1, 1)), PLAIN)
 
 
 def test_lines_and_points_are_zones_with_a_clearance():
     mixed = layer(box(0, 0, 1, 1), "LINESTRING (0 0, 1 1)", "POINT (1 1)")
     assert len(read_zones(mixed, PLAIN, clearance=True).features) == 3
-    with pytest.warns(GeorelayWarning, match='"B", 3 "C".*--clearance'):
+    with pytest.warns(GeorelayWarning, match='"B", 3 "C".*clearance='):
         assert len(read_zones(mixed, PLAIN, clearance=False).features) == 1
 
 
@@ -108,14 +108,14 @@ def test_no_prj(save, sites, engine):
         read_sites(path, ReadOptions(engine=engine, crs=32633))
     for name in ("metres.shp", "metres.gpkg"):
         path = save(name, sites.to_crs(32633).set_crs(None, allow_override=True))
-        with pytest.raises(InputError, match=r"not degrees.*--crs"):
+        with pytest.raises(InputError, match=r"not degrees.*crs="):
             read_sites(path, ReadOptions(engine=engine))
         assert read_sites(path, ReadOptions(engine=engine, crs=32633)).features.crs == "EPSG:32633"
 
 
 def test_an_own_crs_outranks_the_option(sites, lakes):
     assert read_zones(lakes, ReadOptions(crs=32633), clearance=False).features.crs == "EPSG:4326"
-    with pytest.warns(GeorelayWarning, match="--crs applies only"):
+    with pytest.warns(GeorelayWarning, match="crs= applies only"):
         assert read_sites(sites, ReadOptions(crs=32633)).features.crs == "EPSG:4326"
 
 

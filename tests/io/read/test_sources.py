@@ -96,7 +96,7 @@ def test_shapefile_encodings(save, sites, engine):
     path.with_suffix(".cpg").write_text("1252")
     assert_same_sites(read_sites(path, ReadOptions(engine=engine, encoding="cp1251")).features, sites)
     path.with_suffix(".cpg").unlink()
-    with pytest.warns(GeorelayWarning, match="--encoding"):
+    with pytest.warns(GeorelayWarning, match="encoding="):
         assert_same_sites(read_sites(path, ReadOptions(engine=engine)).features, sites)
 
 
@@ -170,11 +170,11 @@ def test_choice_of_layer(save, sites, lakes, engine):
 
     save("a.gpkg", sites[:1], layer="masts")
     save("a.gpkg", lakes[:1], layer="estate")
-    with pytest.raises(InputError, match=r"(sensors, masts|masts, sensors)\. Choose one with --layer"):
+    with pytest.raises(InputError, match=r"(sensors, masts|masts, sensors)\. Choose one with layer="):
         read_sites(path, options)
-    with pytest.raises(InputError, match="--existing-layer"):
+    with pytest.raises(InputError, match="existing_layer="):
         read_relays(path, options, role="existing")
-    with pytest.raises(InputError, match=r"no layer 'farm'.*estate.*--area-layer"):
+    with pytest.raises(InputError, match=r"no layer 'farm'.*estate.*area_layer="):
         read_area(path, ReadOptions(engine=engine, layer="farm"))
     assert len(read_sites(f"{path}|layername=masts", options).features) == 1
 
@@ -242,7 +242,7 @@ def test_geojson_crs(save):
     assert read_sites(path("urn:ogc:def:crs:EPSG::32633"), ReadOptions()).features.crs == "EPSG:32633"
     with pytest.raises(InputError, match="not known: EPSG:999999"):
         read_sites(path("EPSG:999999"), ReadOptions())
-    with pytest.raises(InputError, match=r"512,000.*not degrees.*--crs"):
+    with pytest.raises(InputError, match=r"512,000.*not degrees.*crs="):
         read_sites(path(), ReadOptions())
     assert read_sites(path(), ReadOptions(crs=32633)).features.crs == "EPSG:32633"
     assert read_sites(path("EPSG:999999"), ReadOptions(planar=True)).features.crs is None

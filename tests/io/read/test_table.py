@@ -115,10 +115,10 @@ def test_any_table_reads_back(save, rows, order, delimiter, mark, encoding, newl
         ("lat,lon,a,b\n48,2,16,37,,\n", "line 2: there are 6 cells"),
         ('n,lat,lon\n"A,48.2,16.37\n"B",48.21,16.38\n', "line 2: a quote"),
         ("lat,lon,n\n48.2,16.37,A\n48.21,16", "ends in the middle of line 3"),
-        ("a,b\n1,2\n", "found: .*--x-column"),
-        ("start_lat,start_lon,end_lat,end_lon\n1,2,3,4\n", "start_lon, end_lon.*--x-column"),
-        ("x,y\n16.37,48.2\n", "--crs EPSG:4326"),
-        ("easting,northing\n512000,6652000\n", "--crs"),
+        ("a,b\n1,2\n", "found: .*x_column="),
+        ("start_lat,start_lon,end_lat,end_lon\n1,2,3,4\n", "start_lon, end_lon.*x_column="),
+        ("x,y\n16.37,48.2\n", 'crs="EPSG:4326"'),
+        ("easting,northing\n512000,6652000\n", "crs="),
         ("lat,lon\n151.2,-33.8\n", "line 2.*swapped"),
         ("lat,lon\n48.2,16.37\n4821,16.38\n", "should be in degrees.*line 3"),
         ("lat,lon\n", "no sites"),
@@ -161,7 +161,7 @@ def test_projected_numbers(read, text):
 
 def test_a_doubtful_mark_needs_the_option(read):
     text = "x\ty\n512,250\t652,125\n"
-    with pytest.raises(InputError, match=r"'512,250'.*--decimal"):
+    with pytest.raises(InputError, match=r"'512,250'.*decimal="):
         read(text, planar=True)
     assert xy(read(text, planar=True, decimal=",")) == [[512.25, 652.125]]
     assert xy(read(text, planar=True, decimal=".")) == [[512250, 652125]]
@@ -195,7 +195,7 @@ def test_large_wkt_zones(save):
 )
 def test_code_pages_are_guessed_aloud(save, name, encoding):
     path = save("sites.csv", f"name,lat,lon\n{name},48.2,16.37\n", encoding=encoding)
-    with pytest.warns(GeorelayWarning, match=f"{encoding}.*--encoding"):
+    with pytest.warns(GeorelayWarning, match=f"{encoding}.*encoding="):
         assert read_sites(path, ReadOptions()).features["name"][0] == name
     assert read_sites(path, ReadOptions(encoding=encoding)).features["name"][0] == name
 
@@ -220,7 +220,7 @@ def test_workbooks(tmp_path):
     book.copy_worksheet(sheet).title = "South"
     book["South"]["B4"] = "#REF!"
     book.save(path)
-    with pytest.raises(InputError, match=r"North, South.*--layer"):
+    with pytest.raises(InputError, match=r"North, South.*layer="):
         read_sites(path, ReadOptions())
     with pytest.raises(InputError, match="sheet South, row 4"):
         read_sites(path, ReadOptions(layer="south"))

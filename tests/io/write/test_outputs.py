@@ -148,7 +148,7 @@ def test_crew_formats_are_staged_too(make_plan, tmp_path):
 def test_outputs_that_are_refused(save, tmp_path):
     with pytest.raises(InputError, match=r"\.gpkg, \.shp, \.geojson"):
         check(tmp_path / "plan.dxf")
-    with pytest.raises(InputError, match="--planar"):
+    with pytest.raises(InputError, match="planar=True"):
         check(tmp_path / "plan.gpx", planar=True)
     with pytest.raises(InputError, match="twice"):
         check(tmp_path / "plan.gpkg", tmp_path / ".." / tmp_path.name / "plan.gpkg")
@@ -160,7 +160,7 @@ def test_outputs_that_are_refused(save, tmp_path):
     with pytest.raises(OutputError, match="is a folder"):
         check(save("folder.gpkg/file", "").parent, overwrite=True)
     save("plan_links.dbf", "")
-    with pytest.raises(OutputError, match=r"plan_links\.dbf exists.*--overwrite"):
+    with pytest.raises(OutputError, match=r"plan_links\.dbf exists.*overwrite=True"):
         check(tmp_path / "plan.shp")
 
 

@@ -5,7 +5,6 @@ import sys
 from pathlib import Path
 
 from georelay_qgis.engine.location import find_engine
-from georelay_qgis.engine.wording import reword
 from processing.core.ProcessingConfig import ProcessingConfig
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QLockFile
@@ -122,11 +121,3 @@ def a_failed_engine_shows_its_cause(folder):
         message = refusal("place_relays", SITES=sites)
         has(message, *parts)
         assert len(message) < 1500
-
-
-def flags_are_reworded_and_names_are_not(_):
-    names = {"--range": "“Radio range”", "-k": "“k”", "/t/sites.gpkg": "“a -k b”"}
-    assert (
-        reword('/t/sites.gpkg: "-k" at mast-k, /x/-k. Raise --range, lower -k, not --range-x.', names)
-        == '“a -k b”: "-k" at mast-k, /x/-k. Raise “Radio range”, lower “k”, not --range-x.'
-    )

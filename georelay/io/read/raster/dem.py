@@ -17,6 +17,7 @@ from georelay.io.read.raster.heights import HeightDecoder
 from georelay.io.read.raster.mosaic import join
 from georelay.io.read.raster.tile import Cells, Tile, tiles_of
 from georelay.support.arrays import Floats, grid_points
+from georelay.support.messages import compose
 
 BOX_SAMPLES = 257  # along each side of the frame box
 _GLANCE = 8  # every so many of them tell whether a tile is needed at all
@@ -36,7 +37,11 @@ def raster_files(sources: object) -> list[str]:
     found: list[Path] = []
     for source in sources if isinstance(sources, list | tuple) else [sources]:
         if not isinstance(source, str | os.PathLike):
-            raise InputError(f"--dem is a {type(source).__name__}. Give the path of a raster file, such as a GeoTIFF.")
+            raise InputError(
+                compose(
+                    "{dem=} is a {kind}. Give the path of a raster file, such as a GeoTIFF.", kind=type(source).__name__
+                )
+            )
         found += tiles_in(Path(source).expanduser().absolute())
     return list(dict.fromkeys(map(str, found)))
 

@@ -11,7 +11,11 @@ from georelay.errors import InputError, counted, warn
 from georelay.io.read.raster.band import SET_UNIT, Band, Window
 from georelay.model.option_types import HIGHEST_LAND, LOWEST_LAND
 from georelay.support.arrays import Floats
+from georelay.support.messages import Words, by_front_end, compose
 
+GIVE_WATER_LEVEL = by_front_end(
+    compose("give its level, as in {nodata_height=0}"), qgis=compose("give its level as {nodata_height=}")
+)
 USUAL_FILLS = (-32768, -32767, -9999, -999, 32767, 65535)
 INLAND = 100.0  # metres: zeros among ground that is nowhere lower than this are hardly the sea
 TALLEST_USUAL_CLUTTER = 120.0  # metres: no forest is taller, nor most of any city
@@ -72,15 +76,27 @@ class HeightDecoder:
             )
         heights[heights == NODATA] = np.nan if self._nodata_height is None else self._nodata_height
         if self._left_out:
-            sea = "If they are sea, give its level, as in --nodata-height 0. " if self._nodata_height is None else ""
+            sea: Words = ""
+            if self._nodata_height is None:
+                sea = "If they are sea, " + GIVE_WATER_LEVEL + ". "
             warn(
-                f"{self.name} has {doubtful}. No link may cross them. {sea}"
-                f"If the heights are not metres, set their unit with {SET_UNIT}."
+                compose(
+                    "{name} has {doubtful}. No link may cross them. {sea}If the heights are not metres, set their "
+                    "unit with {set_unit}.",
+                    name=self.name,
+                    doubtful=doubtful,
+                    sea=sea,
+                    set_unit=SET_UNIT,
+                )
             )
         if self._gaps:
             warn(
-                f"{self.name} is a mosaic with {counted(self._gaps, 'cell')} that no tile covers, and it gives them "
-                "the height 0. Unless they are sea, give the tiles themselves as --dem, so that gaps stay unknown."
+                compose(
+                    "{name} is a mosaic with {count} that no tile covers, and it gives them the height 0. Unless they "
+                    "are sea, give the tiles themselves as {dem=}, so that gaps stay unknown.",
+                    name=self.name,
+                    count=counted(self._gaps, "cell"),
+                )
             )
         elif self._zeros and INLAND < self._lowest_other < math.inf:
             warn(

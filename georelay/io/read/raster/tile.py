@@ -14,9 +14,11 @@ from pyproj import CRS
 from pyproj.exceptions import ProjError
 
 from georelay.errors import InputError, name_some, warn
+from georelay.io.read.crs import WITH_CRS
 from georelay.io.read.raster import files
 from georelay.io.read.raster.grid import RasterGrid
 from georelay.support.arrays import Floats
+from georelay.support.messages import by_front_end, compose
 
 MARGIN = 2  # cells round the box: one to interpolate with, one for its bending between samples
 
@@ -107,9 +109,15 @@ def tiles_of(file: Path, noun: str, near: Floats, *, planar: bool, crs: Any) -> 
                 own = None if planar else _crs_of(raster, name, crs)
                 grid = RasterGrid(raster.transform, raster.width, raster.height, own, near=near)
             except ProjError as error:
+                where = by_front_end(compose("with {crs=}"), qgis="in the layer's properties")
                 raise InputError(
-                    f"The CRS for the {name} cannot be used ({error}). "
-                    "Give it a known one with gdal_edit.py -a_srs, or with --crs if it has none."
+                    compose(
+                        "The CRS for the {name} cannot be used ({error}). Give it a known one with gdal_edit.py "
+                        "-a_srs, or {where} if it has none.",
+                        name=name,
+                        error=error,
+                        where=where,
+                    )
                 ) from error
             cells = Cells(range(raster.height), range(raster.width))
             corners = np.reshape(raster.bounds, (2, 2))
@@ -138,7 +146,11 @@ def _crs_of(raster: Any, name: str, fallback: Any) -> CRS:
         return own
     if fallback is None:
         raise InputError(
-            f"The {name} has no CRS that places it on the earth. Name it with --crs, such as "
-            "--crs EPSG:32633, or use --planar for a flat drawing."
+            compose(
+                "The {name} has no CRS that places it on the earth. Name it {with_crs}, or use {planar=True} for a "
+                "flat drawing.",
+                name=name,
+                with_crs=WITH_CRS,
+            )
         )
     return CRS.from_user_input(fallback)

@@ -18,8 +18,12 @@ from georelay.io.read.request import Request
 from georelay.io.read.tables.sheet import Positions, Sheet
 from georelay.io.read.tables.titles import SIDE
 from georelay.support.arrays import Floats, Ints
+from georelay.support.messages import compose, keyword
 
 _BANDS = "CDEFGHJKLMNPQRSTUVWX"  # of 8° each, from 80°S
+# With the number of a zone added, the code of its grid on WGS84.
+_EPSG_UTM_NORTH = 32600
+_EPSG_UTM_SOUTH = 32700
 _METRES_PER_DEGREE = 111_000
 _ZONE = re.compile(rf"(?:UTM|ZONE|\s)*(0?[1-9]|[1-5]\d|60)\s*([{_BANDS}]|NORTH|SOUTH)?")
 _ZONE_TITLE = re.compile(r"zon[ea]|huso|fuso|fuseau|strefa|зона|\bgzd\b|^utm$")
@@ -81,7 +85,10 @@ def _in_zones(
     is_near = own is not None and all((int(match[1]) - own[0] + 2) % 60 <= 4 for match in zones.values())
     says_utm = "utm" in " ".join(sheet.header).lower() and (given is None or given.is_geographic or own is not None)
     if not (is_lettered or is_near or (says_utm and "utm" in sheet.header[place].lower()) or given is None):
-        doubt = f"{sheet.name_of(place)} was not taken for UTM zones. If it is, head it utm_zone, and give a UTM --crs."
+        doubt = compose(
+            "{column} was not taken for UTM zones. If it is, head it utm_zone, and give a UTM {crs=}.",
+            column=sheet.name_of(place),
+        )
         return replace(found, doubts=(*found.doubts, doubt)) if own or says_utm else found
 
     has_bands = bool(set(fitting.values()) & set(_BANDS) - {"N", "S"})
@@ -90,10 +97,18 @@ def _in_zones(
         south = _is_south(letter, found.xy[row, 1], own, has_bands)
         if south is None:
             number = int(zones[row][1])
+            if_north = keyword("crs", f"EPSG:{_EPSG_UTM_NORTH + number}")
             raise InputError(
-                f"{request.name} has the zone {zones[row][0]!r} in {sheet.name_of(place)}, which leaves the hemisphere "
-                f"open. If it is UTM, give --crs EPSG:{32600 + number} for the north or EPSG:{32700 + number} for the "
-                "south, and each row keeps its own zone. Otherwise name the grid with --crs."
+                compose(
+                    "{name} has the zone {example!r} in {column}, which leaves the hemisphere open. If it is UTM, "
+                    "give {if_north} for the north or EPSG:{south_code} for the south, and each row keeps its own "
+                    "zone. Otherwise name the grid with {crs=}.",
+                    name=request.name,
+                    example=zones[row][0],
+                    column=sheet.name_of(place),
+                    if_north=if_north,
+                    south_code=_EPSG_UTM_SOUTH + number,
+                )
             )
         members.setdefault((int(zones[row][1]), south), []).append(row)
     target = given if given is not None and (own or given.is_geographic) else None

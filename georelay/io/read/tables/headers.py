@@ -10,6 +10,7 @@ from georelay.io.read.request import POINTS, Request
 from georelay.io.read.tables.one_cell import is_position
 from georelay.io.read.tables.sheet import Row, says_something
 from georelay.io.read.tables.titles import MINUTES, Title, read_title, words_of
+from georelay.support.messages import compose
 
 HEADER_SEARCH_ROWS = 100
 # How well a title says that its column is the position, best first.
@@ -145,7 +146,9 @@ def _named_columns(header: Sequence[str], request: Request) -> Columns | None:
         return None if wkt is None else Columns("wkt", (wkt,), by_option=True)
     if x == y:
         raise InputError(
-            "--x-column and --y-column name the same column. Give one for each, or name it with --wkt-column."
+            compose(
+                "{x_column=} and {y_column=} name the same column. Give one for each, or name it with {wkt_column=}."
+            )
         )
     axes = {read_title(header[place]).axis for place in (x, y)}
     kind = "degrees" if axes == {"lon", "lat"} else "xy" if axes == {"x", "y"} else "named"

@@ -16,6 +16,7 @@ from georelay.io.read.request import Request
 from georelay.io.read.tables.coordinates import parse_angle, tidy
 from georelay.io.read.tables.positions import from_pairs
 from georelay.io.read.tables.sheet import Cells, Positions, Sheet, says_something
+from georelay.support.messages import Words, compose, keyword
 
 _LONGEST = 120  # characters
 _NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?"
@@ -92,7 +93,7 @@ def _from_two_halves(sheet: Sheet, place: int, texts: list[str], request: Reques
     is_flat = (
         options.planar or axis in ("x-y", "y-x") or (axis not in ("lat-lon", "lon-lat") and bool((sizes > 360).any()))
     )
-    doubts = []
+    doubts: list[Words] = []
     if options.axis_order is not None:
         x_first = options.axis_order == "lon-lat"
     elif "-" in axis:
@@ -105,8 +106,14 @@ def _from_two_halves(sheet: Sheet, place: int, texts: list[str], request: Reques
         unlettered = [pair for pair in pairs if says_something(pair) and _axis_of(pair[0]) is None]
         other = "lat-lon" if x_first else "lon-lat"
         doubts = [
-            f"{sheet.name_of(place)} does not say which number is the latitude, so in {', '.join(pair)} it was taken "
-            f"to be {pair[x_first]}. If it is the other, give --axis-order {other}."
+            compose(
+                "{column} does not say which number is the latitude, so in {pair} it was taken to be {latitude}. "
+                "If it is the other, give {option}.",
+                column=sheet.name_of(place),
+                pair=", ".join(pair),
+                latitude=pair[x_first],
+                option=keyword("axis_order", other),
+            )
             for pair in unlettered[:1]
         ]
     ordered = [pair if (_axis_of(pair[0]) or ("x" if x_first else "y")) == "x" else pair[::-1] for pair in pairs]

@@ -13,6 +13,7 @@ from georelay.io.read.tables.angles import read_axis
 from georelay.io.read.tables.grids import in_stated_grids
 from georelay.io.read.tables.sheet import Positions, Sheet, says_something
 from georelay.support.arrays import Floats
+from georelay.support.messages import Words, compose
 
 _POWERS = {7: r"\b(e 7|i)\b", 6: r"\be 6\b|micro"}  # as titles give them: latitudeE7, latitude_i, lat_e6
 _GROUPED = re.compile(r"-?\d{1,3}([.,'\s]\d{3}){2,}")
@@ -52,7 +53,7 @@ def _angles(sheet: Sheet, places: tuple[int, ...], degrees: Degrees, request: Re
     # A title may stand over the middle of its three columns, which would make the minutes pass for degrees.
     before = [place - 1 for place, axis in zip(places, axes, strict=True) if axis.finer and place > 0]
     strays = [column for column in before if sheet.titles[column].is_blank and column not in (*finer, *sides)]
-    doubts = [
+    doubts: list[Words] = [
         f"{sheet.name_of(column)} has no title and was not used. If it holds degrees, move the next title over it."
         for column in strays
         if any(map(says_something, sheet.columns[column][:_SAMPLED]))
@@ -89,8 +90,12 @@ def _unpacked(found: Positions, sheet: Sheet, places: tuple[int, ...], may_guess
         if not found.parts and not any(re.search("(?i)[ns]", cell) for cell in latitudes):
             lon, lat = xy[np.isfinite(xy).all(axis=1) & xy.any(axis=1)][0]
             doubts += (
-                f"its coordinates look like NMEA's degrees and minutes, so the first was read as latitude {lat:.5f}, "
-                f"longitude {lon:.5f}. If they are a grid's, give --crs or --planar.",
+                compose(
+                    "its coordinates look like NMEA's degrees and minutes, so the first was read as latitude "
+                    "{lat:.5f}, longitude {lon:.5f}. If they are a grid's, give {crs=} or {planar=True}.",
+                    lat=lat,
+                    lon=lon,
+                ),
             )
         return replace(found, xy=xy, forms=("as NMEA's degrees and minutes (ddmm.mmm)", *found.forms), doubts=doubts)
     return found
@@ -124,9 +129,14 @@ def _only_power(known: Floats, request: Request) -> int | None:
         return 7
     lon, lat = known[0]
     raise InputError(
-        f"{request.name} has latitudes and longitudes such as {lat:.0f} and {lon:.0f}, which are not degrees. If they "
-        "are degrees times 10^7 or 10^6, head them lat_e7 and lon_e7, or lat_e6 and lon_e6. If they are a grid's, "
-        "give --crs or --planar."
+        compose(
+            "{name} has latitudes and longitudes such as {lat:.0f} and {lon:.0f}, which are not degrees. If they are "
+            "degrees times 10^7 or 10^6, head them lat_e7 and lon_e7, or lat_e6 and lon_e6. If they are a grid's, "
+            "give {crs=} or {planar=True}.",
+            name=request.name,
+            lat=lat,
+            lon=lon,
+        )
     )
 
 
@@ -141,5 +151,9 @@ def _decimal_mark(texts: list[str], delimiter: str, request: Request) -> str:
     doubtful = [text for text in marked if usual not in text and not math.isnan(coordinates.parse_number(text, usual))]
     if marks or doubtful:
         cause = "mixes decimal points and commas" if marks else f"has {doubtful[0]!r}, whose mark may group thousands"
-        raise InputError(f"{request.name} {cause}. Name the decimal mark with --decimal '.' or --decimal ','.")
+        raise InputError(
+            compose(
+                "{name} {cause}. Name the decimal mark with {decimal=.} or {decimal=,}.", name=request.name, cause=cause
+            )
+        )
     return usual

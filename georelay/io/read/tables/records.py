@@ -10,6 +10,7 @@ from typing import Any
 from georelay.io.columns import free_name, is_null, with_rare_keys_gathered
 from georelay.io.read.request import FoundLayer, NoCoordinatesError, Request
 from georelay.io.read.tables.table import Table, table_layer
+from georelay.support.messages import compose
 
 Record = dict[str, Any]
 
@@ -23,8 +24,11 @@ def layers(path: Path, documents: list[Any], request: Request) -> list[FoundLaye
         tables = dict(_tables(documents, "", request, _DEEPEST))
     if not tables:
         raise NoCoordinatesError(
-            f"{request.name} is JSON, but has neither GeoJSON features nor a list of records with coordinates. "
-            "Name their keys with --x-column and --y-column, such as position.lon, or export the layer as GeoJSON."
+            compose(
+                "{name} is JSON, but has neither GeoJSON features nor a list of records with coordinates. Name their "
+                "keys with {x_column=} and {y_column=}, such as position.lon, or export the layer as GeoJSON.",
+                name=request.name,
+            )
         )
     return [
         table_layer(key or path.stem, table, replace(request, name=f"{request.name}, list {key}") if key else request)

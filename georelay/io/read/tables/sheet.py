@@ -10,6 +10,7 @@ from pyproj import CRS
 from georelay.io.read.request import Degrees
 from georelay.io.read.tables.titles import Title, read_title
 from georelay.support.arrays import Floats, Geometries
+from georelay.support.messages import Words
 
 Row = tuple[int, list[Any]]  # its number in the file, and its cells
 Cells = list[Any]  # trimmed text, numbers or dates
@@ -39,7 +40,7 @@ class Positions:
     shapes: Geometries | None = None  # in place of `xy`, from WKT
     parts: tuple[int, ...] = ()  # the columns that add to the coordinates, such as minutes or a UTM zone
     forms: tuple[str, ...] = ()  # how they were read, if not as plain numbers: 'as degrees times 10^7'
-    doubts: tuple[str, ...] = ()  # to warn of
+    doubts: tuple[Words, ...] = ()  # to warn of
 
 
 def says_something(cell: Any) -> bool:

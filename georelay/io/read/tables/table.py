@@ -16,6 +16,7 @@ from georelay.io.read.tables.headers import FORM_OPENED, PLAIN, Columns, find_co
 from georelay.io.read.tables.positions import from_pairs
 from georelay.io.read.tables.sheet import Positions, Row, Sheet, says_something
 from georelay.support.arrays import Floats
+from georelay.support.messages import compose
 
 _TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|totale|sum|summe|somme|suma|gesamt|average|mean)\b")
 _SAME_DEGREES = 1.5e-4  # half a second of arc, to which one of two spellings may be rounded
@@ -43,9 +44,13 @@ def no_coordinates(rows: Sequence[Row], request: Request) -> NoCoordinatesError:
     options = request.options
     asked = " and ".join(repr(name) for name in (options.x_column, options.y_column, options.wkt_column) if name)
     return NoCoordinatesError(
-        f"{request.name} has no {f'header with {asked}, nor one' if asked else 'header'} that names coordinates "
-        f"(found: {name_some([str(cell)[:30] for cell in widest], 12) or 'nothing'}). Head the columns latitude and "
-        "longitude, x and y, or WKT, or name them with --x-column and --y-column, or --wkt-column."
+        compose(
+            "{name} has no {header} that names coordinates (found: {listed}). Head the columns latitude and "
+            "longitude, x and y, or WKT, or name them with {x_column=} and {y_column=}, or {wkt_column=}.",
+            name=request.name,
+            header=f"header with {asked}, nor one" if asked else "header",
+            listed=name_some([str(cell)[:30] for cell in widest], 12) or "nothing",
+        )
     )
 
 
@@ -107,8 +112,12 @@ def _choose(choices: list[Columns], sheet: Sheet, request: Request) -> tuple[Col
     if not all(_agree(found, other) for _, other in readings):
         rivals = (", ".join(sheet.header[one.places[axis]] for one, _ in readings[:8]) for axis in (0, -1))
         raise InputError(
-            f"{request.name} has several columns that could hold the same coordinate: "
-            f"{'; and '.join(dict.fromkeys(rivals))}. Choose with --x-column and --y-column, or --wkt-column."
+            compose(
+                "{name} has several columns that could hold the same coordinate: {rivals}. Choose with {x_column=} "
+                "and {y_column=}, or {wkt_column=}.",
+                name=request.name,
+                rivals="; and ".join(dict.fromkeys(rivals)),
+            )
         )
     settled = {place for one, reading in readings for place in (*one.places, *reading.parts)}
     others = {place for one in choices if one.kind == best.kind or one.rank > PLAIN for place in one.places}
@@ -138,7 +147,7 @@ def _warn_of_doubts(columns: Columns, found: Positions, sheet: Sheet, request: R
     if columns.rank == FORM_OPENED:
         warn(f"{request.name}: its only position is {used}, where each form was opened. That may not be the site.")
     for doubt in found.doubts:
-        warn(f"{request.name}: {doubt}")
+        warn(compose("{name}: {doubt}", name=request.name, doubt=doubt))
 
 
 def _ends_in_totals(rows: list[Row], xy: Floats) -> bool:

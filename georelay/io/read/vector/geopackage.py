@@ -12,6 +12,7 @@ from georelay.io.columns import build_gdf
 from georelay.io.geopackage import inspect, quoted, read_record, table_names
 from georelay.io.read.request import ANY_KIND, FoundLayer, Raw, Request
 from georelay.io.read.vector import gdal
+from georelay.support.messages import by_front_end, compose, keyword
 
 _PLAIN_IDS = ("fid", "ogc_fid", "objectid", "georelay_fid")  # row numbers, which mean nothing to the owner
 
@@ -41,9 +42,16 @@ def _read_own(path: Path, layers: list[str], request: Request) -> Raw:
     """What a plan holds for a role. Of zones it may have no layer, or several."""
     gdfs = [_read(path, layer, request).features for layer in layers] or [build_gdf([], [])]
     if any(gdf.crs != gdfs[0].crs for gdf in gdfs):
+        one_layer = f"{request.name}|layername=NAME"
+        each = by_front_end(keyword("zones", one_layer), command=keyword("zones", f'"{one_layer}"'))
         raise InputError(
-            f"{request.name} has zones in different CRSs: {name_some(layers)}. Give each as "
-            f'--zones "{request.name}|layername=NAME", or choose one with {request.role.flag} NAME.'
+            compose(
+                "{name} has zones in different CRSs: {listed}. Give each as {each}, or choose one with {layer_choice}.",
+                name=request.name,
+                listed=name_some(layers),
+                each=each,
+                layer_choice=request.role.layer_choice,
+            )
         )
     gdf = pd.concat(gdfs, ignore_index=True)
     return Raw(gdf.set_axis(gdf.index + 1), request.name)

@@ -11,6 +11,7 @@ from georelay.io import shapes
 from georelay.io.columns import build_gdf, from_records
 from georelay.io.read.request import LINES, FoundLayer, NoCoordinatesError, Raw, Request
 from georelay.io.read.vector.markup import read_xml, texts
+from georelay.support.messages import compose
 
 _UNITS = {"wpt": "waypoint", "rte": "route", "trk": "track"}
 
@@ -21,8 +22,12 @@ def layers(path: Path, request: Request) -> list[FoundLayer]:
     lines = [counted(count, unit) for tag, unit in _UNITS.items() if (count := len(root.findall(tag)))]
     if lines and root.find("wpt") is None and not any(LINES in kinds for kinds in request.role.kinds):
         raise NoCoordinatesError(
-            f"{request.name} has {' and '.join(lines)} and no waypoints, but only a waypoint can be a node. "
-            "Mark each place as a waypoint, and export those. A track can be given as --candidates."
+            compose(
+                "{name} has {lines} and no waypoints, but only a waypoint can be a node. Mark each place as a "
+                "waypoint, and export those. A track can be given as {candidates=}.",
+                name=request.name,
+                lines=" and ".join(lines),
+            )
         )
     found = []
     for tag, unit in _UNITS.items():
