@@ -20,14 +20,27 @@ from georelay.io.read.tables.titles import SIDE
 from georelay.support.arrays import Floats, Ints
 from georelay.support.messages import compose, keyword
 
-_BANDS = "CDEFGHJKLMNPQRSTUVWX"  # of 8° each, from 80°S
+_ZONE_COUNT = 60
+_ZONE_WIDTH = 6  # degrees of longitude, from 180°W
+_NEAR_ZONES = 2  # to either side
+_BANDS = "CDEFGHJKLMNPQRSTUVWX"
+_FIRST_LATITUDE = -80  # of the first band
+_BAND_HEIGHT = 8  # degrees
+_LAST_BAND_HEIGHT = 12
+_BAND_MARGIN = 0.5  # degrees, since a northing gives its latitude only roughly
+_METRES_PER_DEGREE = 111_000
+_SCALE_FACTOR = 0.9996
+_FALSE_EASTING = 500_000
+_FALSE_NORTHING = 10_000_000  # in the south
+_LEAST_EASTING = 100_000
+_MOST_EASTING = 900_000
 # With the number of a zone added, the code of its grid on WGS84.
 _EPSG_UTM_NORTH = 32600
 _EPSG_UTM_SOUTH = 32700
-_METRES_PER_DEGREE = 111_000
 _ZONE = re.compile(rf"(?:UTM|ZONE|\s)*(0?[1-9]|[1-5]\d|60)\s*([{_BANDS}]|NORTH|SOUTH)?")
 _ZONE_TITLE = re.compile(r"zon[ea]|huso|fuso|fuseau|strefa|зона|\bgzd\b|^utm$")
 _BAND = re.compile(rf"[{_BANDS}]|NORTH|SOUTH")
+_BAND_TITLES = frozenset({"band", "letter", "banda"})
 _CODE = re.compile(r"(?:EPSG\s*:?\s*)?(\d{4,6})")
 _CODE_TITLE = re.compile(r"\b(epsg|srid|wkid|crs|srs)\b")
 
@@ -51,7 +64,7 @@ def in_stated_grids(found: Positions, sheet: Sheet, request: Request) -> Positio
             groups = [(crs, [row for row in stated if stated[row] == code]) for code, crs in crss.items()]
             return _gathered(found, groups, None, (place,), f"in {name_some(list(crss))}", request)
     eastings = found.xy[rows, 0]
-    if np.mean((eastings > 100_000) & (eastings < 900_000)) > 0.5:
+    if np.mean((eastings > _LEAST_EASTING) & (eastings < _MOST_EASTING)) > 0.5:
         for place, title in enumerate(titles):
             if _ZONE_TITLE.search(title) and (zones := _matches(sheet, place, rows, _ZONE)):
                 found = _in_zones(found, sheet, place, zones, request)
@@ -72,19 +85,15 @@ def _in_zones(
 ) -> Positions:
     given = request.options.given_crs()
     own = _zone_of(given)
-    letters = {row: match[2] or "" for row, match in zones.items()}
-    parts = [place]
-    for other, title in enumerate(sheet.titles):
-        is_titled = title.part == SIDE or {"band", "letter", "banda"} & set(title.words)
-        if is_titled and not any(letters.values()) and (bands := _matches(sheet, other, np.array(list(zones)), _BAND)):
-            whole = {"N": "NORTH", "S": "SOUTH"} if title.part == SIDE else {}
-            letters |= {row: whole.get(match[0], match[0]) for row, match in bands.items()}
-            parts.append(other)
+    letters, letter_columns = _letters(sheet, zones)
     fitting = {row: letter for row, letter in letters.items() if _fits_band(letter, found.xy[row, 1])}
     is_lettered = sum(map(bool, fitting.values())) > len(zones) / 2
-    is_near = own is not None and all((int(match[1]) - own[0] + 2) % 60 <= 4 for match in zones.values())
-    says_utm = "utm" in " ".join(sheet.header).lower() and (given is None or given.is_geographic or own is not None)
-    if not (is_lettered or is_near or (says_utm and "utm" in sheet.header[place].lower()) or given is None):
+    is_near = own is not None and all(_are_near(int(match[1]), own[0]) for match in zones.values())
+    crs_allows_utm = given is None or given.is_geographic or own is not None
+    says_utm = crs_allows_utm and "utm" in " ".join(sheet.header).lower()
+    is_titled_utm = says_utm and "utm" in sheet.header[place].lower()
+    are_utm_zones = given is None or is_lettered or is_near or is_titled_utm
+    if not are_utm_zones:
         doubt = compose(
             "{column} was not taken for UTM zones. If it is, head it utm_zone, and give a UTM {crs=}.",
             column=sheet.name_of(place),
@@ -114,7 +123,30 @@ def _in_zones(
     target = given if given is not None and (own or given.is_geographic) else None
     groups = [(target if zone == own else _utm(zone, target), rows) for zone, rows in members.items()]
     names = name_some([f"{number} {'south' if south else 'north'}" for number, south in members])
-    return _gathered(found, groups, target, tuple(parts), f"in UTM zone {names}", request)
+    return _gathered(found, groups, target, (place, *letter_columns), f"in UTM zone {names}", request)
+
+
+def _letters(sheet: Sheet, zones: dict[int, re.Match[str]]) -> tuple[dict[int, str], list[int]]:
+    """Each row's band or hemisphere, and the column that gave them if it is not that of the zones."""
+    letters = {row: match[2] or "" for row, match in zones.items()}
+    if any(letters.values()):
+        return letters, []
+    rows = np.array(list(zones))
+    for place, title in enumerate(sheet.titles):
+        is_hemisphere = title.part == SIDE
+        if not is_hemisphere and _BAND_TITLES.isdisjoint(title.words):
+            continue
+        if bands := _matches(sheet, place, rows, _BAND):
+            spelled_out = {"N": "NORTH", "S": "SOUTH"} if is_hemisphere else {}
+            letters |= {row: spelled_out.get(match[0], match[0]) for row, match in bands.items()}
+            return letters, [place]
+    return letters, []
+
+
+def _are_near(zone: int, other: int) -> bool:
+    """The last zone lies beside the first."""
+    eastward = (zone - other) % _ZONE_COUNT
+    return min(eastward, _ZONE_COUNT - eastward) <= _NEAR_ZONES
 
 
 def _zone_of(crs: CRS | None) -> Zone | None:
@@ -122,11 +154,15 @@ def _zone_of(crs: CRS | None) -> Zone | None:
     operation = None if crs is None else crs.to_2d().coordinate_operation
     values: dict[str, Any] = {parameter.name: parameter.value for parameter in operation.params} if operation else {}
     meridian = values.get("Longitude of natural origin", 0)
-    north = values.get("False northing")
-    is_utm = (values.get("Scale factor at natural origin"), values.get("False easting")) == (0.9996, 500_000)
-    if not is_utm or meridian % 6 != 3 or north not in (0, 1e7):
+    false_northing = values.get("False northing")
+    if values.get("Scale factor at natural origin") != _SCALE_FACTOR:
         return None
-    return int(meridian + 183) // 6, north == 1e7
+    if values.get("False easting") != _FALSE_EASTING or false_northing not in (0, _FALSE_NORTHING):
+        return None
+    zones_to_the_west, into_the_zone = divmod(meridian + 180, _ZONE_WIDTH)
+    if into_the_zone != _ZONE_WIDTH / 2:
+        return None
+    return int(zones_to_the_west) + 1, false_northing == _FALSE_NORTHING
 
 
 def _fits_band(letter: str, northing: float) -> bool:
@@ -135,8 +171,11 @@ def _fits_band(letter: str, northing: float) -> bool:
 
 
 def _is_in_band(letter: str, northing: float) -> bool:
-    latitude = (northing - (1e7 if letter < "N" else 0)) / _METRES_PER_DEGREE
-    return -0.5 <= latitude - (8 * _BANDS.index(letter) - 80) <= (12.5 if letter == "X" else 8.5)
+    equator = _FALSE_NORTHING if letter < "N" else 0
+    latitude = (northing - equator) / _METRES_PER_DEGREE
+    southern_edge = _FIRST_LATITUDE + _BAND_HEIGHT * _BANDS.index(letter)
+    height = _LAST_BAND_HEIGHT if letter == _BANDS[-1] else _BAND_HEIGHT
+    return -_BAND_MARGIN <= latitude - southern_edge <= height + _BAND_MARGIN
 
 
 def _is_south(letter: str, northing: float, given: Zone | None, has_bands: bool) -> bool | None:
@@ -151,7 +190,7 @@ def _is_south(letter: str, northing: float, given: Zone | None, has_bands: bool)
 def _utm(zone: Zone, on_datum_of: CRS | None) -> CRS:
     number, south = zone
     if on_datum_of is None:
-        return CRS.from_epsg((32700 if south else 32600) + number)
+        return CRS.from_epsg((_EPSG_UTM_SOUTH if south else _EPSG_UTM_NORTH) + number)
     return ProjectedCRS(UTMConversion(str(number), "S" if south else "N"), geodetic_crs=on_datum_of.geodetic_crs)
 
 
