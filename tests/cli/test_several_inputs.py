@@ -107,9 +107,9 @@ def record(path, key):
 
 def test_a_sea_of_nodata_is_named_and_can_be_filled(isles):
     sites, options = [(0, 0), (100, 0)], {"k": 1, "dem": isles}
-    with pytest.warns(GeorelayWarning, match="nodata.*--nodata-height 0"):
+    with pytest.warns(GeorelayWarning, match="nodata.*nodata_height=0"):
         assert not flat_check(sites, [], **options).ok
-    with pytest.warns(GeorelayWarning), pytest.raises(NoPlanError, match=r"nodata.*--nodata-height 0"):
+    with pytest.warns(GeorelayWarning), pytest.raises(NoPlanError, match=r"nodata.*nodata_height=0"):
         flat_plan(sites, **options)
     plan = flat_plan(sites, nodata_height=0, **options)
     assert (plan.relay_count, "taken as ground at 0" in plan.summary()) == (0, True)
@@ -130,7 +130,7 @@ def test_a_plan_in_format_4_opens_whole():
     assert (plan.relay_count, plan.links.length_m.tolist(), plan.links.clearance_m.round().tolist()) == (0, [100], [2])
 
 
-@pytest.mark.parametrize(("options", "message"), [({}, "Add --dem"), ({"nodata_height": -600}, "-500 to 9000")])
+@pytest.mark.parametrize(("options", "message"), [({}, "Add dem="), ({"nodata_height": -600}, "-500 to 9000")])
 def test_a_nodata_height_that_cannot_be_used(options, message):
     with pytest.raises(InputError, match=message):
         flat_plan(ENDS, **{"nodata_height": 0} | options)

@@ -52,7 +52,7 @@ def test_values_take_units_and_none_and_count_once():
     [
         ({}, "nothing to compare"),
         (["range"], "Give a dict"),
-        ({"effort": ["quick"]}, "not a numeric option.*relay-height"),
+        ({"effort": ["quick"]}, "not a numeric option.*relay_height"),
         ({"range": []}, "no values"),
         ({"range": [100, "far"]}, "not a length"),
         ({"range": [100, "1km"]}, "no known unit"),

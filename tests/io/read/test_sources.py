@@ -155,7 +155,7 @@ def test_sources_that_are_not_layers(source, message):
     "options", [{"crs": "EPSG:0"}, {"engine": "gdal"}, {"encoding": "hex"}, {"x_column": "x"}, {"decimal": ";"}]
 )
 def test_bad_options(options):
-    with pytest.raises(InputError, match="--" + next(iter(options)).replace("_", "-")):
+    with pytest.raises(InputError, match=f"^{next(iter(options))}="):
         ReadOptions(**options)
 
 
