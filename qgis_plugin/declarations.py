@@ -6,7 +6,6 @@ It imports only those parts of the engine that need nothing but the standard lib
 from __future__ import annotations
 
 import re
-import runpy
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +15,7 @@ from georelay.model.dialog import LINES, POINTS, POLYGONS, RASTER, TABLE, Dialog
 from georelay.model.option import Group, Option
 from georelay.model.options import INPUTS, OPTIONS
 from georelay.model.radio_spec import RadioType
+from georelay.model.raster_endings import RASTERS
 from georelay.model.settings import Settings
 
 READERS = Path(georelay.__file__).parent / "io" / "read"
@@ -28,7 +28,7 @@ def declared() -> dict[str, Any]:
     return {
         "options": [_described(option, labels) for option in options],
         "presets": sorted(path.stem for path in (READERS / "presets").glob("*.toml")),
-        "raster_endings": _raster_endings(),
+        "raster_endings": sorted(RASTERS),
     }
 
 
@@ -103,11 +103,3 @@ def _choices(flag: str, kind: types.Choice, dialog: Dialog) -> dict[str, str]:
         raise ValueError(f"The dialog of {flag} labels {unknown}, which are not among its choices {kind.choices}.")
     unlabelled = {value: value.capitalize() for value in kind.choices if value not in dialog.choices}
     return {**dialog.choices, **unlabelled}
-
-
-def _raster_endings() -> list[str]:
-    """Of the endings that the reader names, those that it takes for a raster's without opening the file."""
-    reader = READERS / "raster" / "files.py"
-    is_raster = runpy.run_path(str(reader))["is_raster"]  # to import it would load its package, and so numpy
-    named = set(re.findall(r'"(\.\w+)"', reader.read_text(encoding="utf-8")))
-    return sorted(ending for ending in named if is_raster(READERS / "absent" / f"file{ending}"))

@@ -13,6 +13,7 @@ from georelay.model.given_layers import GivenLayers
 from georelay.model.map_context import Context
 from georelay.model.metric import PLANE, Metric
 from georelay.support.arrays import Floats
+from georelay.support.messages import Words
 
 Source = Any  # a path, GeoDataFrame, GeoSeries or fiona collection
 Sources = Any  # one of those, or a list of them
@@ -28,7 +29,7 @@ class Inputs(GivenLayers):
     context: Context = field(default_factory=Context)
     fallback_crs: Any = None  # for a raster without one
     paths: tuple[Path, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[Words, ...] = ()
 
     @property
     def fixed_layers(self) -> tuple[GeoDataFrame, GeoDataFrame, GeoDataFrame]:

@@ -1,22 +1,18 @@
 """Project the inputs into the frame."""
 
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from dataclasses import replace
 
 import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
-from georelay.errors import InputError, TooLargeError, counted, warn
+from georelay.errors import InputError, TooLargeError
 from georelay.ground.building import border_margin, build_ground
 from georelay.ground.frame import MAX_RADIUS, Frame, world_of
 from georelay.ground.pairs import radii
-from georelay.ground.shapes import Bounds, bounds_around, project_parts
+from georelay.ground.shapes import bounds_around, project_parts
 from georelay.ground.survey import Survey, Unsurveyed
 from georelay.inputs.columns import clutter_heights
-from georelay.io.read.raster.dem import RasterSource
-from georelay.io.read.raster.heights import ClutterDecoder, HeightDecoder
-from georelay.io.read.raster.pictures import Relief
 from georelay.links.radio_paths import paths_of
 from georelay.model.calibration import Calibration, Correction
 from georelay.model.inputs import Inputs
@@ -24,13 +20,13 @@ from georelay.model.link_limits import LinkLimits
 from georelay.model.settings import Settings
 from georelay.radio.fitting import calibration
 from georelay.support.arrays import Floats, Geometries, Ints
+from georelay.support.messages import compose
 from georelay.survey.far_candidates import MAX_RANGES_ACROSS, far_candidates
 from georelay.survey.link_model import ScaledModel, link_model, with_candidates_masts
 from georelay.survey.new_nodes import NewNodes, mounts, new_masts
+from georelay.survey.rasters import Window, read_rasters
 from georelay.survey.readings import readings_of
 from georelay.terrain.clutter import Clutter
-from georelay.terrain.raster import build_terrain, elevations
-from georelay.terrain.surface import FLAT, Terrain
 from georelay.terrain.surroundings import Surroundings
 
 USUAL_ROOM = 30.0  # ranges around the sites in which relays may stand
@@ -79,9 +75,8 @@ def _survey(
     if not most_far:
         return _within_room(inputs, settings, frame, model, world, xy, xy[:0, :2], room)
     box = bounds_around(frame, xy, _RASTER_ROOM if inputs.has_raster else room)
-    far = far_candidates(
-        inputs, settings.requirement(to_gateways=inputs.gateways is not None), frame, xy, box, model.links.max_reach
-    )
+    requirement = settings.requirement(to_gateways=inputs.gateways is not None)
+    far = far_candidates(inputs, requirement, frame, xy, box, model.links.max_reach)
     count = min(most_far, len(far.xy))
     while True:
         try:
@@ -136,28 +131,13 @@ def _within_room(
     if inputs.has_raster:
         is_within_core = ((points >= core[:2]) & (points <= core[2:])).all()
         bounds = core if is_within_core else bounds_around(frame, points, _RASTER_ROOM)
-    window = _Window(frame, bounds, core, model.links.fresnel_frequency)
-    terrain = FLAT
-    clutter = None
-    elevation = None
-    if inputs.dem is not None:
-        tiles = (inputs.dem, *inputs.more_tiles)
-        elevation = RasterSource(tiles, settings.planar, inputs.fallback_crs, HeightDecoder, settings.nodata_height)
-        terrain = window.read(elevation)
-    if inputs.clutter_raster is not None:
-        canopy = window.read(
-            RasterSource((inputs.clutter_raster,), settings.planar, inputs.fallback_crs, ClutterDecoder)
-        )
-        clutter = Clutter.of_raster(canopy)
-        if beyond := int(np.isnan(elevations(canopy, xy)).sum()):
-            warn(
-                f"{inputs.clutter_raster} does not reach {counted(beyond, 'node')}. Beyond its rim there is no clutter."
-            )
-    elif inputs.clutter is not None:
+    rasters = read_rasters(inputs, settings, Window(frame, bounds, core), xy, model.links.fresnel_frequency)
+    clutter = rasters.clutter
+    if inputs.clutter is not None:
         heights = clutter_heights(inputs.clutter, settings.clutter_column, settings.units)
         polygons, rows = projected(inputs.clutter)
         clutter = Clutter.of_polygons(polygons, heights[rows])
-    links = replace(model.links, surroundings=Surroundings(frame.radio_range, terrain, clutter))
+    links = replace(model.links, surroundings=Surroundings(frame.radio_range, rasters.terrain, clutter))
     sites = len(inputs.sites)
     ground = build_ground(
         frame,
@@ -173,45 +153,28 @@ def _within_room(
         gateway_candidates=gateway_candidates,
     )
     ground = with_candidates_masts(ground, inputs, settings.columns)
-    relief = None if elevation is None else Relief(elevation)
-    return Survey(ground, zones, area, candidates, gateway_candidates, tuple(window.paths_read), relief)
-
-
-@dataclass
-class _Window:
-    """The part of each raster that is read."""
-
-    frame: Frame
-    bounds: Bounds
-    core: Bounds  # the part that every survey of these fixed nodes reads
-    fresnel_frequency: float | None
-    paths_read: list[Path] = field(default_factory=list)
-
-    def read(self, source: RasterSource) -> Terrain:
-        dem = source.read(self.frame.to_world, self.bounds)
-        self.paths_read += dem.paths
-        return build_terrain(
-            dem.heights,
-            dem.to_pixel,
-            self.bounds,
-            core=self.core,
-            metres_per_unit=self.frame.radio_range,
-            frequency=self.fresnel_frequency,
-            name=source.kind.noun,
-        )
+    return Survey(ground, zones, area, candidates, gateway_candidates, rasters.paths, rasters.relief)
 
 
 def _check_extent(xy: Floats, frame: Frame, limits: LinkLimits) -> None:
     radius = float(radii(xy).max())
     if not limits.units.planar and not radius * frame.radio_range <= MAX_RADIUS:
         raise InputError(
-            f"Some nodes are {limits.units.length(radius * frame.radio_range)} from the middle of the sites, "
-            f"over the limit of {limits.units.length(MAX_RADIUS)}. Look for a stray point or a wrong CRS, or plan "
-            "one region at a time. For a flat drawing, pass --planar."
+            compose(
+                "Some nodes are {length} from the middle of the sites, over the limit of {limit}. Look for a stray "
+                "point or a wrong CRS, or plan one region at a time. For a flat drawing, pass {planar=True}.",
+                length=limits.units.length(radius * frame.radio_range),
+                limit=limits.units.length(MAX_RADIUS),
+            )
         )
     across = float(np.r_[2 * radius, np.ptp(xy[:, 2:], axis=0)].max())
     if not across <= MAX_RANGES_ACROSS:
         raise InputError(
-            f"The sites span {across:,.0f} times the range of {limits.units.length(frame.radio_range)}, which "
-            f"would take millions of relays. {limits.doubt_of_the_reach}"
+            compose(
+                "The sites span {across:,.0f} times the range of {length}, which would take millions of relays. "
+                "{doubt}",
+                across=across,
+                length=limits.units.length(frame.radio_range),
+                doubt=limits.doubt_of_the_reach,
+            )
         )

@@ -265,15 +265,15 @@ def test_rectilinear_needs_a_true_grid(crs, message):
         for metric, (options, named) in itertools.product(
             AXES,
             [
-                ({"separation": 5}, "--separation"),
-                ({"link_budget": 120, "frequency": 868}, "--link-budget"),
+                ({"separation": 5}, "separation="),
+                ({"link_budget": 120, "frequency": 868}, "link_budget="),
             ],
         )
     ],
 )
 def test_what_a_metric_does_not_go_with_is_refused(metric, options, named):
     for run in (georelay.plan, georelay.check):
-        with pytest.raises(georelay.InputError, match=f"--metric {metric}.*{named}"):
+        with pytest.raises(georelay.InputError, match=f'metric="{metric}".*{named}'):
             run(points([(0, 0, 1), (300, 0, 9)]), radio_range=100, planar=True, metric=metric, **options)
 
 

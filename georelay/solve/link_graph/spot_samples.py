@@ -216,8 +216,8 @@ def _crossings(problem: Problem, nodes: Floats, anchors: Ints, chance: np.random
     links = np.column_stack([pairs.ravel(), trials.ravel()])
     gateways = np.arange(len(nodes) + 2) > len(nodes)
     reaches = sure_reaches(problem.ground, np.r_[nodes, nodes[:1], nodes[:1]], links, gateways) - _HAIR
-    (a, b) = nodes[pairs.T]
-    (a_reach, b_reach) = reaches.reshape(-1, 2).T
+    a, b = nodes[pairs.T]
+    a_reach, b_reach = reaches.reshape(-1, 2).T
     squared = ((b - a) ** 2).sum(axis=1) + 1e-300
     along = 0.5 + (a_reach**2 - b_reach**2) / (2 * squared)
     cross = (squared > 1e-12) & (np.abs(along) * np.sqrt(squared) <= a_reach)

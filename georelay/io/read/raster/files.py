@@ -12,9 +12,8 @@ from typing import Any
 
 from georelay.errors import InputError
 from georelay.io.geopackage import inspect
+from georelay.model.raster_endings import LOOSE_RASTERS, RASTERS, ZIPPED_RASTERS
 
-ZIPPED_RASTERS = (".tif", ".tiff", ".asc", ".bil", ".dem", ".dt0", ".dt1", ".dt2", ".flt", ".hgt", ".img", ".xyz")
-_LOOSE_RASTERS = (*ZIPPED_RASTERS, ".jp2", ".nc", ".sdat")
 _HGT = re.compile(r"(?i)\.hgt\b[^.]*(\.gz)?$")  # a browser numbers a second download before either dot
 _HGT_CORNER = re.compile(r"(?i)([ns]\d\d)[\W_]?([ew]\d{3})")
 _MOST_HGT_BYTES = 2 * 7201**2
@@ -32,7 +31,7 @@ def is_raster(source: object) -> bool:
         with suppress(sqlite3.Error, OSError), inspect(file) as database:
             kinds = {kind for (kind,) in database.execute("SELECT data_type FROM gpkg_contents")}
             return "features" not in kinds and bool(kinds & {"tiles", "2d-gridded-coverage"})
-    return file.suffix.lower() in (*_LOOSE_RASTERS, ".vrt", ".gz", ".adf")
+    return file.suffix.lower() in RASTERS
 
 
 def tiles_in(path: Path) -> list[Path]:
@@ -52,7 +51,7 @@ def _is_tile(file: Path) -> bool:
     name = file.name.lower()
     if name.endswith((".zip", ".gpkg")):
         return is_raster(file)
-    return name == "hdr.adf" or name.removesuffix(".gz").endswith(_LOOSE_RASTERS) or bool(_HGT.search(name))
+    return name == "hdr.adf" or name.removesuffix(".gz").endswith(LOOSE_RASTERS) or bool(_HGT.search(name))
 
 
 def _zipped_rasters(file: Path) -> list[str]:
