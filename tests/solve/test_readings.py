@@ -121,7 +121,7 @@ def test_nodes_answer_to_their_own_names():
 def test_a_name_that_could_mean_two_nodes_is_refused():
     sites = points([*PAIR, (500, 0)], id=["S0", "S1", "S2"])
     assert len(check(sites, table(("S0", "S2", True)), radio_range=100).links) == 2
-    with pytest.raises(InputError, match="'S1' could be S1 or S2"):
+    with pytest.raises(InputError, match=r"'S1' could be S1 \(S0\) or S2 \(S1\)"):
         check(sites, table(("S1", "S2", True)), radio_range=100)
     assert check(sites.assign(node=sites.id), table(("S1", "S2", True)), radio_range=100)
 
