@@ -14,9 +14,7 @@ from click.testing import CliRunner
 import georelay
 from georelay.cli import main
 from georelay.cli.wording import as_data, with_flags
-from georelay.model.option_types import option_with_flag
-from georelay.model.options import OPTIONS, READING
-from georelay.model.settings import Settings
+from georelay.model.options import OPTIONS
 from georelay.support.messages import Node, by_front_end, compose, some_of
 
 PACKAGE = Path(georelay.__file__).parent
@@ -64,11 +62,6 @@ def test_each_option_that_a_message_names_is_declared():
     named |= {call.args[0].value for call in calls_of("keyword") if isinstance(call.args[0], ast.Constant)}
     assert "radio_range" in named
     assert named <= DECLARED
-
-
-def test_the_flag_of_a_parsed_option_leads_to_its_keyword():
-    options = (*Settings.options(), *READING)
-    assert [option_with_flag(option.flag).options for option in options] == [(option.name,) for option in options]
 
 
 @pytest.mark.parametrize(

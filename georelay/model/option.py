@@ -57,7 +57,7 @@ class Option:
             value = value.value
         if value is None and self.default is None and not self.required:
             return None
-        return self.type.parse(value, self.flag, planar)
+        return self.type.parse(value, self.name, planar)
 
 
 def setting(kind: Type, group: Group, text: str, usual: Any = None, **more: Any) -> Any:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from georelay.errors import InputError
-from georelay.support.messages import Message, compose, keyword
+from georelay.support.messages import compose, keyword
 
 METRES_PER_UNIT = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "yd": 0.9144, "mi": 1609.344, "nmi": 1852.0}
 # Metres, a little beyond the Dead Sea's shore and Everest.
@@ -38,12 +38,7 @@ def is_given(value: object) -> bool:
     return value is not None and not isinstance(value, Default)
 
 
-def option_with_flag(flag: str) -> Message:
-    name = flag.lstrip("-").replace("-", "_")
-    return keyword("radio_range" if name == "range" else name)
-
-
-def truth(value: Any, flag: str) -> bool:
+def truth(value: Any, name: str) -> bool:
     """Text is read by its meaning, since Python takes "no" for true."""
     if isinstance(value, Default):
         value = value.value
@@ -52,31 +47,29 @@ def truth(value: Any, flag: str) -> bool:
         return TRUTHS[word]
     if value is None or not word or is_number(value):
         return bool(value and word)
-    raise InputError(compose("{option} is {value!r}. Give True or False.", option=option_with_flag(flag), value=value))
+    raise InputError(compose("{option} is {value!r}. Give True or False.", option=keyword(name), value=value))
 
 
 class Type:
     metavar: str | None = None
 
-    def parse(self, value: Any, flag: str, planar: bool) -> Any:
-        """Check and convert what a user gave."""
+    def parse(self, value: Any, name: str, planar: bool) -> Any:
+        """Check and convert what a user gave for the option of this name."""
         return value
 
 
 class Switch(Type):
-    def parse(self, value: Any, flag: str, planar: bool) -> bool:
-        return truth(value, flag)
+    def parse(self, value: Any, name: str, planar: bool) -> bool:
+        return truth(value, name)
 
 
 @dataclass(frozen=True)
 class Text(Type):
     metavar: str = "NAME"
 
-    def parse(self, value: Any, flag: str, planar: bool) -> str:
+    def parse(self, value: Any, name: str, planar: bool) -> str:
         if not isinstance(value, str) or not value:
-            raise InputError(
-                compose("{option} is {value!r}. Give a name, as text.", option=option_with_flag(flag), value=value)
-            )
+            raise InputError(compose("{option} is {value!r}. Give a name, as text.", option=keyword(name), value=value))
         return value
 
 
@@ -95,12 +88,12 @@ class Choice(Type):
     choices: tuple[str, ...]
     any_case: bool = False  # on the command line
 
-    def parse(self, value: Any, flag: str, planar: bool) -> str:
+    def parse(self, value: Any, name: str, planar: bool) -> str:
         if value not in self.choices:
             raise InputError(
                 compose(
                     "{option} is {value!r}. Choose one of: {choices}.",
-                    option=option_with_flag(flag),
+                    option=keyword(name),
                     value=value,
                     choices=", ".join(self.choices),
                 )
@@ -114,13 +107,13 @@ class Whole(Type):
     most: int
     metavar = "N"
 
-    def parse(self, value: Any, flag: str, planar: bool) -> int:
+    def parse(self, value: Any, name: str, planar: bool) -> int:
         is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
         if not is_whole or not self.least <= int(value) <= self.most:
             raise InputError(
                 compose(
                     "{option} is {value!r}. Give a whole number from {least} to {most}.",
-                    option=option_with_flag(flag),
+                    option=keyword(name),
                     value=value,
                     least=self.least,
                     most=self.most,
@@ -137,12 +130,12 @@ class Positive(Type):
     def metavar(self) -> str:  # type: ignore[override]
         return self.unit.upper()
 
-    def parse(self, value: Any, flag: str, planar: bool) -> float:
+    def parse(self, value: Any, name: str, planar: bool) -> float:
         if not is_number(value) or not 0 < float(value) < math.inf:
             raise InputError(
                 compose(
                     "{option} is {value!r}. Give a number of {unit} above 0.",
-                    option=option_with_flag(flag),
+                    option=keyword(name),
                     value=value,
                     unit=self.unit,
                 )
@@ -155,21 +148,21 @@ class Distance(Type):
 
     metavar = "LENGTH"
 
-    def parse(self, value: Any, flag: str, planar: bool) -> float:
-        number = self._metres(value, flag, planar)
+    def parse(self, value: Any, name: str, planar: bool) -> float:
+        number = self._metres(value, name, planar)
         if not 0 <= number < math.inf:
             raise InputError(
                 compose(
                     "{option} is {value!r}, which is not a length. Give a positive number of metres, such as 250, or "
                     "add a unit ({units}), such as 1.5km.",
-                    option=option_with_flag(flag),
+                    option=keyword(name),
                     value=value,
                     units=", ".join(METRES_PER_UNIT),
                 )
             )
         return number
 
-    def _metres(self, value: Any, flag: str, planar: bool) -> float:
+    def _metres(self, value: Any, name: str, planar: bool) -> float:
         number = math.nan
         if isinstance(value, str):
             match = re.fullmatch(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)\s*", value.lower())
@@ -177,7 +170,7 @@ class Distance(Type):
                 raise InputError(
                     compose(
                         "{option} is {value!r}, but a {planar=True} drawing has no known unit. Drop the unit.",
-                        option=option_with_flag(flag),
+                        option=keyword(name),
                         value=value,
                     )
                 )
@@ -193,14 +186,14 @@ class Elevation(Distance):
 
     metavar = "HEIGHT"
 
-    def parse(self, value: Any, flag: str, planar: bool) -> float:
-        number = self._metres(value, flag, planar)
+    def parse(self, value: Any, name: str, planar: bool) -> float:
+        number = self._metres(value, name, planar)
         if not LOWEST_LAND <= number <= HIGHEST_LAND:
             raise InputError(
                 compose(
                     "{option} is {value!r}, which is no height of land or water. Give metres from {lowest_land:g} to "
                     "{highest_land:g}, such as 0 for the sea.",
-                    option=option_with_flag(flag),
+                    option=keyword(name),
                     value=value,
                     lowest_land=LOWEST_LAND,
                     highest_land=HIGHEST_LAND,

@@ -6,8 +6,8 @@ from dataclasses import MISSING, dataclass, fields, replace
 from typing import Any
 
 from georelay.errors import InputError
-from georelay.model.option_types import Type, is_number, option_with_flag
-from georelay.support.messages import Words, compose
+from georelay.model.option_types import Type, is_number
+from georelay.support.messages import Words, compose, keyword
 
 # The span of ITU-R P.1812.
 LOWEST_MHZ = 30.0
@@ -85,18 +85,18 @@ class RadioType(Type):
 
     metavar = "NAME|FILE"
 
-    def parse(self, value: Any, flag: str, planar: bool) -> RadioSpec:
+    def parse(self, value: Any, name: str, planar: bool) -> RadioSpec:
         if isinstance(value, RadioSpec):
             return value
         if not isinstance(value, Mapping):
             raise InputError(
                 compose(
                     "{option} is {value!r}. Give a preset's name, a TOML file, or such a file's table as a dict.",
-                    option=option_with_flag(flag),
+                    option=keyword(name),
                     value=value,
                 )
             )
-        return RadioSpec.from_table(value, option_with_flag(flag))
+        return RadioSpec.from_table(value, keyword(name))
 
 
 def _device(shared: dict[str, Any], own: Any, source: Words) -> Device:

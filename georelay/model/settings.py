@@ -14,6 +14,7 @@ from georelay.model.radio_spec import DEVICES, RadioSpec, RadioType
 from georelay.model.requirement import Requirement
 from georelay.model.spacing import Spacing
 from georelay.model.units import Units
+from georelay.support.messages import keyword
 
 MAX_K = 8
 MAX_HOPS = 255
@@ -341,7 +342,7 @@ class Settings:
     @classmethod
     def parse(cls, **given: Any) -> "Settings":
         """Check and convert the settings among what a user gave. A radio fills in the frequency and heights."""
-        planar = truth(given.get("planar"), "--planar")
+        planar = truth(given.get("planar"), "planar")
         options = [option for option in cls.options() if option.name in given]
         parsed = {option.name: option.parse(given[option.name], planar=planar) for option in options}
         if radio := parsed.get("radio"):
@@ -352,7 +353,9 @@ class Settings:
         settings = cls(**parsed)
         settings.limits.check()
         to_site = settings.radio_range or math.inf
-        settings.spacing.check_room(to_site, settings.relay_range or to_site, settings.metric_used, "--range")
+        settings.spacing.check_room(
+            to_site, settings.relay_range or to_site, settings.metric_used, keyword("radio_range")
+        )
         return settings
 
     @property

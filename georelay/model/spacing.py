@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 from georelay.errors import InputError
 from georelay.model.metric import Metric
-from georelay.model.option_types import option_with_flag
-from georelay.support.messages import compose
+from georelay.support.messages import Words, compose
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,8 +13,8 @@ class Spacing:
     tolerance: float = 0.0  # by which a crew may miss the mark
     separation: float = 0.0  # from other nodes
 
-    def check_room(self, to_site: float, to_relay: float, metric: Metric, remedy: str) -> None:
-        """Refuse a tolerance or separation that leaves a relay's links no room. `remedy` is a flag or a limit."""
+    def check_room(self, to_site: float, to_relay: float, metric: Metric, limit: Words) -> None:
+        """Refuse a tolerance or separation that leaves a relay's links no room. `limit` is what could be raised."""
         offset = self.tolerance * metric.offset_factor
         if metric.is_rectilinear and 2 * offset >= to_relay:
             raise InputError(
@@ -33,7 +32,6 @@ class Spacing:
                 compose("{tolerance=} takes up all of a site's range, so no relay could link to one. Lower it.")
             )
         if self.separation and self.separation >= min(to_relay - 4 * offset, to_site - 2 * offset):
-            limit = option_with_flag(remedy) if remedy.startswith("-") else remedy
             raise InputError(
                 compose(
                     "{separation=} (with {tolerance=}) keeps relays out of each other's range. Lower it, or raise "

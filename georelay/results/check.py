@@ -209,6 +209,4 @@ class Check:
             layers["broken_links"] = self.broken_links
         if self._as_built is not None:
             layers["as_built"] = self._as_built.built
-        return write_findings(
-            path, layers, inputs=self._inputs, overwrite=truth(overwrite, "--overwrite"), engine=engine
-        )
+        return write_findings(path, layers, inputs=self._inputs, overwrite=truth(overwrite, "overwrite"), engine=engine)

@@ -40,7 +40,7 @@ class Comparison:
     def write(self, *paths: str | os.PathLike[str], overwrite: bool = False, wording: Wording = str) -> list[Path]:
         """Write the table (.csv, .xlsx) or the plot (.png, .svg, .pdf) to each path, all of them or none."""
         costs = self._worded(wording)
-        return write_comparison(costs, paths, overwrite=truth(overwrite, "--overwrite"), inputs=self._input_paths)
+        return write_comparison(costs, paths, overwrite=truth(overwrite, "overwrite"), inputs=self._input_paths)
 
     def _worded(self, wording: Wording) -> CostTable:
         rows = []

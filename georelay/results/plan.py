@@ -214,7 +214,7 @@ class Plan:
                 )
             )
         return write_outputs(
-            replace(self._layers, paper=paper), paths, overwrite=truth(overwrite, "--overwrite"), engine=engine
+            replace(self._layers, paper=paper), paths, overwrite=truth(overwrite, "overwrite"), engine=engine
         )
 
     def to_networkx(self) -> "networkx.Graph":

@@ -101,7 +101,7 @@ def _overruled(recorded: Settings, changes: Mapping[str, Any]) -> Settings:
     if "radio" in changes:
         kept |= {"link_budget": None, "frequency": None, "relay_range": None}
         kept |= {name: Default(kept[name]) for name in HEIGHTS}
-    if truth(changes.get("no_forwarding"), "--no-forwarding"):
+    if truth(changes.get("no_forwarding"), "no_forwarding"):
         kept["forwarding_column"] = None
     if "forwarding_column" in changes:
         kept["no_forwarding"] = False

@@ -24,6 +24,7 @@ from georelay.support.progress import Watch
 
 _MANY_RELAYS = 40
 _LOOSE_LIMIT = 10  # hops
+_TIME_FOR_ANNEALING = 0.4  # of a time limit
 
 
 def by_link_graph(
@@ -85,7 +86,7 @@ def _first_by_annealing(problem: Problem, watch: Watch, effort: str, seed: int) 
 def annealed_relays(problem: Problem, watch: Watch, effort: str, seed: int) -> SpotSet:
     """As if there were no limit on hops and no price, and every site forwarded."""
     plain = as_connectivity(problem)
-    xy = annealed(on_usable_land(plain), watch.for_part(0.4), effort, seed, 0).xy[plain.fixed_count :]
+    xy = annealed(on_usable_land(plain), watch.for_part(_TIME_FOR_ANNEALING), effort, seed, 0).xy[plain.fixed_count :]
     return relays_at(xy, problem.relay_prices(xy))
 
 

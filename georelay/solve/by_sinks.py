@@ -18,6 +18,10 @@ from georelay.solve.sinks import gateways_near, hub, likely_gateways, with_sinks
 from georelay.support.progress import Watch
 
 _MOVES_TIMES_NODES = {"quick": 600, "normal": 2_000, "thorough": 20_000}  # of gateways, tried among long chains
+# Shares of what is left of a time limit.
+_FOR_THE_FIRST_PLAN = 0.5
+_FOR_MOVING_GATEWAYS = 0.2
+_FOR_THE_SECOND_PLAN = 0.6
 
 
 def by_link_graph_and_sinks(problem: Problem, watch: Watch, effort: str, seed: int, *, skip: bool) -> Solution:
@@ -28,7 +32,7 @@ def by_link_graph_and_sinks(problem: Problem, watch: Watch, effort: str, seed: i
     # Plain long chains are the annealing's work, so the first search only stands by.
     first_effort = "quick" if _is_for_the_annealing(problem, sinks) else effort
     try:
-        found = by_link_graph(problem, watch.for_part(0.5), first_effort, seed, skip=skip)
+        found = by_link_graph(problem, watch.for_part(_FOR_THE_FIRST_PLAN), first_effort, seed, skip=skip)
     except CutOff as failure:
         start = None if failure.proved else _plan_round(problem, sinks, watch, effort, seed)
         if start is None:
@@ -86,10 +90,12 @@ def _plan_round(problem: Problem, sinks: SpotSet, watch: Watch, effort: str, see
         return None
     try:
         if _is_for_the_annealing(problem, sinks):
-            sinks = _moved_to_save_relays(problem, sinks, watch.for_part(0.2), effort, seed)
+            sinks = _moved_to_save_relays(problem, sinks, watch.for_part(_FOR_MOVING_GATEWAYS), effort, seed)
             relays = annealed_relays(with_sinks(problem, sinks), watch, effort, seed)
         else:
-            relays = _new_nodes(simpler, by_link_graph(simpler, watch.for_part(0.6), effort, seed, skip=False).layout)
+            relays = _new_nodes(
+                simpler, by_link_graph(simpler, watch.for_part(_FOR_THE_SECOND_PLAN), effort, seed, skip=False).layout
+            )
     except CutOff:
         return None
     if problem.gateway_cost is None and problem.vertex:

@@ -26,6 +26,8 @@ _LEAST = 0.1  # metres
 _ENOUGH = 0.02  # of a range; and never under _ENOUGH_METRES
 _ENOUGH_METRES = 15.0
 _HALVINGS = 6
+_STRIDE_METRES = 2.0  # the shortest, unless the range is tiny
+_STRIDES = (0.01, 0.5)  # ranges: the shortest at most, and the longest
 
 
 def settled(problem: Problem, layout: Layout, watch: Watch, seed: int) -> Layout:
@@ -69,7 +71,8 @@ def _places_round(problem: Problem, xy: Floats, chance: np.random.Generator) -> 
     """By node and try. Some go to the nearest spot, which is a summit or a candidate; on candidates, all do."""
     rules = problem.ground.rules
     unit = problem.ground.frame.radio_range
-    strides = np.exp(chance.uniform(np.log(min(2 / unit, 0.01)), np.log(0.5), (len(xy), _TRIES, 1)))
+    shortest = min(_STRIDE_METRES / unit, _STRIDES[0])
+    strides = np.exp(chance.uniform(np.log(shortest), np.log(_STRIDES[1]), (len(xy), _TRIES, 1)))
     places = xy[:, None] + strides * chance.normal(size=(len(xy), _TRIES, 2))
     if len(rules.spots.xy):
         snapped = slice(None, None if rules.on_spots else _TRIES // 6)

@@ -29,6 +29,9 @@ from georelay.support.progress import Watch
 
 _LARGE = 500  # nodes
 _ONE_TURN = 50_000  # nodes, over which relays are centred once
+# Shares of what is left of a time limit.
+_WITH_NEW_GATEWAYS = 0.7
+_BEFORE_ANNEALING = 0.6
 
 
 def solve(problem: Problem, watch: Watch, *, method: str, effort: str, seed: int, skip: bool = False) -> Solution:
@@ -38,7 +41,7 @@ def solve(problem: Problem, watch: Watch, *, method: str, effort: str, seed: int
         return _solved(problem, watch, method, effort, seed, skip)
     # Allowing gateways must never cost more than forbidding them, and a search among more spots can end worse.
     try:
-        solution = _solved(problem, watch.for_part(0.7), method, effort, seed, skip)
+        solution = _solved(problem, watch.for_part(_WITH_NEW_GATEWAYS), method, effort, seed, skip)
     except CutOff as failure:
         rival = None if failure.proved else _rival(without, problem, watch, effort, seed, skip)
         if rival is None:
@@ -140,7 +143,7 @@ def _k_connected(problem: Problem, watch: Watch, method: str, effort: str, seed:
     except CutOff as failure:
         if problem.ground.rules.radio.separation and not failure.proved:
             # Chains are laid for good, and may have been in each other's way. This search can take them up again.
-            solution = by_link_graph(problem, watch.for_part(0.6), effort, seed, skip=skip)
+            solution = by_link_graph(problem, watch.for_part(_BEFORE_ANNEALING), effort, seed, skip=skip)
             if solution.left_out:
                 return solution
             layout = problem.extended(problem.bare, solution.layout.xy[problem.fixed_count :])

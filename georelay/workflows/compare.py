@@ -28,7 +28,7 @@ class _Stopped(Exception):
 def compare_plans(
     plan: Callable[..., Plan], given: Mapping[str, Any], vary: Mapping[str, Any], progress: Progress | None
 ) -> Comparison:
-    varied = parse_vary(vary, planar=truth(given.get("planar"), "--planar"))
+    varied = parse_vary(vary, planar=truth(given.get("planar"), "planar"))
     keywords = [one.option.name for one in varied]
     options = {
         values: {**given, **dict(zip(keywords, values, strict=True))}

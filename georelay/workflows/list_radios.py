@@ -19,7 +19,7 @@ def list_radios(radios: Sequence[Any], heights: Mapping[str, Any]) -> DataFrame:
 
 
 def _figures(given: Any, heights: Mapping[str, Any]) -> dict[str, Any]:
-    radio = read_radio(given) if isinstance(given, str | os.PathLike) else RadioType().parse(given, "The radio", False)
+    radio = read_radio(given) if isinstance(given, str | os.PathLike) else RadioType().parse(given, "radio", False)
     height = dict(zip(DEVICES, Settings.parse(radio=radio, **heights).limits.heights, strict=True))
     figures: dict[str, Any] = {
         "name": radio.name,

@@ -59,12 +59,12 @@ class ReadOptions:
     sites_crs: CRS | None = None  # its vertical unit is also that of relays on the same grid that name none
 
     def __post_init__(self) -> None:
-        Choice(ENGINES).parse(self.engine, "--engine", self.planar)
-        Choice(CLOSED_LINES).parse(self.closed_lines, "--closed-lines", self.planar)
+        Choice(ENGINES).parse(self.engine, "engine", self.planar)
+        Choice(CLOSED_LINES).parse(self.closed_lines, "closed_lines", self.planar)
         if self.axis_order is not None:
-            Choice(AXIS_ORDERS).parse(self.axis_order, "--axis-order", self.planar)
+            Choice(AXIS_ORDERS).parse(self.axis_order, "axis_order", self.planar)
         if self.z_column is not None:
-            Text().parse(self.z_column, "--z-column", self.planar)
+            Text().parse(self.z_column, "z_column", self.planar)
         if (self.x_column is None) != (self.y_column is None):
             raise InputError(compose("{x_column=} and {y_column=} go together. Give both, or neither."))
         if self.decimal not in (None, ".", ","):

@@ -15,7 +15,8 @@ to list, so they are made from failure sets as those turn up.
 
 The method, in order:
 
-1. **Make the graph.** `spot_samples`, `first_spots` and `viewpoints` pick the spots. `spot_graph` links them.
+1. **Make the graph.** `spot_samples`, `first_spots`, `viewpoints` and `lattices` pick the spots, and `spot_graph`
+   links them.
 2. **Find a valid plan.** `first_choice` lists failure sets, and `cheapest_routes` mends each with the cheapest short
    route that avoids it. `first_plan` repeats this on finer samples while a site is left out, and `unserved` says why
    a site cannot be served.

@@ -13,9 +13,10 @@ from georelay.solve.link_graph.first_spots import (
     spots_further_out,
     spots_round,
 )
+from georelay.solve.link_graph.lattices import on_a_fitted_lattice, on_a_lattice
 from georelay.solve.link_graph.local_search import CoverSearch
 from georelay.solve.link_graph.spot_graph import NO_SPOTS, SpotGraph, SpotSet, grown, spot_graph
-from georelay.solve.link_graph.spot_samples import all_candidates, on_a_fitted_lattice, on_a_lattice
+from georelay.solve.link_graph.spot_samples import all_candidates
 from georelay.solve.problem import Problem
 from georelay.support.arrays import Ints
 from georelay.support.progress import Watch
@@ -23,6 +24,8 @@ from georelay.support.progress import Watch
 _ROOMS = (2, 6, WIDEST_ROOM)  # cells round the fixed nodes, at each attempt
 _UNTANGLING = 100_000_000  # steps for each budget tried
 _BUDGETS = 4
+_BUDGET_GROWTH = 1.5
+_LATTICE_ROOM = 3  # cells round the fixed nodes, at most
 _LATTICES = 18
 _FITTED_LATTICES = 3
 _FEW_SPOTS = 5_000  # up to which every lattice is tried
@@ -82,7 +85,7 @@ def _or_on_a_lattice(
     found = [plan] if plan.is_valid and not len(plan.unserved) else []
     if found and not problem.full:  # only relays that need routes of their own pile up
         return plan
-    cells = cells_to_sample(problem, min(room, 3))
+    cells = cells_to_sample(problem, min(room, _LATTICE_ROOM))
     for attempt in range(_LATTICES + _FITTED_LATTICES if len(cells) else 0):
         if attempt < _LATTICES:
             spots = on_a_lattice(problem, cells, attempt, chance)
@@ -121,7 +124,9 @@ def _untangled(graph: SpotGraph, watch: Watch, seed: int) -> SpotGraph | None:
     budget = graph.spots[graph.built].cost
     for attempt in range(_BUDGETS):
         watch.report(STAGE, attempt / _BUDGETS)
-        search = CoverSearch(graph, seed + attempt, budget=budget * 1.5 ** (attempt - 2) + graph.requirement.k)
+        search = CoverSearch(
+            graph, seed + attempt, budget=budget * _BUDGET_GROWTH ** (attempt - 2) + graph.requirement.k
+        )
         search.run(_UNTANGLING, enough=np.inf)
         if search.best is not None:
             return replace(graph, built=search.best)

@@ -14,7 +14,7 @@ from georelay.solve.link_graph.cut_bound import CutBound
 from georelay.solve.link_graph.effort import SearchEffort
 from georelay.solve.link_graph.first_spots import cells_to_sample
 from georelay.solve.link_graph.local_search import CoverSearch
-from georelay.solve.link_graph.spot_graph import SpotGraph, SpotSet, grown, keys_of
+from georelay.solve.link_graph.spot_graph import SAME_COST, SpotGraph, SpotSet, grown, keys_of
 from georelay.solve.link_graph.viewpoints import viewpoints
 from georelay.solve.problem import Problem
 from georelay.solve.schedule import Schedule
@@ -45,7 +45,7 @@ def by_rounds(
     while True:
         work = min(effort.most_work // _ROUNDS, effort.patience * len(plan) // 2)
         graph = _searched(graph, schedule, work, int(chance.integers(2**62)), bound, threads)
-        if graph.spots[graph.built].cost < plan.cost - 1e-9:
+        if graph.spots[graph.built].cost < plan.cost - SAME_COST:
             last_saving = number
         plan = graph.spots[graph.built]
         number = number + 1
@@ -55,13 +55,13 @@ def by_rounds(
         elif problem.ground.links.is_slow_to_test:
             patience //= 2
         is_idle = number - last_saving > patience + last_saving // 2
-        if plan.cost <= bound + 1e-9 or schedule.share >= 1 - _PROVING or is_idle:
+        if plan.cost <= bound + SAME_COST or schedule.share >= 1 - _PROVING or is_idle:
             break
         if len(graph.spots) < _MOST_SPOTS and len(graph.links.masks) < _MOST_SLOTS:
             offered = viewpoints(problem, plan, cells, chance, _GROWTH)
             graph = grown(problem, graph, offered[~np.isin(keys_of(offered), keys_of(graph.spots))])
     prover = CutBound(graph, seed)
-    while max(bound, prover.value) < plan.cost - 1e-9 and prover.work < _PROVING * effort.most_work:
+    while max(bound, prover.value) < plan.cost - SAME_COST and prover.work < _PROVING * effort.most_work:
         if prover.has_ended or schedule.watch.is_over:
             break
         prover.run(_STEP)

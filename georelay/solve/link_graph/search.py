@@ -14,7 +14,7 @@ from georelay.solve.link_graph.effort import SearchEffort
 from georelay.solve.link_graph.first_plan import FirstPlan
 from georelay.solve.link_graph.local_search import CoverSearch
 from georelay.solve.link_graph.rounds import by_rounds
-from georelay.solve.link_graph.spot_graph import SpotGraph, SpotSet
+from georelay.solve.link_graph.spot_graph import SAME_COST, SpotGraph, SpotSet
 from georelay.solve.link_graph.windows import Change, improve_window, influence
 from georelay.solve.problem import Problem
 from georelay.solve.schedule import Schedule
@@ -29,6 +29,13 @@ _WINDOW = (8, 40)
 _WINDOW_ON_CANDIDATES = (80, 160)
 _WINDOW_PATIENCE = 5  # times the effort's, as each window has to learn its cuts anew
 _WORK_PER_FREED = 1_500_000
+_FIRST_STEP = _STEP // 50
+_ENDLESS = 1_000  # times the usual work, where a time limit ends the search instead
+_RESERVE = 1.0  # seconds of a time limit that are left for checking and writing
+_RESERVE_PER_NODE = 3e-4
+_IDLE_SHARE = 1.5  # of the work up to the last saving, after which the search ends
+_WINDOW_MARGIN = 6  # ranges by which a window's new spots may lie beyond its freed nodes, on both sides
+_TIME_FOR_THE_BOUND = 0.3  # of a time limit
 
 
 def improved(
@@ -41,28 +48,26 @@ def improved(
         return plan, 0.0, None
     work = max(effort.most_work, effort.work_per_node * len(plan))
     if watch.deadline is not None and effort.fills_time:
-        effort = replace(effort, patience=1_000 * work, idle_rounds=work)
-        work = 1_000 * work
-    schedule = Schedule(work, watch, reserve=1 + 3e-4 * graph.first_spot)
+        effort = replace(effort, patience=_ENDLESS * work, idle_rounds=work)
+        work = _ENDLESS * work
+    schedule = Schedule(work, watch, reserve=_RESERVE + _RESERVE_PER_NODE * graph.first_spot)
     with ThreadPoolExecutor(2) as threads:
         schedule.advance(0)
         is_small = len(graph.spots) <= _MOST_SPOTS_AT_ONCE and len(plan) <= _MOST_BUILT_AT_ONCE
         if is_small and first.has_every_spot:
-            return *_all_at_once(graph, schedule, effort.patience, seed, bound, threads), None
+            plan, bound = _all_at_once(graph, schedule, effort.patience, seed, bound, threads)
+            return plan, bound, None
         if is_small and problem.ground.surroundings.has_obstacles:
             plan, spots_bound = by_rounds(problem, graph, schedule, effort, seed, bound, threads)
             return plan, bound, spots_bound
         if first.has_every_spot:
             bound = max(bound, _bound_alone(graph, schedule, seed))
-        return (
-            _by_windows(problem, plan, schedule, _WINDOW_PATIENCE * effort.patience, seed, bound, threads),
-            bound,
-            None,
-        )
+        plan = _by_windows(problem, plan, schedule, _WINDOW_PATIENCE * effort.patience, seed, bound, threads)
+        return plan, bound, None
 
 
 def _has_stalled(schedule: Schedule, patience: int) -> bool:
-    return schedule.share >= 1 or schedule.idleness(patience, 1.5) > 1
+    return schedule.share >= 1 or schedule.idleness(patience, _IDLE_SHARE) > 1
 
 
 def _all_at_once(
@@ -72,7 +77,7 @@ def _all_at_once(
     searches = [CoverSearch(graph, seed), CoverSearch(graph, seed + 3)]
     prover = CutBound(graph, seed)
     best = graph.spots[graph.built]
-    step = _STEP // 50
+    step = _FIRST_STEP
     proving = True
     shared = 0
     pool = searches[0].pool
@@ -87,7 +92,7 @@ def _all_at_once(
                 schedule.last_saving = schedule.done + step
         bound = max(bound, prover.value)
         schedule.advance(step)
-        is_proved = best.cost <= bound + 1e-9 and searches[0].has_pruned
+        is_proved = best.cost <= bound + SAME_COST and searches[0].has_pruned
         if is_proved or schedule.share >= 1 or searches[0].has_ended:
             return best, bound
         proving = proving and not prover.has_ended
@@ -107,11 +112,11 @@ def _by_windows(
 ) -> SpotSet:
     chance = np.random.default_rng(seed)
     turns = np.zeros(len(plan), np.int64)  # how often each new node's place has been in a window
-    while plan.cost > bound + 1e-9 and not _has_stalled(schedule, patience * len(plan)):
+    while plan.cost > bound + SAME_COST and not _has_stalled(schedule, patience * len(plan)):
         least, most = _WINDOW_ON_CANDIDATES if problem.ground.spots_are_complete else _WINDOW
         size = int(chance.integers(least, most)) if turns.min() else most
         reach = 2 * influence(problem, plan) + 1
-        windows = _two_windows(plan.xy, turns, size, reach + 6, chance)
+        windows = _two_windows(plan.xy, turns, size, reach + _WINDOW_MARGIN, chance)
         work = len(windows[0]) * int(np.clip(schedule.work // len(plan), _WORK_PER_FREED // 3, _WORK_PER_FREED))
         seeds = chance.integers(2**62, size=2).tolist()
         changes = list(threads.map(improve_window, [problem] * 2, [plan] * 2, windows, [work] * 2, seeds))
@@ -120,7 +125,7 @@ def _by_windows(
             turns[freed] += 1
         if _gap(*((plan[change.freed] + change.built).xy for change in changes)) <= reach:
             changes = [max(changes, key=lambda change: change.saving)]
-        if any(change.saving > 1e-9 for change in changes):
+        if any(change.saving > SAME_COST for change in changes):
             schedule.last_saving = schedule.done
         plan, turns = _changed(plan, turns, changes)
     return plan
@@ -156,7 +161,7 @@ def _changed(plan: SpotSet, turns: Ints, changes: list[Change]) -> tuple[SpotSet
 
 def _bound_alone(graph: SpotGraph, schedule: Schedule, seed: int) -> float:
     prover = CutBound(graph, seed)
-    while prover.work < schedule.work // 2 and not prover.has_ended and schedule.share_of_time < 0.3:
+    while prover.work < schedule.work // 2 and not prover.has_ended and schedule.share_of_time < _TIME_FOR_THE_BOUND:
         prover.run(_STEP)
         schedule.advance(0)
     return prover.value

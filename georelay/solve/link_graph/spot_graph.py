@@ -20,6 +20,8 @@ from georelay.support.arrays import Bools, Floats, Ints, stacked_points
 _PATIENCE = 200_000_000  # steps for one source; the judge has more
 _MOST_AXES = 3
 _SAME_SPOT = 1e-12  # ranges
+SAME_COST = 1e-9  # costs that differ by less are equal
+_TOKEN_PRICE = 1e-6  # of the cheapest paid spot
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ class SpotGraph:
     def prices(self) -> Floats:
         """For every node. A free spot gets a token price, so that none is built for nothing."""
         paid = self.spots.prices[self.spots.prices > 0]
-        return np.append(np.zeros(self.first_spot), np.maximum(self.spots.prices, 1e-6 * paid.min(initial=1.0)))
+        return np.append(np.zeros(self.first_spot), np.maximum(self.spots.prices, _TOKEN_PRICE * paid.min(initial=1.0)))
 
     def router(self, built: Bools | None = None) -> Router:
         """With only these spots on, or else all."""

@@ -6,28 +6,34 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from georelay.ground.pairs import pair_lengths
-from georelay.ground.rules import least_gap
 from georelay.ground.sampling import shore_points
-from georelay.links.link_test import can_link, farthest_link, link_reach, sure_reaches
+from georelay.links.link_test import can_link, farthest_link, sure_reaches
 from georelay.model.metric import PLANE
-from georelay.model.nodes import GATEWAY, NEW, RELAY
+from georelay.model.nodes import GATEWAY, RELAY
 from georelay.solve.chains.straight import straight_chains
-from georelay.solve.link_graph.spot_graph import NO_SPOTS, SpotSet
+from georelay.solve.link_graph.spot_graph import NO_SPOTS, SAME_COST, SpotSet
+from georelay.solve.link_graph.squares import TIE_BREAK, highest_of_each, ranked_in_each
 from georelay.solve.problem import Problem
-from georelay.support.arrays import Bools, Floats, Ints, grid_points
+from georelay.support.arrays import Bools, Floats, Ints
 from georelay.terrain.raster import elevations, high_points
 
 _MOST_PAIRS = 40_000_000  # in range of each other, for all candidates to be offered
 _MOST_SQUARES = 12  # along a cell's side
 _CHAINS_TRIED = 200
 _MOST_CHAIN_SPOTS = 150
-_MOST_LATTICE_SPOTS = 500_000
 _LEAST_CANDIDATE_PAIRS = 1_000_000
 _MOST_CROSSINGS = 20_000
 _MOST_ANCHOR_PAIRS = 1_000_000
 _HAIR = 1e-8  # of a range, by which a crossing keeps inside its circles
 _NEAR_BUILT = 12
 _PER_SQUARE = 2
+_NEAR_SPREAD = 0.15  # ranges
+_MOST_CROSSING_ANCHORS = 2_000
+_MOST_SUMMITS = 300_000
+_SUMMITS_PER_SQUARE = 5  # along its side
+_TIGHT = 0.93  # of the range: a grid seldom holds a chain whose hops are longer
+_WEIGHT_NOISE = (0.5, 1.5)
+_OBSTACLE_COST = 4  # how many times as long a link takes to test among obstacles
 
 
 def all_candidates(problem: Problem) -> SpotSet | None:
@@ -50,7 +56,7 @@ def all_candidates(problem: Problem) -> SpotSet | None:
         return spots
     carriers = np.r_[ground.fixed, spots.xy[~spots.gateways]]
     pairs = KDTree(carriers).count_neighbors(KDTree(spots.xy), ground.links.max_reach)
-    return spots if pairs <= _MOST_PAIRS // (4 if ground.surroundings.has_obstacles else 1) else None
+    return spots if pairs <= _MOST_PAIRS // (_OBSTACLE_COST if ground.surroundings.has_obstacles else 1) else None
 
 
 def relay_candidates(problem: Problem) -> SpotSet | None:
@@ -122,59 +128,9 @@ def sampled(problem: Problem, built: SpotSet, cells: Ints, pairs: int, chance: n
             spots += gateways_at(problem, own.xy[~own.gateways])
         near = np.repeat(own.xy, _NEAR_BUILT, axis=0)
         spots += on_open_ground(
-            problem, near + chance.normal(size=near.shape) * chance.uniform(0, 0.15, (len(near), 1))
+            problem, near + chance.normal(size=near.shape) * chance.uniform(0, _NEAR_SPREAD, (len(near), 1))
         )
     return spots
-
-
-def on_a_lattice(problem: Problem, cells: Ints, attempt: int, chance: np.random.Generator) -> SpotSet:
-    """Spots in these cells that all keep their separation: in rectangles whose diagonals link, or in triangles."""
-    low = cells.min(axis=0)
-    high = cells.max(axis=0) + 1
-    gap, hop = _lattice_limits(problem, cells)
-    width = chance.uniform(gap, np.sqrt(max(gap**2, hop**2 - gap**2)))
-    if attempt % 3 == 2:
-        steps = gap * np.array([(1, 0), (0.5, 0.75**0.5)])
-    elif attempt % 3 == 1:
-        steps = np.diag([width, np.sqrt(max(gap**2, hop**2 - width**2))])
-    else:
-        steps = np.diag([gap, gap])
-    places = np.indices(((high - low) // np.diag(steps) + 2).astype(int).tolist()).reshape(2, -1).T
-    xy = places @ steps
-    xy[:, 0] -= steps[1, 0] * (places[:, 1] - places[:, 1] % 2)
-    xy += low - gap * chance.random(2)
-    return on_open_ground(problem, xy[within(xy, cells)])
-
-
-def on_a_fitted_lattice(problem: Problem, cells: Ints, attempt: int) -> SpotSet:
-    """Rectangles with two neighbouring fixed nodes at their corners, so that neither crowds out the spots round it."""
-    gap, hop = _lattice_limits(problem, cells)
-    ends = problem.ground.fixed[problem.tree]
-    lengths = np.hypot(*(ends[:, 1] - ends[:, 0]).T)
-    widest = np.sqrt(max(gap**2, hop**2 - gap**2))
-    columns = np.ceil(lengths / widest)
-    fitting = np.flatnonzero(lengths >= np.maximum(columns, 1) * gap)
-    if attempt >= len(fitting):
-        return NO_SPOTS
-    pair = fitting[np.argsort(-lengths[fitting], kind="stable")[attempt]]
-    start, end = ends[pair]
-    along = (end - start) / columns[pair]
-    width = float(np.hypot(*along))
-    steps = np.array([along, along[::-1] * (-1, 1) * np.sqrt(max(gap**2, hop**2 - width**2)) / width])
-    corners = grid_points(*np.transpose([cells.min(axis=0), cells.max(axis=0) + 1.0]))
-    places = (corners - start) @ np.linalg.inv(steps)
-    xy = start + grid_points(*map(np.arange, np.floor(places.min(axis=0)), places.max(axis=0) + 1)) @ steps
-    return on_open_ground(problem, xy[within(xy, cells)])
-
-
-def _lattice_limits(problem: Problem, cells: Ints) -> tuple[float, float]:
-    """The least gap between two spots, and the longest link."""
-    radio = problem.ground.rules.radio
-    low = cells.min(axis=0)
-    high = cells.max(axis=0) + 1
-    gap = least_gap(radio, float(np.hypot(*np.maximum(-low, high))), 0.0, NEW) + _HAIR
-    gap = max(gap, 0.25, float(np.sqrt((high - low).prod() / _MOST_LATTICE_SPOTS)))
-    return gap, link_reach(radio, NEW, NEW) - _HAIR
 
 
 def within(xy: Floats, cells: Ints) -> Bools:
@@ -195,7 +151,7 @@ def _open_points(
     points = [(cells[:, None] + steps).reshape(-1, 2), shore_points(ground, low, high)]
     points.append(_crossings(problem, nodes, anchors, chance))
     if ground.rules.terrain.present:
-        spacing = max(1 / (5 * squares), float(np.sqrt((high - low).prod() / 300_000)))
+        spacing = max(1 / (_SUMMITS_PER_SQUARE * squares), float(np.sqrt((high - low).prod() / _MOST_SUMMITS)))
         points.append(high_points(ground.rules.terrain, (*(low - spacing * chance.random(2)), *high), spacing))
     xy = np.concatenate(points)
     xy = xy[within(xy, cells)]
@@ -204,8 +160,8 @@ def _open_points(
 
 def _crossings(problem: Problem, nodes: Floats, anchors: Ints, chance: np.random.Generator) -> Floats:
     """Where the range circles of two nodes cross. A spot can be slid to such a point without losing a link."""
-    if len(anchors) > 2_000:
-        anchors = chance.choice(anchors, 2_000, replace=False)
+    if len(anchors) > _MOST_CROSSING_ANCHORS:
+        anchors = chance.choice(anchors, _MOST_CROSSING_ANCHORS, replace=False)
     pairs = anchors[KDTree(nodes[anchors]).query_pairs(2.0, output_type="ndarray")]
     pairs = pairs[chance.permutation(len(pairs))[: _MOST_CROSSINGS // 2]]
     # To a relay and, where they have a range of their own, for half of the pairs to a new gateway.
@@ -237,7 +193,7 @@ def _tight_chains(problem: Problem, nodes: Floats, anchors: Ints, chance: np.ran
     pairs = chance.choice(anchors, (_CHAINS_TRIED, 2))
     lengths = pair_lengths(nodes, pairs)
     relays = problem.straight_relays(lengths, pairs)
-    is_tight = (relays > 1) & (problem.straight_relays(lengths / 0.93, pairs) > relays)
+    is_tight = (relays > 1) & (problem.straight_relays(lengths / _TIGHT, pairs) > relays)
     is_tight &= relays < problem.longest_chain
     pairs = pairs[is_tight]
     relays = relays[is_tight]
@@ -258,14 +214,12 @@ def _best_in_squares(
     pairs = np.column_stack([anchors[near["j"]], len(nodes) + near["i"]])
     near = near[can_link(ground, np.r_[nodes, spots.xy], pairs, np.r_[np.zeros(len(nodes), np.bool_), spots.gateways])]
     # Random weights tell sets of anchors apart, and vary the choice from one sample to the next.
-    reached = np.bincount(near["i"], chance.uniform(0.5, 1.5, len(anchors))[near["j"]], len(spots))
+    reached = np.bincount(near["i"], chance.uniform(*_WEIGHT_NOISE, len(anchors))[near["j"]], len(spots))
     square = cell_keys(np.floor(spots.xy[:, :2] * squares + chance.random(2)).astype(np.int64))
-    height = elevations(ground.rules.terrain, spots.xy[:, :2]) + 1e-3 * chance.random(len(spots))
-    merit = (1 + reached.round(9)) / (spots.prices + 1e-9)
-    order = np.lexsort((-height, -merit, square))
-    order = order[np.r_[True, (np.diff(square[order]) != 0) | (np.diff(merit[order]) != 0)]]
-    kept = order[np.arange(len(order)) - np.searchsorted(square[order], square[order]) < _PER_SQUARE]
+    height = elevations(ground.rules.terrain, spots.xy[:, :2]) + TIE_BREAK * chance.random(len(spots))
+    merit = (1 + reached.round(9)) / (spots.prices + SAME_COST)
+    order, rank = ranked_in_each(square, merit, height)
+    kept = order[rank < _PER_SQUARE]
     if not ground.rules.terrain.present:
         return np.asarray(kept)
-    by_height = np.lexsort((-height, square))
-    return np.union1d(kept, by_height[np.unique(square[by_height], return_index=True)[1]])
+    return np.union1d(kept, highest_of_each(square, height))

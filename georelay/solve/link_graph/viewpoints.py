@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 from georelay.graph.cuts import components
 from georelay.ground.sampling import shore_points
 from georelay.links.link_test import can_link
-from georelay.solve.link_graph.spot_graph import NO_SPOTS, SpotSet, keys_of
+from georelay.solve.link_graph.spot_graph import NO_SPOTS, SAME_COST, SpotSet, keys_of
 from georelay.solve.link_graph.spot_samples import (
     cell_keys,
     cells_around,
@@ -24,6 +24,7 @@ from georelay.solve.link_graph.spot_samples import (
     relays_at,
     within,
 )
+from georelay.solve.link_graph.squares import TIE_BREAK, highest_of_each, ranked_in_each
 from georelay.solve.problem import Problem
 from georelay.support.arrays import Floats, Ints
 from georelay.terrain.raster import cell_size, elevations, high_points
@@ -38,11 +39,29 @@ _SUMMIT_SHARE = 0.3  # of the spots, kept for their height alone: they join othe
 _MOST_STUCK = 200
 _TRIES = 1_500
 _WAYS = 8
+_STEPS_OUT = 3  # links from a stuck node
+_LONG_LINK = 2.0  # ranges on level ground
+_FAR_REACH = 1.5
+# Of the points that are tried, one in so many comes from each source.
+_ONE_IN_CORNERS = 3
+_ONE_IN_ANYWHERE = 2
+_ONE_IN_ANYWHERE_IN_HILLS = 8
+_ONE_IN_NEAR_NODES = 8
+_FINEST_SUMMITS = 0.9  # cells apart
+# What a link to a node is worth, beside 1 for a site that lacks links.
+_WORTH_OF_A_RELAY = 0.3
+_WORTH_A_LOOK = 0.2
+_LEAST_MERIT = 0.1
+_RARITY = -0.15  # the power of the number of spots that reach a node
+_NEED_NOISE = (0.3, 1.0)
+_WORTH_NOISE = (0.6, 1.4)
+_CLUTTER_PENALTY = 10  # metres of height that a spot loses for each metre of clutter on it
+_CLIMB_BONUS = 10  # a way out gains as much by rising as by going this many times as far
 
 
 def has_long_links(problem: Problem) -> bool:
     """Whether links between hilltops can be so much longer than on level ground that chains mean nothing."""
-    return problem.ground.rules.terrain.present and bool(problem.ground.links.max_reach > 2)
+    return problem.ground.rules.terrain.present and bool(problem.ground.links.max_reach > _LONG_LINK)
 
 
 def viewpoints(
@@ -88,18 +107,20 @@ def _points(problem: Problem, built: SpotSet, cells: Ints, count: int, chance: n
     terrain = problem.ground.rules.terrain
     low = cells.min(axis=0).astype(np.float64)
     high = cells.max(axis=0) + 1.0
-    nodes = np.r_[ground.fixed[_needs(problem) > 0.2], built.xy]
+    nodes = np.r_[ground.fixed[_needs(problem) > _WORTH_A_LOOK], built.xy]
     nodes = nodes[within(nodes, cells)]
     marked = [shore_points(ground, low, high)]
     if ground.surroundings.clutter is not None:
         marked.append(ground.surroundings.clutter.beside_corners(ground.frame.radio_range))
-    points = [chance.permutation(some[within(some, cells)])[: count // 3] for some in marked]
-    scattered = count // 8 if terrain.present else count // 2
+    points = [chance.permutation(some[within(some, cells)])[: count // _ONE_IN_CORNERS] for some in marked]
+    scattered = count // (_ONE_IN_ANYWHERE_IN_HILLS if terrain.present else _ONE_IN_ANYWHERE)
     points.append(cells[chance.integers(len(cells), size=scattered)] + chance.random((scattered, 2)))
     if len(nodes):
-        points.append(_scattered_round(nodes[chance.integers(len(nodes), size=count // 8)], 1.0, chance))
+        centres = nodes[chance.integers(len(nodes), size=count // _ONE_IN_NEAR_NODES)]
+        points.append(_scattered_round(centres, 1.0, chance))
     if terrain.present:
-        spacing = max(math.sqrt(max(len(cells), (high - low).prod() / 4) / count), 0.9 * cell_size(terrain))
+        area = max(len(cells), (high - low).prod() / 4)
+        spacing = max(math.sqrt(area / count), _FINEST_SUMMITS * cell_size(terrain))
         points.append(high_points(terrain, (*(low - spacing * chance.random(2)), *high), spacing))
     xy = np.concatenate(points)
     return np.asarray(xy[ground.can_stand(xy)])
@@ -115,15 +136,14 @@ def _needs(problem: Problem) -> Floats:
     """How much a link to each fixed node is worth. Nodes that are joined already share one unit among them."""
     roles = problem.roles
     count = problem.fixed_count
-    if not problem.requirement.is_connectivity and (
-        problem.requirement.max_hops or not problem.requirement.sites_forward
-    ):
-        return np.where(roles.required | roles.gateways, 1.0, 0.3)
+    requirement = problem.requirement
+    if requirement.max_hops or not requirement.sites_forward:
+        return np.where(roles.required | roles.gateways, 1.0, _WORTH_OF_A_RELAY)
     group = components(count, problem.bare.links)
+    group_size = np.bincount(group)[group]
     degree = np.bincount(problem.bare.links.ravel(), minlength=count)
-    return np.where(
-        roles.required & (degree < problem.k), 1.0, problem.k / np.maximum(np.bincount(group)[group], problem.k)
-    )
+    lacks_links = roles.required & (degree < problem.k)
+    return np.where(lacks_links, 1.0, problem.k / np.maximum(group_size, problem.k))
 
 
 def _reached(problem: Problem, built: SpotSet, spots: SpotSet, tests: int, chance: np.random.Generator) -> Floats:
@@ -134,19 +154,20 @@ def _reached(problem: Problem, built: SpotSet, spots: SpotSet, tests: int, chanc
     tree = KDTree(spots.xy)
     radius = ground.links.max_reach
     # Near nodes are the likeliest to link, so they get half of the tests however far links can reach.
+    rings = [(-1.0, 1.0), (1.0, radius)] if radius > _FAR_REACH else [(-1.0, radius)]
+    order = np.argsort(-needs * chance.uniform(*_NEED_NOISE, len(nodes)), kind="stable")
     found = []
-    order = np.argsort(-needs * chance.uniform(0.3, 1, len(nodes)), kind="stable")
-    for inner, outer in ((-1.0, 1.0), (1.0, radius)) if radius > 1.5 else ((-1.0, radius),):
+    for inner, outer in rings:
         costs = tree.query_ball_point(nodes[order], outer, return_length=True)
-        anchors = order[np.cumsum(costs) - costs < tests / (2 if radius > 1.5 else 1)]
+        anchors = order[np.cumsum(costs) - costs < tests / len(rings)]
         near = tree.sparse_distance_matrix(KDTree(nodes[anchors]), outer, output_type="ndarray")
         near = near[near["v"] > inner]
         found.append(np.column_stack([anchors[near["j"]], len(nodes) + near["i"]]))
     pairs = np.concatenate(found)
     gateways = np.r_[problem.roles.gateways, built.gateways, spots.gateways]
     node, spot = pairs[can_link(ground, np.r_[nodes, spots.xy], pairs, gateways)].T
-    rarity = (1 + np.bincount(node, minlength=len(nodes))) ** -0.15
-    weights = needs * rarity / rarity.mean() * chance.uniform(0.6, 1.4, len(nodes))
+    rarity = (1 + np.bincount(node, minlength=len(nodes))) ** _RARITY
+    weights = needs * rarity / rarity.mean() * chance.uniform(*_WORTH_NOISE, len(nodes))
     return np.asarray(np.bincount(spot - len(nodes), weights[node], len(spots)).round(9))
 
 
@@ -156,20 +177,17 @@ def _best(
     ground = problem.ground
     if len(spots) <= count:
         return np.arange(len(spots))
-    boldness = elevations(ground.rules.terrain, spots.xy) + 1e-3 * chance.random(len(spots))
+    boldness = elevations(ground.rules.terrain, spots.xy) + TIE_BREAK * chance.random(len(spots))
     xy = np.r_[ground.fixed, spots.xy]
     gateways = np.r_[problem.roles.gateways, spots.gateways]
     boldness += ground.links.masts_of(xy, ground.links.devices_of(len(xy), gateways))[problem.fixed_count :]
     if ground.surroundings.clutter is not None:
-        boldness -= 10 * ground.surroundings.clutter.heights_at(spots.xy)
+        boldness -= _CLUTTER_PENALTY * ground.surroundings.clutter.heights_at(spots.xy)
     side = math.sqrt(area / (_SUMMIT_SHARE * count))
     square = cell_keys(np.floor(spots.xy / side + chance.random(2)).astype(np.int64))
-    by_height = np.lexsort((-boldness, square))
-    summits = by_height[np.unique(square[by_height], return_index=True)[1]]
-    merit = (0.1 + reached) / (spots.prices + 1e-9)
-    order = np.lexsort((-boldness, -merit, square))
-    order = order[np.r_[True, (np.diff(square[order]) != 0) | (np.diff(merit[order]) != 0)]]
-    rank = np.arange(len(order)) - np.searchsorted(square[order], square[order])
+    summits = highest_of_each(square, boldness)
+    merit = (_LEAST_MERIT + reached) / (spots.prices + SAME_COST)
+    order, rank = ranked_in_each(square, merit, boldness)
     # Each further spot of one square must be that much better than the first of another.
     best = order[np.argsort(-merit[order] / (1 + rank) ** 0.5, kind="stable")]
     return np.union1d(summits, best[: max(count - len(summits), count // 2)])
@@ -184,7 +202,7 @@ def ways_out(problem: Problem, stuck: Ints, chance: np.random.Generator) -> Spot
     for node in stuck[:_MOST_STUCK].tolist():
         start = node
         xy = ground.fixed
-        for _ in range(3):
+        for _ in range(_STEPS_OUT):
             points = _scattered_round(np.repeat(xy[[start]], _TRIES, axis=0), 1.0, chance)
             points = points[ground.can_stand(points)]
             near = _near(relays_at(points) if relays is None else relays, xy[start], chance)
@@ -194,7 +212,7 @@ def ways_out(problem: Problem, stuck: Ints, chance: np.random.Generator) -> Spot
             if not len(near):
                 break
             rise = elevations(ground.rules.terrain, near.xy) / ground.frame.radio_range
-            order = np.argsort(-10 * rise - np.hypot(*(near.xy - ground.fixed[node]).T), kind="stable")
+            order = np.argsort(-_CLIMB_BONUS * rise - np.hypot(*(near.xy - ground.fixed[node]).T), kind="stable")
             kept = near[np.unique(np.r_[order[: problem.k + 1], chance.choice(order, _WAYS + problem.k)])]
             ways += kept
             start = problem.fixed_count
@@ -203,4 +221,6 @@ def ways_out(problem: Problem, stuck: Ints, chance: np.random.Generator) -> Spot
 
 
 def _near(spots: SpotSet, point: Floats, chance: np.random.Generator) -> SpotSet:
-    return spots[np.argsort(np.hypot(*(spots.xy - point).T) * chance.random(len(spots)) ** 0.5, kind="stable")[:_TRIES]]
+    """A draw that favours the nearest."""
+    noisy_gaps = np.hypot(*(spots.xy - point).T) * chance.random(len(spots)) ** 0.5
+    return spots[np.argsort(noisy_gaps, kind="stable")[:_TRIES]]
