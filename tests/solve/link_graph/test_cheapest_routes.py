@@ -25,9 +25,12 @@ def test_the_cheapest_route_is_built(price, route):
 
 
 def test_the_cheapest_of_many_routes_is_built():
-    prices = {f"m{i}": 1 + (7 * i + 3) % 20 for i in range(20)}
-    drawn = Drawn(" ".join(f"S-{spot}-G" for spot in prices), prices=prices)
-    assert mended(drawn) == {min(prices, key=prices.get)}
+    chance = np.random.default_rng(0)
+    for _ in range(20):
+        # Each route has two spots, so the cheapest route seldom starts with the cheapest spot.
+        prices = {f"{half}{i}": chance.uniform(1, 9) for half in "ab" for i in range(12)}
+        drawn = Drawn(" ".join(f"S-a{i}-b{i}-G" for i in range(12)), prices=prices)
+        assert mended(drawn) == min(({f"a{i}", f"b{i}"} for i in range(12)), key=drawn.cost)
 
 
 def test_built_spots_are_free():

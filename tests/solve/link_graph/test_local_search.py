@@ -40,6 +40,20 @@ def test_a_second_gateway_is_built_only_if_gateways_fail(gateways_fail, best):
     assert best_of(drawn) == names(best)
 
 
+@pytest.mark.parametrize(("full", "best"), [(False, "a c"), (True, "c d")])
+def test_relays_get_routes_of_their_own_only_if_asked(full, best):
+    drawn = Drawn("S-a-G S-c-G S-d-G c-d", prices={"c": 2, "d": 3}, k=2, max_hops=2, full=full)
+    assert best_of(drawn) == names(best)
+
+
+def test_a_cut_that_stays_unmet_gains_weight():
+    search = CoverSearch(Drawn("S-a-G", prices={"a": 2}).graph, 0, budget=1)
+    search.run(1_000)
+    weight = search.pool.cuts["weight"][0]
+    search.run(1_000)
+    assert search.pool.cuts["weight"][0] > weight
+
+
 def test_rivals_are_never_built_together():
     drawn = Drawn("S-a-G S-b-G S-c-G", prices={"b": 2, "c": 5}, rivals="a-b", k=2)
     assert best_of(drawn) == names("a c")
