@@ -241,9 +241,8 @@ def add_relay(plan: CompiledPlan, rules: Rules, x: float, y: float, z: float) ->
 def _link_to_neighbours(plan: CompiledPlan, rules: Rules, relay: int, x: float, y: float, z: float) -> None:
     """Nodes in one sector all reach each other, so links to k fixed ones there serve as links to all."""
     network = plan.network
-    enough = network.state[0].k + _SPARE_LINKS
-    if rules.terrain.present or rules.radio.tolerance or rules.radio.site_shortfall:
-        enough = network.state[0].k + _SPARE_LINKS_IF_UNEVEN
+    is_even = not (rules.terrain.present or rules.radio.tolerance or rules.radio.site_shortfall)
+    enough = network.state[0].k + (_SPARE_LINKS if is_even else _SPARE_LINKS_IF_UNEVEN)
     for sector in range(len(plan.sectors)):
         plan.sectors[sector] = 0
     low, high = storeys(plan.state, z, 1.0)
