@@ -31,6 +31,9 @@ WGS84 = "EPSG:4326"
 
 _MOST_SITE_LINKS = 8  # a node that links to more sites is a hub
 _MOST_STACKED = 8
+_SPOT_METRES = 1.0
+_SPOTS_IN_RANGE = 100  # at least, which matters only for a very short range
+_SPOTS_IN_FLAT_RANGE = 1000  # a drawing has no metres
 
 
 class Network:
@@ -67,9 +70,7 @@ class Network:
         pairs = [(index[a], index[b]) for a, b in zip(links["from_node"], links["to_node"], strict=True)]
         self.ends: Ints = np.array(pairs, dtype=np.int64).reshape(-1, 2)
 
-        # Nodes this close are on one pole, as far as a crew can tell.
-        reach = layers.reach
-        self.spot_radius = reach / 1000 if self.flat else min(1.0, reach / 100)
+        self.spot_radius = _spot_radius(layers.reach, is_flat=self.flat)
 
     def own_column(self, name: str) -> list[Any]:
         """Each node's value in one of georelay's columns. None where its layer has none, or only a user's."""
@@ -123,6 +124,13 @@ class Network:
         geocentric = Transformer.from_crs(WGS84, "EPSG:4978", always_xy=True)
         lon, lat = self.lonlat.T.tolist()
         return KDTree(np.column_stack(geocentric.transform(lon, lat, [0.0] * len(lon))))
+
+
+def _spot_radius(reach: float, *, is_flat: bool) -> float:
+    """Nodes this close are on one pole, as far as a crew can tell."""
+    if is_flat:
+        return reach / _SPOTS_IN_FLAT_RANGE
+    return min(_SPOT_METRES, reach / _SPOTS_IN_RANGE)
 
 
 def transform(transformer: Transformer, xy: Floats) -> Floats:

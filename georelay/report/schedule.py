@@ -19,6 +19,7 @@ from georelay.support.arrays import Floats
 NO_SLACK = "none"
 NO_SLACK_NOTE = "With no slack, even the last digit of a position may break a link: ask for a plan with a tolerance."
 _NEAREST_SITES = 5  # listed for a hub
+_LEVEL_SHARE = math.sqrt(2 / 3)  # of an error on three axes, since `fixed_point` shares it between two
 
 
 class Neighbour(NamedTuple):
@@ -141,37 +142,48 @@ def schedule(network: Network, *, for_people: bool = False) -> list[Entry]:
     for i, (node, route) in enumerate(zip(network.nodes, routes(network), strict=True)):
         kind = str(network.kinds[i])
         moved = float(errors[i])
-        error = moved * math.sqrt(2 / 3) if network.has_heights else moved  # `fixed_point` shares it between two axes
-        may_forward = kind in SITES and bool(forwarding[i])
-        degrees = error / LONGEST_DEGREE
-        longitude, latitude = ("" if network.flat else fixed_point(v, degrees) for v in network.lonlat[i])
-        level, stacked = network.level_and_stacked(i) if kind not in SITES or network.has_heights else ([], [])
+        error = moved * _LEVEL_SHARE if network.has_heights else moved
+        is_site = kind in SITES
+        may_forward = is_site and bool(forwarding[i])
+        longitude, latitude = _degrees_text(network, i, error)
+        level, stacked = network.level_and_stacked(i) if not is_site or network.has_heights else ([], [])
+        has_slack = network.is_new[i] and math.isfinite(slack[i])
         entries.append(
             Entry(
                 node=node,
                 kind=kind,
                 name=network.names[i],
                 latitude=latitude,
-                longitude="-" + longitude if longitude.startswith("180") else longitude,  # GPX has no +180
+                longitude=longitude,
                 x=fixed_point(network.xy[i, 0], error / unit),
                 y=fixed_point(network.xy[i, 1], error / unit),
                 z=fixed_point(network.z[i], error / z_unit) if network.has_heights else "",
                 height=fixed_point(network.heights[i], error) if network.has_heights else "",
-                slack=slack_text(network, slack[i] - moved) if network.is_new[i] and math.isfinite(slack[i]) else "",
+                slack=slack_text(network, slack[i] - moved) if has_slack else "",
                 elevation=f"{elevation[i]:.1f}" if math.isfinite(elevation[i]) else "",
                 antenna=f"{antenna[i]:.5g}" if math.isfinite(antenna[i]) else "",
-                shares=() if kind in SITES else tuple(network.nodes[j] for j in level),
+                shares=() if is_site else tuple(network.nodes[j] for j in level),
                 stacked=tuple(network.nodes[j] for j in stacked),
                 neighbours=neighbours[i],
                 listed=_short_list(neighbours[i], route) if network.is_hub[i] else neighbours[i],
                 route=route,
-                served=_yes_or_no(kind != LEFT_OUT) if settings.skip_unreachable and kind in SITES else "",
+                served=_yes_or_no(kind != LEFT_OUT) if settings.skip_unreachable and is_site else "",
                 may_forward=may_forward,
-                forwards=_yes_or_no(may_forward) if by_column and kind in SITES else "",
+                forwards=_yes_or_no(may_forward) if by_column and is_site else "",
                 attributes=network.attributes[i],
             )
         )
     return entries
+
+
+def _degrees_text(network: Network, node: int, error: float) -> tuple[str, str]:
+    """Longitude and latitude, rounded by no more than `error` metres."""
+    if network.flat:
+        return "", ""
+    longitude, latitude = (fixed_point(value, error / LONGEST_DEGREE) for value in network.lonlat[node])
+    if longitude.startswith("180"):  # GPX has no +180
+        longitude = "-" + longitude
+    return longitude, latitude
 
 
 def _yes_or_no(truth: bool) -> str:

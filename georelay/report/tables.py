@@ -11,12 +11,13 @@ from georelay.report.kinds import GATEWAYS
 from georelay.report.links import Signal, figures, rounded_down, signals, weakest_first
 from georelay.report.network import Network
 from georelay.report.routes import route_columns
-from georelay.report.schedule import Entry, distances, schedule
+from georelay.report.schedule import Entry, Neighbour, distances, schedule
 from georelay.report.text import conditions, headline, reading_notes, stamp
 from georelay.report.values import as_text
 
 _SHEET_ROWS = 1_048_576
 _SHEET_COLUMNS = 16_384
+_NO_NEIGHBOUR = Neighbour(node="", name="", distance="", bearing="", is_site=False, signal=Signal())
 
 _Columns = dict[str, list[str]]
 
@@ -62,15 +63,7 @@ def _filling_in(network: Network) -> str:
 
 def _table(network: Network, entries: list[Entry], *, relays: bool) -> list[list[str]]:
     columns: _Columns = {"relay" if relays else "site": [e.node for e in entries]}
-    if not network.flat:
-        columns["latitude"] = [Number(e.latitude) for e in entries]
-        columns["longitude"] = [Number(e.longitude) for e in entries]
-    columns["x"] = [Number(e.x) for e in entries]
-    columns["y"] = [Number(e.y) for e in entries]
-    if network.has_heights:
-        columns["z"] = [Number(e.z) for e in entries]
-        if metres_per_z(network.layers.sites.crs) != 1:
-            columns["height_m"] = [Number(e.height) for e in entries]
+    columns |= _coordinate_columns(network, entries)
     columns |= _relay_columns(network, entries) if relays else _site_columns(network, entries)
     for name in route_columns(network.layers):
         cell = str if name == "next_node" else Number
@@ -83,6 +76,20 @@ def _table(network: Network, entries: list[Entry], *, relays: bool) -> list[list
             header = f"input_{header}"
         columns[header] = [attribute_cell(e.attributes.get(attribute)) for e in entries]
     return _rows(columns)
+
+
+def _coordinate_columns(network: Network, entries: list[Entry]) -> _Columns:
+    columns: _Columns = {}
+    if not network.flat:
+        columns["latitude"] = [Number(e.latitude) for e in entries]
+        columns["longitude"] = [Number(e.longitude) for e in entries]
+    columns["x"] = [Number(e.x) for e in entries]
+    columns["y"] = [Number(e.y) for e in entries]
+    if network.has_heights:
+        columns["z"] = [Number(e.z) for e in entries]
+        if metres_per_z(network.layers.sites.crs) != 1:
+            columns["height_m"] = [Number(e.height) for e in entries]
+    return columns
 
 
 def _link_table(network: Network) -> list[list[str]]:
@@ -150,16 +157,18 @@ def _columns_to_fill_in(network: Network, rows: int) -> _Columns:
 
 def _neighbour_columns(network: Network, entries: list[Entry]) -> _Columns:
     columns: _Columns = {}
-    for i in range(max((len(e.listed) for e in entries), default=0)):
-        others = [e.listed[i] if i < len(e.listed) else None for e in entries]
-        columns[f"neighbour_{i + 1}"] = [n.node if n else "" for n in others]
+    most_listed = max((len(e.listed) for e in entries), default=0)
+    for i in range(most_listed):
+        others = [e.listed[i] if i < len(e.listed) else _NO_NEIGHBOUR for e in entries]
+        number = i + 1
+        columns[f"neighbour_{number}"] = [other.node for other in others]
         if any(network.names):
-            columns[f"neighbour_{i + 1}_name"] = [n.name if n else "" for n in others]
-        columns[f"distance_{i + 1}_m"] = [Number(n.distance if n else "") for n in others]
-        columns[f"bearing_{i + 1}_deg"] = [Number(n.bearing if n else "") for n in others]
+            columns[f"neighbour_{number}_name"] = [other.name for other in others]
+        columns[f"distance_{number}_m"] = [Number(other.distance) for other in others]
+        columns[f"bearing_{number}_deg"] = [Number(other.bearing) for other in others]
         if network.has_heights:
-            columns[f"rise_{i + 1}_m"] = [Number(n.rise.removeprefix("+") if n else "") for n in others]
-        columns |= _signal_columns(network.layers, [n.signal if n else Signal() for n in others], f"_{i + 1}")
+            columns[f"rise_{number}_m"] = [Number(other.rise.removeprefix("+")) for other in others]
+        columns |= _signal_columns(network.layers, [other.signal for other in others], f"_{number}")
     if not network.layers.requirement.is_connectivity:
         columns["more_sites"] = [Number(e.unlisted) for e in entries]
     return columns

@@ -29,7 +29,12 @@ def assemble(placement: Placement, needed: Ints, names: Sequence[str], new: NewN
     inputs = placement.inputs
     settings = placement.settings
     requirement = placement.requirement
-    hops = None if requirement.is_connectivity else count_hops(needed, placement.roles, requirement)
+    if requirement.is_connectivity:
+        hops = None
+        most_hops = most_between_sites(placement, after_failures=False)
+    else:
+        hops = count_hops(needed, placement.roles, requirement)
+        most_hops = most_of(hops, placement.roles.required, requirement.to_gateways)
     layers = PlanLayers(
         sites=inputs.sites,
         relays=_stacked(new.relays, inputs.existing),
@@ -42,9 +47,7 @@ def assemble(placement: Placement, needed: Ints, names: Sequence[str], new: NewN
         measured=readings_layer(placement, names),
         calibration=placement.survey.calibration,
         cost=cost_of(placement),
-        hops=most_between_sites(placement, after_failures=False)
-        if hops is None
-        else most_of(hops, placement.roles.required, requirement.to_gateways),
+        hops=most_hops,
         profiles=tightest_profiles(placement, needed, names),
         relief=placement.survey.relief,
         context=context_near(placement),
@@ -58,11 +61,12 @@ def assemble(placement: Placement, needed: Ints, names: Sequence[str], new: NewN
         "relays": np.r_[first_relay : len(names), sites : sites + len(inputs.existing)],
         "gateways": np.flatnonzero(placement.roles.gateways),
     }
-    labelled: dict[str, Any] = {
-        name: with_own_columns(layer, {column: columns[column].iloc[rows] for column in layers.own_columns(name)})
-        for name, rows in nodes.items()
-        if (layer := getattr(layers, name)) is not None
-    }
+    labelled: dict[str, Any] = {}
+    for name, rows in nodes.items():
+        layer = getattr(layers, name)
+        if layer is not None:
+            own = {column: columns[column].iloc[rows] for column in layers.own_columns(name)}
+            labelled[name] = with_own_columns(layer, own)
     return replace(layers, **labelled)
 
 

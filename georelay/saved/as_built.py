@@ -24,7 +24,7 @@ from georelay.survey.node_names import labelled_by_name, node_names
 _NUMBERED = re.compile(r"(?i)([rgs])[\s_-]?0*(\d+)(?!\w)")  # r57, R 057, "R57 built"
 _ROUNDING = 0.011  # metres by which a crew file may move a node
 _UNCHANGED = 0.15  # the same after a spreadsheet or a handheld has dropped digits
-_ELSEWHERE = 1.0
+_ELSEWHERE = 1.0  # metres from which two positions differ
 _ABSURD = 100_000.0
 
 
@@ -45,37 +45,47 @@ def with_as_built(saved: PlanLayers, files: Sequence[Reports]) -> tuple[PlanLaye
                 continue
             marks.refuse_if_absurd(name, place, f"{file.name}, {row.where}")
             if name in found and marks.apart(found[name][0], place) > _ELSEWHERE * marks.metre:
-                warn(
-                    compose(
-                        "{nodes} is reported at two positions. The later one counts: {name}, {where}.",
-                        nodes=marks.named([name]),
-                        name=file.name,
-                        where=row.where,
-                    )
-                )
+                _warn_of_two_positions(marks.named([name]), file, row)
             found[name] = place, row.note
             if row.written_height is not None or row.listed_heights:
                 with_height.add(name)
-    if saved.settings.metric_used.has_heights and (level := [name for name in found if name not in with_height]):
+    level = [name for name in found if name not in with_height]
+    if saved.settings.metric_used.has_heights and level:
         warn(compose("No height is reported for {nodes}, so the planned one is taken.", nodes=marks.named(level)))
-    if moved := [name for name in found if name in marks.sites]:
+    _warn_of_moved_sites(marks, [name for name in found if name in marks.sites])
+    found = {name: report for name, report in found.items() if name not in marks.sites}
+    # After a hand edit, the slack in the file is that of other marks.
+    as_built = marks.progress(found, unchanged, knows_slack=saved.recorded_id in (None, plan_id))
+    off_mark = dict(zip(as_built.names, as_built.built["off_mark_m"], strict=True))
+    built = replace(
+        saved,
+        relays=_moved(saved.relays, found, off_mark),
+        gateways=None if saved.gateways is None else _moved(saved.gateways, found, off_mark),
+        inherited_id=plan_id,
+        input_paths=(*saved.input_paths, *(path for file in files for path in file.paths)),
+    )
+    return built, as_built
+
+
+def _warn_of_two_positions(node: Message, file: Reports, later: Report) -> None:
+    warn(
+        compose(
+            "{nodes} is reported at two positions. The later one counts: {name}, {where}.",
+            nodes=node,
+            name=file.name,
+            where=later.where,
+        )
+    )
+
+
+def _warn_of_moved_sites(marks: "_Marks", moved: list[str]) -> None:
+    if moved:
         warn(
             compose(
                 "Sites stay where the plan has them: {nodes}. To move one, edit the plan's layer `sites`.",
                 nodes=marks.named(moved),
             )
         )
-    found = {name: report for name, report in found.items() if name not in marks.sites}
-    # After a hand edit, the slack in the file is that of other marks.
-    as_built = marks.progress(found, unchanged, knows_slack=saved.recorded_id in (None, plan_id))
-    off_mark = dict(zip(as_built.names, as_built.built["off_mark_m"], strict=True))
-    return replace(
-        saved,
-        relays=_moved(saved.relays, found, off_mark),
-        gateways=None if saved.gateways is None else _moved(saved.gateways, found, off_mark),
-        inherited_id=plan_id,
-        input_paths=(*saved.input_paths, *(path for file in files for path in file.paths)),
-    ), as_built
 
 
 def _with_every_name(saved: PlanLayers) -> PlanLayers:

@@ -24,6 +24,7 @@ from georelay.support.messages import keyword
 
 _ROLE = Role("as_built", keyword(LAYER_CHOICES["as_built"].name, "NAME"), (frozenset({POINTS}),))
 _NAME_COLUMNS = ("relay", "node", "name", "gateway", "label", "title", "id")
+_NOTE_COLUMNS = ("built_note", "note", "notes")
 _WRITTEN_IN = (("built_longitude", "built_latitude"), ("built_x", "built_y"))
 _PLAN_AS_SOURCE = "georelay plan "  # in a waypoint
 _STANDING = ("existing", "built", "done", "installed")
@@ -71,18 +72,21 @@ def read_as_built(source: Source, options: ReadOptions, plan_crs: Any) -> Report
         return _points(load(source, replace(options, x_column=x, y_column=y), _ROLE), options, plan_crs)
 
     kinds, statuses = kinds_and_statuses(features)
+    is_schedule = any(kinds)
     are_ours = list(map(bool, kinds))
     if "node" in features and "slack_m" in features:  # a plan's own layer
         are_ours = [True] * len(features)
         statuses = texts_under(features, "status")
-    listed = [_points(raw, options, plan_crs), read_again("x", "y") if any(kinds) else {}]
-    written_in = {number: point for pair in _WRITTEN_IN for number, point in read_again(*pair).items()}
-    written_height, *listed_heights = _heights(raw, options, plan_crs, is_schedule=any(kinds))
-    notes = texts_under(features, "built_note", "note", "notes", *(() if any(kinds) else ("cmt",)))
-    plan_ids = [
-        given or (source.removeprefix(_PLAN_AS_SOURCE) if source.startswith(_PLAN_AS_SOURCE) else "")
-        for given, source in zip(texts_under(features, "plan_id"), texts_under(features, "src"), strict=True)
-    ]
+    listed = [_points(raw, options, plan_crs)]
+    if is_schedule:
+        listed.append(read_again("x", "y"))
+    written_in: dict[int, shapely.Point] = {}
+    for x_column, y_column in _WRITTEN_IN:
+        written_in |= read_again(x_column, y_column)
+    written_height, *listed_heights = _heights(raw, options, plan_crs, is_schedule=is_schedule)
+    note_columns = _NOTE_COLUMNS if is_schedule else (*_NOTE_COLUMNS, "cmt")
+    notes = texts_under(features, *note_columns)
+    plan_ids = _plan_ids(raw)
     columns = (_names(raw), are_ours, statuses, _ticks(raw), notes, plan_ids)
     rows = [
         Report(
@@ -94,12 +98,28 @@ def read_as_built(source: Source, options: ReadOptions, plan_crs: Any) -> Report
             listed_heights=tuple(heights[number] for heights in listed_heights if number in heights),
             is_on_mark=is_ticked,
             is_from_export=is_ours and status.lower() not in _STANDING,
-            note=" ".join(re.sub(r"^'(?=\s*[-=+@])", "", note).split()),  # the apostrophe kept it from being a formula
+            note=_plain_note(note),
             plan_id=plan_id,
         )
         for number, name, is_ours, status, is_ticked, note, plan_id in zip(features.index, *columns, strict=True)
     ]
     return Reports(raw.name, rows, raw.paths)
+
+
+def _plan_ids(raw: Raw) -> list[str]:
+    """From the schedule's column, or else from a waypoint's source."""
+    plan_ids = []
+    for given, source in zip(texts_under(raw.features, "plan_id"), texts_under(raw.features, "src"), strict=True):
+        if not given and source.startswith(_PLAN_AS_SOURCE):
+            plan_ids.append(source.removeprefix(_PLAN_AS_SOURCE))
+        else:
+            plan_ids.append(given)
+    return plan_ids
+
+
+def _plain_note(note: str) -> str:
+    """On one line, and without the apostrophe that kept it from being a formula."""
+    return " ".join(re.sub(r"^'(?=\s*[-=+@])", "", note).split())
 
 
 def _points(raw: Raw, options: ReadOptions, plan_crs: Any) -> dict[int, shapely.Point]:

@@ -64,8 +64,8 @@ def _json_layers(path: Path, request: Request) -> list[FoundLayer]:
 def _text_layers(path: Path, request: Request) -> list[FoundLayer]:
     """What a program printed may be saved under any name."""
     text = read_text(path, request)
-    layers = json_files.layers if json_files.is_json(text) else delimited.layers
-    return layers(path, text, request)
+    reader = json_files.layers if json_files.is_json(text) else delimited.layers
+    return reader(path, text, request)
 
 
 _READERS: dict[str, Reader] = {
@@ -95,13 +95,16 @@ def _packed_layers(path: Path, request: Request) -> list[FoundLayer]:
     usual, others = ([file for file in files if file.suffix.lower() in kinds] for kinds in (_PACKED, _ALSO_PACKED))
     found = _member_layers(folder, usual, request, is_alone=len(usual + others) == 1)
     found = found or _member_layers(folder, others, request, is_alone=len(others) == 1)
-    names = [(one.name, one.only_by_name) for _, one in found]
-    return [
-        one
-        if names.count((one.name, one.only_by_name)) == 1
-        else replace(one, name=inner if Path(inner).stem == one.name else f"{inner}/{one.name}")
-        for inner, one in found
-    ]
+    names = [(offer.name, offer.only_by_name) for _, offer in found]
+    offers = []
+    for file_name, offer in found:
+        if names.count((offer.name, offer.only_by_name)) == 1:
+            offers.append(offer)
+        elif Path(file_name).stem == offer.name:
+            offers.append(replace(offer, name=file_name))
+        else:
+            offers.append(replace(offer, name=f"{file_name}/{offer.name}"))
+    return offers
 
 
 def _member_layers(
@@ -120,9 +123,9 @@ def _member_layers(
             if is_alone:
                 raise
         else:
-            included.update(*(one.includes for one in found[member]))
+            included.update(*(offer.includes for offer in found[member]))
     return [
-        (member.relative_to(folder).as_posix(), replace(one, only_by_name=one.only_by_name or member in included))
-        for member, layers in found.items()
-        for one in layers
+        (member.relative_to(folder).as_posix(), replace(offer, only_by_name=offer.only_by_name or member in included))
+        for member, offers in found.items()
+        for offer in offers
     ]

@@ -65,7 +65,7 @@ def in_the_same_place(nodes: GeoDataFrame, others: GeoDataFrame) -> Bools:
 def _not_yet_listed(layer: Layer, earlier: list[GeoDataFrame]) -> GeoDataFrame:
     """A node on two lists would count as two, and so as its own spare."""
     gdf = layer.features
-    again = in_the_same_place(gdf, pd.concat([one[["geometry"]] for one in earlier]))
+    again = in_the_same_place(gdf, pd.concat([other[["geometry"]] for other in earlier]))
     if again.any():
         nodes = Raw(gdf.set_axis(gdf.index + 1), layer.name, "node").describe(again)
         warn(f"{layer.name}: left out {nodes}: an earlier input lists a node in the same place.")

@@ -57,14 +57,14 @@ def _documents(text: str, request: Request) -> list[Any]:
 
 def _sign_of_more(document: dict[str, Any]) -> str | None:
     """How ArcGIS, WFS, OGC API, Overpass and paged lists say that the server holds more than it sent."""
-    wrappers = (document.get(key) for key in ("properties", "metadata", "meta", "pagination"))
-    facts = {key: value for one in (*wrappers, document) if isinstance(one, dict) for key, value in one.items()}
     if document.get("type") == "Feature":
         return None
-    sent = max((len(value) for value in document.values() if isinstance(value, list)), default=None)
+    facts = _paging_facts(document)
+    lengths = [len(value) for value in document.values() if isinstance(value, list)]
     for key in ("numberMatched", "totalFeatures"):
-        if type(facts.get(key)) is int and sent is not None:
-            return f"{key} is {facts[key]:,}" if facts[key] > len(document.get("features") or range(sent)) else None
+        if type(facts.get(key)) is int and lengths:
+            sent = len(document["features"]) if document.get("features") else max(lengths)
+            return f"{key} is {facts[key]:,}" if facts[key] > sent else None
     links = facts["links"] if isinstance(facts.get("links"), list) else []
     if any(isinstance(link, dict) and link.get("rel") == "next" for link in links):
         return "a link to the next page"
@@ -72,3 +72,12 @@ def _sign_of_more(document: dict[str, Any]) -> str | None:
         return str(facts["remark"])[:100]
     flags = ("exceededTransferLimit", "next", "next_page", "nextPageToken", "@odata.nextLink", "has_more", "truncated")
     return next((f"{key} is set" for key in flags if facts.get(key)), None)
+
+
+def _paging_facts(document: dict[str, Any]) -> dict[str, Any]:
+    """The document's members, and those of the objects in which servers wrap theirs."""
+    facts: dict[str, Any] = {}
+    for key in ("properties", "metadata", "meta", "pagination"):
+        if isinstance(document.get(key), dict):
+            facts |= document[key]
+    return facts | document

@@ -38,6 +38,7 @@ _HEADS = {
 }
 _VERDICTS = TRUTHS | dict.fromkeys(("ok", "worked", "works", "up"), True)
 _VERDICTS |= dict.fromkeys(("fail", "failed", "down"), False)
+_LEAST_CELLS = 3  # two names and a reading
 _EXAMPLE = "Head them from_node, to_node, and level_dbm or worked."
 
 
@@ -88,9 +89,13 @@ def _rows(source: Source, options: ReadOptions) -> tuple[str, str, list[Row], tu
         tables = {mark: list(rows_of(text, mark)) for mark in DELIMITERS}
     except (OSError, csv.Error) as error:
         raise InputError(f"{path} cannot be read ({error}). Check the file and its permissions.") from error
-    mark = max(tables, key=lambda one: sum(len(cells) >= 3 for _, cells in tables[one]))
+    mark = max(tables, key=lambda delimiter: _count_full_rows(tables[delimiter]))
     check_quotes(text, mark, 1, request)
     return str(path), "line", tables[mark], (path.absolute(),)
+
+
+def _count_full_rows(rows: list[Row]) -> int:
+    return sum(len(cells) >= _LEAST_CELLS for _, cells in rows)
 
 
 def _with_readings(tables: dict[str, list[Row]], wanted: str | None, path: Path) -> list[Row]:
@@ -128,12 +133,18 @@ def _rows_of_table(table: pd.DataFrame) -> list[Row]:
 
 
 def _places(cells: list[Any]) -> dict[str, list[int]]:
-    words = [
-        " ".join(re.findall(r"[a-z]+|\d+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", str(cell)).lower())) for cell in cells
-    ]
-    return {
-        key: [at for at, text in enumerate(words) if re.fullmatch(pattern, text)] for key, pattern in _HEADS.items()
-    }
+    """For each of our columns, the places of the titles that could mean it."""
+    titles = [_in_words(str(cell)) for cell in cells]
+    places = {}
+    for key, pattern in _HEADS.items():
+        places[key] = [at for at, title in enumerate(titles) if re.fullmatch(pattern, title)]
+    return places
+
+
+def _in_words(title: str) -> str:
+    """'fromNode' and 'FROM_NODE' are both 'from node', while 'dBm' stays one word."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", title).lower()
+    return " ".join(re.findall(r"[a-z]+|\d+", spaced))
 
 
 def _is_whole(places: dict[str, list[int]]) -> bool:
@@ -143,12 +154,11 @@ def _is_whole(places: dict[str, list[int]]) -> bool:
 def _header(rows: list[Row], name: str) -> tuple[Row, dict[str, int]]:
     """Where the two names are not headed as such, they are the first two other columns."""
     for row in rows[:HEADER_SEARCH_ROWS]:
-        places = _places(row[1])
         cells = row[1]
-        others = [
-            at for at, cell in enumerate(cells) if cell != "" and not any(at in found for found in places.values())
-        ]
+        places = _places(cells)
         if not places["from_node"] and not places["to_node"]:
+            headed = {at for found in places.values() for at in found}
+            others = [at for at, cell in enumerate(cells) if cell != "" and at not in headed]
             places["from_node"] = others[:1]
             places["to_node"] = others[1:2]
         if not (_is_whole(places) and places["from_node"] and places["to_node"]):

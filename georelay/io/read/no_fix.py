@@ -54,6 +54,7 @@ def _round_zero(xy: Floats, crs: CRS) -> tuple[Bools, Bools]:
     beside = distances < _BESIDE
     operation = crs.coordinate_operation
     # A false origin is put where nothing will be mapped. A true one, such as a pole, may well have a site.
-    if operation and any(one.value and one.name.lower().startswith(("false", "easting")) for one in operation.params):
+    parameters = operation.params if operation else []
+    if any(parameter.value and parameter.name.lower().startswith(("false", "easting")) for parameter in parameters):
         return at_zero | (from_origin < 1), beside | (from_origin < _NEAR)
     return at_zero, beside

@@ -92,20 +92,12 @@ def _written(raw: Raw, column: str, options: ReadOptions) -> Floats:
     numbers = np.array([cell if is_number(cell) and raw.unit != "line" else math.nan for cell in given], dtype=float)
     cells = [tidy(cell_text(cell)) if math.isnan(number) else "" for cell, number in zip(given, numbers, strict=True)]
     parts = [match.groups() for match in map(_WITH_UNIT.fullmatch, cells) if match]
-    marks = decimal_marks([number for number, _ in parts if "." in number or "," in number])
-    mark = options.decimal or (marks.pop() if len(marks) == 1 else None)
-    heights = np.array([parse_number(number, mark or ".") for number, _ in parts], dtype=float)
+    texts = [number for number, _ in parts]
+    mark = options.decimal or _only_decimal_mark(texts)
+    heights = np.array([parse_number(text, mark or ".") for text in texts], dtype=float)
     heights = np.where(np.isnan(numbers), heights, numbers)
-    if mark is None and (doubtful := [number for number, _ in parts if re.search(r"\d,\d", number)]):
-        raise InputError(
-            compose(
-                "The column {column!r} of {name} has {example!r}, whose comma may be a decimal mark or group "
-                "thousands. Name the decimal mark with {decimal=.} or {decimal=,}.",
-                column=column,
-                name=raw.name,
-                example=doubtful[0],
-            )
-        )
+    if mark is None:
+        _refuse_doubtful_commas(texts, raw, column)
     units = np.array([METRES_PER_UNIT[unit.lower()] if unit else math.nan for _, unit in parts])
     if options.planar and np.isfinite(units).any():
         raise InputError(
@@ -124,6 +116,25 @@ def _written(raw: Raw, column: str, options: ReadOptions) -> Floats:
     if np.isnan(units).any() and options.needs_heights:
         _doubt_the_unit(raw)
     return np.where(np.isnan(units), heights, heights * units / abs(metres_per_z(raw.crs_with_heights)))
+
+
+def _refuse_doubtful_commas(numbers: list[str], raw: Raw, column: str) -> None:
+    for number in numbers:
+        if re.search(r"\d,\d", number):
+            raise InputError(
+                compose(
+                    "The column {column!r} of {name} has {example!r}, whose comma may be a decimal mark or group "
+                    "thousands. Name the decimal mark with {decimal=.} or {decimal=,}.",
+                    column=column,
+                    name=raw.name,
+                    example=number,
+                )
+            )
+
+
+def _only_decimal_mark(numbers: list[str]) -> str | None:
+    marks = decimal_marks([number for number in numbers if "." in number or "," in number])
+    return marks.pop() if len(marks) == 1 else None
 
 
 def _lack_of_heights(raw: Raw, z: Floats, column: str | None) -> Message:

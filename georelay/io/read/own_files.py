@@ -53,7 +53,11 @@ def kinds_and_statuses(features: GeoDataFrame) -> tuple[list[str], list[str]]:
         return kinds, statuses
     for row, (name, description) in enumerate(zip(features["name"], features[column], strict=True)):
         said = _DESCRIBED.match(cell_text(description).replace("<br/>", " "))
-        if said and cell_text(name).split()[:1] == [said[3]] and (said[1] or re.fullmatch(r"S\d+", said[3])):
-            kinds[row] = said[2] or "site"
-            statuses[row] = (said[1] or "").lower()
+        if not said:
+            continue
+        status, kind, node = said.group(1, 2, 3)
+        is_named_alike = cell_text(name).split()[:1] == [node]
+        if is_named_alike and (status or re.fullmatch(r"S\d+", node)):
+            kinds[row] = kind or "site"
+            statuses[row] = (status or "").lower()
     return kinds, statuses

@@ -29,6 +29,8 @@ ANY_KIND = frozenset({POINTS, LINES, POLYGONS})
 MAX_SITES = 500_000
 # The titles of columns by which a message names a feature, best first.
 _NAMING = ("name", "node", r"(.*[._ ])?(long|adv|host|node|site)[._ ]?name", r".*[._ ]name|label|user", "id")
+_FEATURES_NAMED = 8
+_LONGEST_NAME = 40  # characters
 
 # With no CRS, values that look like degrees are WGS84 by the format's rule, by a guess, or not at all.
 Degrees = Literal["rule", "guess", "never"]
@@ -177,12 +179,22 @@ class Raw:
         rows = self.features[np.asarray(chosen)]
         rows = rows[~rows.index.duplicated()]
         labels = [str(number) for number in rows.index]
-        title = next((one for key in _NAMING for one in rows.columns if re.fullmatch(key, str(one).lower())), None)
+        title = _naming_column(rows)
         if title is not None:
-            for i, (value, known) in enumerate(zip(rows[title].head(8), rows[title].notna(), strict=False)):
-                labels[i] += f' "{str(value)[:40]}"' if known else ""
+            names = rows[title].head(_FEATURES_NAMED)
+            for i, (value, known) in enumerate(zip(names, names.notna(), strict=True)):
+                if known:
+                    labels[i] += f' "{str(value)[:_LONGEST_NAME]}"'
         units = f"{self.unit}s" if len(rows) > 1 else self.unit
         return f"{counted(len(rows), self.unit)} ({units} {name_some(labels)})"
+
+
+def _naming_column(features: GeoDataFrame) -> Any:
+    for pattern in _NAMING:
+        for title in features.columns:
+            if re.fullmatch(pattern, str(title).lower()):
+                return title
+    return None
 
 
 @dataclass(frozen=True)

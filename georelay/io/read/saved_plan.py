@@ -107,7 +107,8 @@ def read_saved_context(path: str | os.PathLike[str], *, engine: str = "pyogrio")
             )
     try:
         pictures = [
-            PictureFile(str(_raster(path, one["paths"])), one["crs"], planar) for one in record.get("pictures", [])
+            PictureFile(str(_raster(path, picture["paths"])), picture["crs"], planar)
+            for picture in record.get("pictures", [])
         ]
     except (KeyError, TypeError):
         warn(

@@ -5,6 +5,7 @@ import re
 import tempfile
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from geopandas import GeoDataFrame, GeoSeries
 
@@ -16,6 +17,8 @@ from georelay.io.read.request import ANY_KIND, FoundLayer, Raw, ReadOptions, Req
 from georelay.io.read.vector import gdal
 from georelay.model.inputs import Source
 from georelay.support.messages import compose
+
+_LAYERS_SHOWN = 40
 
 
 def load(source: Source, options: ReadOptions, role: Role) -> Raw:
@@ -32,9 +35,12 @@ def load_layers(source: Source, options: ReadOptions, role: Role, *, every: bool
             request = Request(str(path), options, role, Path(scratch))
             if path.is_dir() and path.suffix.lower() != ".gdb":
                 raise InputError(f"{path} is a folder. Give one file: {FORMAT_NAMES}.")
-            layers = layers_in(path.absolute(), request)
-            raws = [one.read() for one in layers if not one.only_by_name] if every and layer is None else []
-            raws = raws or [_choose(layers, layer, request)]
+            offers = layers_in(path.absolute(), request)
+            raws = []
+            if every and layer is None:
+                raws = [offer.read() for offer in offers if not offer.only_by_name]
+            if not raws:
+                raws = [_choose(offers, layer, request)]
             parts = [file for raw in raws for file in raw.paths if Path(scratch) not in file.parents]
     except OSError as error:
         raise InputError(
@@ -52,23 +58,27 @@ def _in_memory(source: Source, role: Role) -> Raw:
         columns = [column for column in index if column[0] not in source.columns] + attributes(source)
         return Raw(build_gdf(columns, source.geometry.to_numpy(), crs=source.crs).copy(), name)
     if type(source).__module__.startswith("fiona") and hasattr(source, "schema"):
-        if source.closed:
-            raise InputError(f"{name} is a closed fiona collection. Pass it while it is open, or pass its path.")
-        with engines.reading(name):
-            gdf = gdal.read_collection(source)
-        path = Path(source.path).absolute()
-        paths = (
-            [path, *(sidecars.files_of(path).values() if path.suffix.lower() == ".shp" else ())]
-            if path.exists()
-            else []
-        )
-        if source.driver == "GeoJSON" and gdf.crs == "EPSG:4326":  # GDAL says so even of metres
-            return Raw(gdf.set_crs(None, allow_override=True), name, degrees="rule", paths=tuple(paths))
-        return Raw(gdf, name, paths=tuple(paths))
+        return _from_fiona(source, name)
     raise InputError(
         f"{name} is a {type(source).__name__} with no geometry. "
         "Give a path, GeoDataFrame, GeoSeries or fiona collection."
     )
+
+
+def _from_fiona(collection: Any, name: str) -> Raw:
+    if collection.closed:
+        raise InputError(f"{name} is a closed fiona collection. Pass it while it is open, or pass its path.")
+    with engines.reading(name):
+        gdf = gdal.read_collection(collection)
+    path = Path(collection.path).absolute()
+    paths = []
+    if path.exists():
+        paths.append(path)
+        if path.suffix.lower() == ".shp":
+            paths.extend(sidecars.files_of(path).values())
+    if collection.driver == "GeoJSON" and gdf.crs == "EPSG:4326":  # GDAL says so even of metres
+        return Raw(gdf.set_crs(None, allow_override=True), name, degrees="rule", paths=tuple(paths))
+    return Raw(gdf, name, paths=tuple(paths))
 
 
 def locate(text: str, options: ReadOptions, role: Role) -> tuple[Path, str | None]:
@@ -90,38 +100,47 @@ def locate(text: str, options: ReadOptions, role: Role) -> tuple[Path, str | Non
     return path, layer
 
 
-def _choose(layers: list[FoundLayer], layer: str | None, request: Request) -> Raw:
-    if not layers:
+def _choose(offers: list[FoundLayer], layer: str | None, request: Request) -> Raw:
+    if not offers:
         raise InputError(f"{request.name} holds no layer with geometry. Give a file in one of: {FORMAT_NAMES}.")
-    unnamed = [one for one in layers if not one.only_by_name]
+    unnamed = [offer for offer in offers if not offer.only_by_name]
     if layer is not None:
-        matches = [one for one in layers if one.name == layer]
-        matches = matches or [one for one in layers if one.name.lower() == layer.lower()]
-        if not matches:
-            raise _undecided(f"has no layer {layer!r}. Its layers are", layers, request)
-        chosen = matches[-1]  # a KML folder, rather than the file of the same name
+        chosen = _by_name(offers, layer, request)
+        raw = chosen.read()
     elif len(unnamed) == 1:
         return unnamed[0].read()
     else:
-        # A layer of mixed polygons and multipolygons is declared as any geometry, so only a look can tell.
-        unnamed = [FoundLayer.of(one.name, one.read()) if one.kinds == ANY_KIND else one for one in unnamed]
-        fitting = ([one for one in unnamed if one.kinds & kinds] for kinds in request.role.kinds)
-        matches = next(filter(None, fitting), [])
-        if not matches:
-            raise _undecided(f"has no layer that suits the {request.role.name}. Its layers are", layers, request)
+        chosen = _by_geometry(unnamed, offers, request)
+        raw = chosen.read().noting(f"The layer {chosen.name!r} of {request.name} was taken as the {request.role.name}.")
+    if len(offers) > 1 and raw.name == request.name:
+        return replace(raw, name=f"{raw.name}, layer {chosen.name}")
+    return raw
+
+
+def _by_name(offers: list[FoundLayer], layer: str, request: Request) -> FoundLayer:
+    matches = [offer for offer in offers if offer.name == layer]
+    if not matches:
+        matches = [offer for offer in offers if offer.name.lower() == layer.lower()]
+    if not matches:
+        raise _undecided(f"has no layer {layer!r}. Its layers are", offers, request)
+    return matches[-1]  # a KML folder, rather than the file of the same name
+
+
+def _by_geometry(unnamed: list[FoundLayer], offers: list[FoundLayer], request: Request) -> FoundLayer:
+    """The only one of `unnamed` with the geometry that suits the role best. A refusal may list all `offers`."""
+    # A layer of mixed polygons and multipolygons is declared as any geometry, so only a look can tell.
+    known = [FoundLayer.of(offer.name, offer.read()) if offer.kinds == ANY_KIND else offer for offer in unnamed]
+    for kinds in request.role.kinds:
+        matches = [offer for offer in known if offer.kinds & kinds]
         if len(matches) > 1:
             raise _undecided(f"has several layers that could be the {request.role.name}:", matches, request)
-        chosen = matches[0]
-    raw = chosen.read()
-    if layer is None:
-        raw = raw.noting(f"The layer {chosen.name!r} of {request.name} was taken as the {request.role.name}.")
-    return (
-        replace(raw, name=f"{raw.name}, layer {chosen.name}") if len(layers) > 1 and raw.name == request.name else raw
-    )
+        if matches:
+            return matches[0]
+    raise _undecided(f"has no layer that suits the {request.role.name}. Its layers are", offers, request)
 
 
-def _undecided(cause: str, layers: list[FoundLayer], request: Request) -> InputError:
-    names = name_some(list(dict.fromkeys(one.name for one in layers)), 40)
+def _undecided(cause: str, offers: list[FoundLayer], request: Request) -> InputError:
+    names = name_some(list(dict.fromkeys(offer.name for offer in offers)), _LAYERS_SHOWN)
     return InputError(
         compose(
             "{name} {cause} {names}. Choose one with {layer_choice}.",

@@ -17,6 +17,11 @@ _ALPHABET_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874")
 _TWO_BYTE_PAGES = ("cp932", "gb18030", "cp949", "cp950")
 _WESTERN = re.compile(r"(?i)(cp|windows-)1252|iso-?8859-1|latin-?1")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][\x40-\x7e\x80-\xff]*")
+_WORDS_SAMPLED = 2000
+_HEAD = 10_000  # the characters that tell text from binary data
+_CHARACTERS_PER_STRAY = 3  # with more that are not ASCII for each stray byte, text is UTF-8 at heart
+_TIDY_SHARE = 0.8  # of words, above which text has one byte for each letter
 
 
 def read_text(path: Path, request: Request, declared: str | None = None) -> str:
@@ -40,7 +45,7 @@ def read_text(path: Path, request: Request, declared: str | None = None) -> str:
 
 def _is_binary(text: str) -> bool:
     """Zeros alone prove nothing: fixed-width exports pad text with them."""
-    head = text[:10_000]
+    head = text[:_HEAD]
     return len(re.findall(r"[\x01-\x08\x0e-\x19]", head)) > len(head) / 100 or not head.strip("\0")
 
 
@@ -57,20 +62,24 @@ def decoder(data: bytes, request: Request, declared: str | None) -> Callable[[by
                 chosen=chosen,
             )
         )
-    words = list(dict.fromkeys(re.findall(rb"[A-Za-z]{0,30}[\x80-\xff][\x40-\x7e\x80-\xff]*", data)))[:2000]
+    words = list(dict.fromkeys(_FOREIGN_WORD.findall(data)))[:_WORDS_SAMPLED]
     # Many programs declare Western text whatever they write.
     is_doubted = bool(declared and _WESTERN.fullmatch(declared)) and _is_another_script(words)
     if not chosen and declared and not is_doubted and _fits(data, declared):
         chosen = declared
-    if not chosen and _is_binary(data[:10_000].decode("latin-1")):
+    if not chosen and _is_binary(data[:_HEAD].decode("latin-1")):
         chosen = "latin-1"  # for the caller to refuse
     if chosen:
         return partial(bytes.decode, encoding=chosen, errors="replace")
+    return _guessed_decoder(data, words, request, declared)
 
+
+def _guessed_decoder(data: bytes, words: list[bytes], request: Request, declared: str | None) -> Callable[[bytes], str]:
+    """Warns of the guess, with a word by which to judge it."""
     lenient = data.decode(errors="surrogateescape")
     strays = len(_STRAY_BYTE.findall(lenient))
     decode: Callable[[bytes], str]
-    if len(re.findall(r"[^\0-\x7f]", lenient)) > 3 * strays:
+    if len(re.findall(r"[^\0-\x7f]", lenient)) > _CHARACTERS_PER_STRAY * strays:
         encoding = "UTF-8 with some cp1252"
         decode = _patched_utf8
         example = re.findall(rf"\w*{_STRAY_BYTE.pattern}\w*", lenient)[0].encode(errors="surrogateescape")
@@ -116,13 +125,7 @@ def _guess(words: list[bytes], data: bytes) -> str:
     if _is_another_script(words):
         from charset_normalizer import from_bytes
 
-        # Bytes of a two-byte encoding, taken one at a time, give capitals all over a word.
-        as_cyrillic = sample.decode("cp1251", "replace").split()
-        tidy = sum(word.isalpha() and (word[1:].islower() or word.isupper()) for word in as_cyrillic)
-        pages = _ALPHABET_PAGES if tidy > 0.8 * len(as_cyrillic) else (*_TWO_BYTE_PAGES, *_ALPHABET_PAGES)
-        # Chinese and Korean, taken for Japanese, give its half-width letters.
-        is_half_width = len(re.findall("[\uff61-\uff9f]", sample.decode("cp932", "replace"))) > len(sample) / 2
-        if fitting := [page for page in pages if _fits(data, page) and not (page == "cp932" and is_half_width)]:
+        if fitting := _pages_of_other_scripts(sample, data):
             best = from_bytes(sample, cp_isolation=fitting).best()
             return fitting[0] if best is None or best.coherence == 0 else best.encoding
 
@@ -131,3 +134,17 @@ def _guess(words: list[bytes], data: bytes) -> str:
         return len(re.findall(r"[£³¹¥¼½¾¿¯¦¨¸ˇ˘˛˙][a-zà-ž]|[a-z][£¹³¥ŸŒŠŽ¼¾¿]", sample.decode(page)))
 
     return min((page for page in _LATIN_PAGES if _fits(data, page)), key=oddities, default="latin-1")
+
+
+def _pages_of_other_scripts(sample: bytes, data: bytes) -> list[str]:
+    """The code pages that `data` could be in, likeliest first."""
+    # Bytes of a two-byte encoding, taken one at a time, give capitals all over a word.
+    as_cyrillic = sample.decode("cp1251", "replace").split()
+    tidy = [word for word in as_cyrillic if word.isalpha() and (word[1:].islower() or word.isupper())]
+    is_alphabet = len(tidy) > _TIDY_SHARE * len(as_cyrillic)
+    pages = list(_ALPHABET_PAGES if is_alphabet else _TWO_BYTE_PAGES + _ALPHABET_PAGES)
+    # Chinese and Korean, taken for Japanese, give its half-width letters.
+    half_width = re.findall("[\uff61-\uff9f]", sample.decode("cp932", "replace"))
+    if len(half_width) > len(sample) / 2 and "cp932" in pages:
+        pages.remove("cp932")
+    return [page for page in pages if _fits(data, page)]

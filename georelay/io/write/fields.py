@@ -19,6 +19,8 @@ _OWN_TYPES = {
     **dict.fromkeys(("antenna_m", "loss_db", "margin_db", "measured_loss_db"), "float64"),
     **dict.fromkeys(("hops", "worst_hops"), "Int64"),
 }
+_EXACT_IN_FLOAT = 2**53  # whole numbers below this lose no digit
+_INT64_LIMIT = 2**63
 
 
 @dataclass(frozen=True)
@@ -39,10 +41,8 @@ def to_field(name: str, values: Any, *, datetimes: bool = True) -> Field:
         column = column.astype(_OWN_TYPES[name])
     elif isinstance(column.dtype, pd.CategoricalDtype):
         column = column.astype(object)
-    kind = pd.api.types.infer_dtype(column[~null], skipna=False)
-    if column.dtype == object and kind in ("integer", "mixed-integer-float"):
-        kind = kind if all(abs(value) < 2**53 for value in column[~null]) else "mixed"
-    if kind == "integer" and (null.all() or column.max() < 2**63):
+    kind = _inferred_kind(column[~null])
+    if kind == "integer" and (null.all() or column.max() < _INT64_LIMIT):
         return Field(name, "int", column.to_numpy(dtype=np.int64, na_value=0), null)
     if kind in ("floating", "mixed-integer-float"):
         return Field(name, "float", column.to_numpy(dtype=np.float64, na_value=np.nan), null)
@@ -52,13 +52,26 @@ def to_field(name: str, values: Any, *, datetimes: bool = True) -> Field:
     if kind == "date" and all(type(item) is datetime.date for item in items if item is not None):
         return Field(name, "date", np.array(items, dtype="datetime64[D]"), null)
     if kind in ("datetime", "datetime64") and datetimes:
-        aware = {item.tzinfo is not None for item in items if item is not None}
-        if len(aware) < 2:
-            moments = [
-                item and item.replace(tzinfo=None) - (item.utcoffset() or datetime.timedelta()) for item in items
-            ]
-            return Field(name, "utc" if True in aware else "datetime", np.array(moments, dtype="datetime64[ms]"), null)
+        are_aware = {item.tzinfo is not None for item in items if item is not None}
+        if are_aware != {True, False}:
+            moments = np.array([None if item is None else _without_zone(item) for item in items], "datetime64[ms]")
+            return Field(name, "utc" if True in are_aware else "datetime", moments, null)
     return Field(name, "str", as_array([None if item is None else _text(item) for item in items]), null)
+
+
+def _inferred_kind(known: pd.Series) -> str:
+    """pandas' word for the values. Python numbers that a float would round count as mixed."""
+    kind: str = pd.api.types.infer_dtype(known, skipna=False)
+    are_python_numbers = known.dtype == object and kind in ("integer", "mixed-integer-float")
+    if are_python_numbers and not all(abs(value) < _EXACT_IN_FLOAT for value in known):
+        return "mixed"
+    return kind
+
+
+def _without_zone(moment: datetime.datetime) -> datetime.datetime:
+    """In UTC, if it has a zone."""
+    offset = moment.utcoffset() or datetime.timedelta()
+    return moment.replace(tzinfo=None) - offset
 
 
 def json_values(values: Any) -> list[Any]:

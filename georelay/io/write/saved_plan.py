@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from geopandas import GeoDataFrame
 
@@ -45,22 +46,10 @@ def check_replaceable(target: Path) -> None:
 def write_plan(layers: PlanLayers, path: Path, *, target: Path, engine: str) -> None:
     """Write at `path` what is to replace `target`: the plan, and whatever else `target` holds."""
     taken = _carry_over(target, path) | set(MAIN_LAYERS)
-    gdfs = {
-        "relays": [layers.relays],
-        "links": [cut_links(layers.links)],
-        "sites": [layers.sites],
-        "zones": list(layers.zones),
-        "area": [] if layers.area is None else [layers.area],
-        "candidates": [] if layers.candidates is None else [layers.candidates],
-    }
-    gdfs |= {
-        role: [gdf]
-        for role in ("gateways", "gateway_candidates", "clutter", "measured")
-        if (gdf := getattr(layers, role)) is not None
-    }
-    if layers.context.shapes:
-        gdfs["context"] = list(layers.context.shapes)
-    names = {role: [role if role in MAIN_LAYERS else free_name(role, taken) for _ in gdfs[role]] for role in gdfs}
+    gdfs = _by_role(layers)
+    names = {}
+    for role in gdfs:
+        names[role] = [role if role in MAIN_LAYERS else free_name(role, taken) for _ in gdfs[role]]
     for role in gdfs:
         for name, gdf in zip(names[role], gdfs[role], strict=True):
             add_layer(
@@ -71,7 +60,39 @@ def write_plan(layers: PlanLayers, path: Path, *, target: Path, engine: str) -> 
                 has_z=role in (*MAIN_LAYERS, "gateways") and layers.settings.metric_used.has_heights,
                 engine=engine,
             )
-    record = {
+    record = _record(layers, names, target)
+    with geopackage.connect(path) as database:
+        add_table(database, RECORD_TABLE, "key TEXT NOT NULL UNIQUE, value TEXT NOT NULL")
+        rows = [(key, json.dumps(value)) for key, value in record.items()]
+        database.executemany(f"INSERT INTO {RECORD_TABLE} (key, value) VALUES (?, ?)", rows)  # nosec B608
+        ours = [(_DESCRIPTION, name) for role in names for name in names[role]]
+        database.executemany("UPDATE gpkg_contents SET description = ? WHERE table_name = ?", ours)
+        qgis_styles.store(database, names, layers)
+        if database.execute("PRAGMA quick_check").fetchone() != ("ok",):
+            raise OSError("the file came out damaged, as on a full disk")
+
+
+def _by_role(layers: PlanLayers) -> dict[str, list[GeoDataFrame]]:
+    gdfs = {
+        "relays": [layers.relays],
+        "links": [cut_links(layers.links)],
+        "sites": [layers.sites],
+        "zones": list(layers.zones),
+        "area": [] if layers.area is None else [layers.area],
+        "candidates": [] if layers.candidates is None else [layers.candidates],
+    }
+    for role in ("gateways", "gateway_candidates", "clutter", "measured"):
+        gdf = getattr(layers, role)
+        if gdf is not None:
+            gdfs[role] = [gdf]
+    if layers.context.shapes:
+        gdfs["context"] = list(layers.context.shapes)
+    return gdfs
+
+
+def _record(layers: PlanLayers, names: dict[str, list[str]], target: Path) -> dict[str, Any]:
+    """What a plan holds besides its layers. `names` has the tables of each role."""
+    return {
         "format_version": _format_version(layers),
         "georelay_version": georelay.__version__,
         "plan_id": layers.id_of_positions,
@@ -83,17 +104,10 @@ def write_plan(layers: PlanLayers, path: Path, *, target: Path, engine: str) -> 
         "dem": _raster_paths(layers.dem, target),
         "more_tiles": [_raster_paths(tile, target) for tile in layers.more_tiles],
         "clutter_raster": _raster_paths(layers.clutter_raster, target),
-        "pictures": [{"paths": _raster_paths(one.path, target), "crs": one.crs} for one in layers.context.pictures],
+        "pictures": [
+            {"paths": _raster_paths(picture.path, target), "crs": picture.crs} for picture in layers.context.pictures
+        ],
     }
-    with geopackage.connect(path) as database:
-        add_table(database, RECORD_TABLE, "key TEXT NOT NULL UNIQUE, value TEXT NOT NULL")
-        rows = [(key, json.dumps(value)) for key, value in record.items()]
-        database.executemany(f"INSERT INTO {RECORD_TABLE} (key, value) VALUES (?, ?)", rows)  # nosec B608
-        ours = [(_DESCRIPTION, name) for role in names for name in names[role]]
-        database.executemany("UPDATE gpkg_contents SET description = ? WHERE table_name = ?", ours)
-        qgis_styles.store(database, names, layers)
-        if database.execute("PRAGMA quick_check").fetchone() != ("ok",):
-            raise OSError("the file came out damaged, as on a full disk")
 
 
 def _format_version(layers: PlanLayers) -> int:

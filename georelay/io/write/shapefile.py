@@ -22,6 +22,11 @@ from georelay.io.write.fields import Field, to_field
 
 _NAME_BYTES = 10
 _TEXT_BYTES = 254
+# GDAL would read whole numbers of more than 18 characters as floats.
+_INT_CEILING = 10**18
+_INT_FLOOR = -(10**17)
+_FLOAT_CEILING = 1e22  # larger numbers are written as text
+_SAME_DEGREES = 2e-5  # about 2 m
 
 
 def write(gdf: GeoDataFrame, path: Path, *, geometry_type: str, own: Collection[str], engine: str) -> None:
@@ -63,15 +68,15 @@ def _check_prj(gdf: GeoDataFrame, path: Path) -> None:
     except CRSError:
         raise OSError("its CRS could not be written to a .prj file") from None
     xy = shapely.get_coordinates(gdf.geometry.to_numpy()[:1])
-    if not np.allclose(to_lonlat(xy, gdf.crs), to_lonlat(xy, written), rtol=0, atol=2e-5):  # about 2 m
+    if not np.allclose(to_lonlat(xy, gdf.crs), to_lonlat(xy, written), rtol=0, atol=_SAME_DEGREES):
         warn(f"A .prj file cannot hold all of the CRS, so other programs may misplace {path.name}. Use a .gpkg.")
 
 
 def _fitted(field: Field, path: Path) -> Field:
     known = field.values[~field.null]
-    if field.kind == "int" and ((known >= 10**18) | (known <= -(10**17))).any():  # GDAL would read these as floats
+    if field.kind == "int" and ((known >= _INT_CEILING) | (known <= _INT_FLOOR)).any():
         return replace(field, kind="str", values=as_array([str(value) for value in field.values]))
-    if field.kind == "float" and (np.abs(known) >= 1e22).any():
+    if field.kind == "float" and (np.abs(known) >= _FLOAT_CEILING).any():
         return replace(field, kind="str", values=as_array([repr(value) for value in field.values.tolist()]))
     if field.kind == "str" and any(len(text.encode()) > _TEXT_BYTES for text in known):
         warn(f"A Shapefile holds {_TEXT_BYTES} bytes of text, so {field.name} is cut in {path.name}. Use a .gpkg.")

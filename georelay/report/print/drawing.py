@@ -74,16 +74,7 @@ class MapDrawing:
         `annotate` runs at each redraw, with the view that the axes then have. It returns the labels that it drew.
         """
         backdrop = Backdrop(ax, self.content, view) if self._has_backdrop else None
-        interval = (
-            self.content.layers.settings.units.length(backdrop.contours.interval)
-            if backdrop and backdrop.contours
-            else ""
-        )
-        key = {
-            f"Contours, {interval}" if name == _CONTOURS else name: artist
-            for name, artist in self._key.items()
-            if name != _CONTOURS or interval
-        }
+        key = self._key_with(backdrop)
         grid_lines = grid.grid_lines(self.content, view)
         draw_lines(
             ax, np.array([shapely.LineString(line.xy) for line in grid_lines], dtype=object), zorder=1.5, **_GRID
@@ -128,6 +119,17 @@ class MapDrawing:
                 backdrop.write_names(pen, now, labels)
 
         ax.add_artist(Drawing(paint, zorder=8))
+
+    def _key_with(self, backdrop: Backdrop | None) -> dict[str, Any]:
+        """Contours are listed only where there are some, and with their interval."""
+        key = {}
+        for name, artist in self._key.items():
+            if name != _CONTOURS:
+                key[name] = artist
+            elif backdrop and backdrop.contours:
+                interval = self.content.layers.settings.units.length(backdrop.contours.interval)
+                key[f"Contours, {interval}"] = artist
+        return key
 
     def _legend_entries(self) -> dict[str, Artist]:
         content = self.content

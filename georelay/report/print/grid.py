@@ -15,6 +15,9 @@ LABEL_ROOM = 9.0  # points, under the map and to its left
 _SIZE = 6.0
 _SPACING = 52.0  # points between two lines, at least
 _SAMPLES = 9
+_POLAR_INTERVAL = 30  # degrees between the meridians of a map that shows a pole
+_POINTS_ON_LINE = 24
+_POINTS_ROUND_POLE = 180
 
 
 class GridLine(NamedTuple):
@@ -27,22 +30,39 @@ def grid_lines(content: MapContent, view: View) -> list[GridLine]:
     counts = np.maximum(view.size // _SPACING, 2).astype(int).tolist()
     samples = grid_points(*np.linspace(view.low, view.high, _SAMPLES).T)
     x, y = content.to_world(samples).T
-    pole = projection and projection.pole_within(view.low, view.high)
-    if projection:
-        x = x[len(x) // 2] + (x - x[len(x) // 2] + 180) % 360 - 180  # unbroken across 180°
-    xs = np.arange(-180.0, 181, 30) if pole else _round_values(x, counts[0])
-    ys = _round_values(np.append(y, pole[0]) if pole else y, counts[1])
     if not projection:
-        lines = [GridLine(np.array([(at, ys[0]), (at, ys[-1])]), f"x {_digits(at, xs)}") for at in xs]
-        return lines + [GridLine(np.array([(xs[0], at), (xs[-1], at)]), f"y {_digits(at, ys)}") for at in ys]
-    south, north = np.clip(ys[[0, -1]], -90, 90)
-    lines = [GridLine(np.linspace((at, south), (at, north), 24), _angle((at + 180) % 360 - 180, xs, "EW")) for at in xs]
-    steps = 180 if pole else 24
-    lines += [
-        GridLine(np.linspace((xs[0], at), (xs[-1], at), steps), _angle(at, ys, "NS")) for at in ys if abs(at) < 90
-    ]
+        return _straight_lines(_round_values(x, counts[0]), _round_values(y, counts[1]))
+    pole = projection.pole_within(view.low, view.high)
+    if pole:
+        longitudes = np.arange(-180.0, 181, _POLAR_INTERVAL)
+        latitudes = _round_values(np.append(y, pole[0]), counts[1])
+        lines = _graticule(longitudes, latitudes, _POINTS_ROUND_POLE)
+    else:
+        middle = x[len(x) // 2]
+        unbroken = middle + (x - middle + 180) % 360 - 180  # across 180°
+        lines = _graticule(_round_values(unbroken, counts[0]), _round_values(y, counts[1]), _POINTS_ON_LINE)
     lines = [GridLine(projection.from_degrees(line.xy), line.label) for line in lines]
     return [line for line in lines if np.isfinite(line.xy).all()]
+
+
+def _straight_lines(xs: Floats, ys: Floats) -> list[GridLine]:
+    upright = [GridLine(np.array([(at, ys[0]), (at, ys[-1])]), f"x {_digits(at, xs)}") for at in xs]
+    level = [GridLine(np.array([(xs[0], at), (xs[-1], at)]), f"y {_digits(at, ys)}") for at in ys]
+    return upright + level
+
+
+def _graticule(longitudes: Floats, latitudes: Floats, points_on_parallel: int) -> list[GridLine]:
+    """Meridians, then parallels, in degrees."""
+    south, north = np.clip(latitudes[[0, -1]], -90, 90)
+    lines = []
+    for longitude in longitudes:
+        meridian = np.linspace((longitude, south), (longitude, north), _POINTS_ON_LINE)
+        lines.append(GridLine(meridian, _angle((longitude + 180) % 360 - 180, longitudes, "EW")))
+    for latitude in latitudes:
+        if abs(latitude) < 90:
+            parallel = np.linspace((longitudes[0], latitude), (longitudes[-1], latitude), points_on_parallel)
+            lines.append(GridLine(parallel, _angle(latitude, latitudes, "NS")))
+    return lines
 
 
 def _round_values(values: Floats, count: int) -> Floats:

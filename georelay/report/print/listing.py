@@ -1,6 +1,6 @@
 """The PDF's tables: the schedule of gateways and relays, the weak links, and the list of sites."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import zip_longest
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from georelay.report.links import signals
 from georelay.report.network import Network
 from georelay.report.print.page import Page, write
 from georelay.report.print.pen import FAINT, Pen, corners, shorten, text_width, wrap
-from georelay.report.schedule import Entry, distances
+from georelay.report.schedule import Entry, Neighbour, distances
 from georelay.support.arrays import Bools, Ints
 
 _SIZE = 7.5
@@ -26,6 +26,8 @@ _BOX = "\0"  # a cell that holds a box to tick; no user's text can contain it
 _CODE = 42.0  # the side of a QR code
 _QUIET = 6.0  # the blank that a scanner needs round it
 _WRITING_ROOM = 20.0
+_LEAST_ELASTIC = 50  # the width that is kept for the column that wraps
+_NOTE_INSET = 80  # by which a note is narrower than its table
 
 
 class Column(NamedTuple):
@@ -49,27 +51,32 @@ def relay_pages(page: Page, network: Network, entries: list[Entry], sheets: list
         Column(["Slack", unit], [[e.slack] for e in entries], align=1),
         Column(["Ground", unit], [[e.elevation] for e in entries], align=1),
         Column(["Antenna", unit], [[e.antenna] for e in entries], align=1),
-        Column(
-            ["Hears"],
-            [[f"{n.node} {n.name}".strip() for n in e.listed] for e in entries],
-            elastic=True,
-            by_line=True,
-        ),
-        Column(["Distance", unit], [[n.distance for n in e.listed] for e in entries], align=1),
-        Column(
-            ["Bearing", "" if network.flat else "true"],
-            [[f"{n.bearing}°" if n.bearing else n.plumb for n in e.listed] for e in entries],
-            align=1,
-        ),
-        Column(["Rise", unit], [[n.rise for n in e.listed] for e in entries], align=1),
-        Column(["Loss", "dB"], [[n.signal.loss for n in e.listed] for e in entries], align=1),
-        Column(["Margin", "dB"], [[n.signal.margin for n in e.listed] for e in entries], align=1),
-        Column(["Link"], [[n.signal.remark for n in e.listed] for e in entries]),
+        *_neighbour_columns(network, entries, unit),
     ]
-    position = ("Built at: x", "y") if network.flat else ("Built at: latitude", "longitude")
-    blanks = (*position, *(["height"] if network.has_heights else []), "Note")
-    extras = [_Extras("" if network.flat else _map_link(e), blanks if e.status == NEW else ()) for e in entries]
-    return _pages(page, columns, [[note for note in _notes(e) if note] for e in entries], extras)
+    notes = [_notes(entry) for entry in entries]
+    extras = [_extras(network, entry) for entry in entries]
+    return _pages(page, columns, notes, extras)
+
+
+def _neighbour_columns(network: Network, entries: list[Entry], unit: str) -> list[Column]:
+    """Each cell has a line for each node that is heard."""
+
+    def cells(text_of: Callable[[Neighbour], str]) -> list[list[str]]:
+        return [list(map(text_of, entry.listed)) for entry in entries]
+
+    return [
+        Column(["Hears"], cells(lambda other: f"{other.node} {other.name}".strip()), elastic=True, by_line=True),
+        Column(["Distance", unit], cells(lambda other: other.distance), align=1),
+        Column(["Bearing", "" if network.flat else "true"], cells(_direction), align=1),
+        Column(["Rise", unit], cells(lambda other: other.rise), align=1),
+        Column(["Loss", "dB"], cells(lambda other: other.signal.loss), align=1),
+        Column(["Margin", "dB"], cells(lambda other: other.signal.margin), align=1),
+        Column(["Link"], cells(lambda other: other.signal.remark)),
+    ]
+
+
+def _direction(neighbour: Neighbour) -> str:
+    return f"{neighbour.bearing}°" if neighbour.bearing else neighbour.plumb
 
 
 def _map_link(entry: Entry) -> str:
@@ -124,9 +131,10 @@ def _node_cell(entry: Entry) -> list[str]:
     return lines
 
 
-def _notes(entry: Entry) -> tuple[str, ...]:
+def _notes(entry: Entry) -> list[str]:
+    name = f"Name: {entry.name}" if entry.name else ""
     use = entry.route.in_words() if entry.neighbours else "The plan does not use it."
-    return entry.further_sites, entry.name and f"Name: {entry.name}", entry.sharing, use
+    return [note for note in (entry.further_sites, name, entry.sharing, use) if note]
 
 
 def _has_own_grid(network: Network) -> bool:
@@ -149,6 +157,17 @@ class _Extras(NamedTuple):
     blanks: Sequence[str] = ()  # the titles of lines to write on, along its foot
 
 
+def _extras(network: Network, entry: Entry) -> _Extras:
+    """A code that opens a map, and for a new node the blanks that say where it was built."""
+    code = "" if network.flat else _map_link(entry)
+    if entry.status != NEW:
+        return _Extras(code)
+    blanks = ["Built at: x", "y"] if network.flat else ["Built at: latitude", "longitude"]
+    if network.has_heights:
+        blanks.append("height")
+    return _Extras(code, (*blanks, "Note"))
+
+
 class _Row(NamedTuple):
     lines: list[_Line]
     extras: _Extras = _Extras()
@@ -159,55 +178,87 @@ class _Row(NamedTuple):
         return max(height, _CODE + 2 * _QUIET) if self.extras.code else height
 
 
+class _Grid(NamedTuple):
+    """Where the columns of a table stand, and how large its type is."""
+
+    columns: list[Column]
+    anchors: list[float]  # the x to which each column aligns its text
+    width: float
+    elastic_width: float
+    size: float
+
+    def header(self) -> list[_Line]:
+        return self._lines([column.header for column in self.columns], is_header=True)
+
+    def row(self, number: int, notes: list[str]) -> list[_Line]:
+        lines = self._lines([self._fitted(column, column.cells[number]) for column in self.columns], is_header=False)
+        for note in notes:
+            for part in wrap(note, self.width - _NOTE_INSET, self.size):
+                lines.append([_Text(self.anchors[1], part)])
+        return lines
+
+    def _lines(self, cells: list[Sequence[str]], *, is_header: bool) -> list[_Line]:
+        lines = []
+        for depth, texts in enumerate(zip_longest(*cells, fillvalue="")):
+            line = []
+            for anchor, column, text in zip(self.anchors, self.columns, texts, strict=True):
+                is_bold = is_header or (column.bold and depth == 0)
+                line.append(_Text(anchor, text, is_bold, column.align))
+            lines.append(line)
+        return lines
+
+    def _fitted(self, column: Column, lines: list[str]) -> list[str]:
+        if column.by_line:
+            return [shorten(line, self.elastic_width, self.size) for line in lines]
+        if column.elastic:
+            return [part for line in lines for part in wrap(line, self.elastic_width, self.size)]
+        return lines
+
+
+def _grid(columns: list[Column], left: float, across: float) -> _Grid:
+    """Fixed columns get the width that they need, then the elastic one, and the gaps share what remains."""
+    widths = [0.0 if column.elastic else _widest(column) for column in columns]
+    room_for_fixed = across - _GAP * len(columns) - _LEAST_ELASTIC
+    size = _SIZE * min(1.0, room_for_fixed / sum(widths))  # smaller only for very long numbers
+    widths = [width * size / _SIZE for width in widths]
+    left_over = across - sum(widths) - _GAP * (len(columns) - 1)
+    wanted = max((_widest(column) + 1 for column in columns if column.elastic), default=0)
+    elastic = min(left_over, wanted)
+    gap = _GAP + min(2 * _GAP, (left_over - elastic) / len(columns))
+    anchors = []
+    x = left
+    for column, width in zip(columns, widths, strict=True):
+        anchors.append(x + column.align * width)
+        x += (elastic if column.elastic else width) + gap
+    return _Grid(columns, anchors, across, elastic, size)
+
+
 def _pages(
     page: Page, columns: list[Column], notes: list[list[str]], extras: Sequence[_Extras] = ()
 ) -> Iterator[Figure]:
     """Lay out a table. Empty columns are left out; a row's notes run under it, across the page."""
-    across = page.room - (_CODE + 2 * _QUIET if any(one.code for one in extras) else 0)
-    columns = [column for column in columns if any(any(lines) for lines in column.cells)]
-    widths = [0.0 if column.elastic else _widest(column) for column in columns]
-    size = _SIZE * min(1.0, (across - _GAP * len(columns) - 50) / sum(widths))  # smaller only for very long numbers
-    widths = [width * size / _SIZE for width in widths]
-    left_over = across - sum(widths) - _GAP * (len(columns) - 1)
-    elastic = min(left_over, max((_widest(column) + 1 for column in columns if column.elastic), default=0))
-    gap = _GAP + min(2 * _GAP, (left_over - elastic) / len(columns))
-    anchors = []
-    x = page.margin
-    for column, width in zip(columns, widths, strict=True):
-        anchors.append(x + column.align * width)
-        x += (elastic if column.elastic else width) + gap
-
-    def lines_of(cells: list[Sequence[str]], *, header: bool = False) -> list[_Line]:
-        return [
-            [
-                _Text(anchor, text, header or (column.bold and number == 0), column.align)
-                for anchor, column, text in zip(anchors, columns, texts, strict=True)
-            ]
-            for number, texts in enumerate(zip_longest(*cells, fillvalue=""))
-        ]
-
-    def fitted(column: Column, lines: list[str]) -> list[str]:
-        if column.by_line:
-            return [shorten(line, elastic, size) for line in lines]
-        return [part for line in lines for part in wrap(line, elastic, size)] if column.elastic else lines
-
-    header = _Row(lines_of([column.header for column in columns], header=True))
+    across = page.room
+    if any(extra.code for extra in extras):
+        across -= _CODE + 2 * _QUIET
+    filled = [column for column in columns if any(map(any, column.cells))]
+    grid = _grid(filled, page.margin, across)
+    header = _Row(grid.header())
     room = page.body[1] - header.height
     most_lines = int((room - _PADDING - _WRITING_ROOM) // _LEADING)
     rows = [header]
     used = 0.0
     for number, row_notes in enumerate(notes):
-        lines = lines_of([fitted(column, column.cells[number]) for column in columns])
-        lines += [[_Text(anchors[1], part)] for note in row_notes for part in wrap(note, across - 80, size)]
+        lines = grid.row(number, row_notes)
         for start in range(0, len(lines), most_lines):  # only a row taller than a page is split
-            row = _Row(lines[start : start + most_lines], extras[number] if extras and not start else _Extras())
+            own_extras = extras[number] if extras and start == 0 else _Extras()
+            row = _Row(lines[start : start + most_lines], own_extras)
             if used + row.height > room:
-                yield _figure(page, rows, size)
+                yield _figure(page, rows, grid.size)
                 rows = [header]
                 used = 0.0
             rows.append(row)
             used += row.height
-    yield _figure(page, rows, size)
+    yield _figure(page, rows, grid.size)
 
 
 def _widest(column: Column) -> float:

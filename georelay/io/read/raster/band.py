@@ -11,6 +11,7 @@ from pyproj import CRS
 from georelay.errors import InputError, warn
 from georelay.support.arrays import Floats
 
+_SAME_UNIT = 1e-4  # relative, so that the survey foot passes for the international one
 UNITS = (
     (r"(us|u s) ?(survey )?(ft|foot|feet)|(ft|foot|feet) ?us|survey (ft|foot|feet)", 1200 / 3937),
     (r"(international |intl )?(ft|foot|feet)", 0.3048),
@@ -103,13 +104,21 @@ def _metres_per_unit(band_unit: str | None, name: str, crs: CRS | None) -> float
                 f"{axes[0].unit_name}. Say which is right with {SET_UNIT}."
             )
         return 1.0
-    # Words may follow the unit, as in "metres above sea level", but "m/s" is no length.
-    factor = next((factor for pattern, factor in UNITS if re.match(rf"({pattern})\b", words)), None)
-    if factor is None or "/" in (band_unit or ""):
+    factor = _named_factor(words)
+    is_rate = "/" in (band_unit or "")  # as m/s is
+    if factor is None or is_rate:
         raise InputError(
             f"The values of {name} are in {band_unit!r}, which is not a known unit of height. "
             f"If they are heights, set their unit with {SET_UNIT}."
         )
-    if vertical and not math.isclose(factor, vertical.unit_conversion_factor, rel_tol=1e-4):
+    if vertical and not math.isclose(factor, vertical.unit_conversion_factor, rel_tol=_SAME_UNIT):
         warn(f"{name} gives its heights in {band_unit!r}, but its CRS says {vertical.unit_name!r}. The first is used.")
     return sign * factor
+
+
+def _named_factor(words: str) -> float | None:
+    """Words may follow the unit, as in "metres above sea level"."""
+    for pattern, factor in UNITS:
+        if re.match(rf"({pattern})\b", words):
+            return factor
+    return None

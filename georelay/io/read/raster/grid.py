@@ -15,7 +15,8 @@ class RasterGrid:
     """Maps WGS84 points (drawing points, if `crs` is None) to pixels, without a jump around the point `near`."""
 
     def __init__(self, transform: Any, width: int, height: int, crs: CRS | None, *, near: Floats) -> None:
-        self._forward, self._inverse = (np.reshape(tuple(one)[:6], (2, 3)) for one in (transform, ~transform))
+        self._forward = np.reshape(tuple(transform)[:6], (2, 3))
+        self._inverse = np.reshape(tuple(~transform)[:6], (2, 3))
         self._transformer = None if crs is None else _one_operation(crs.to_2d(), near)
         self._period = 0.0 if crs is None else _period(crs.to_2d())
         self._middle = transform.c + (transform.a * width + transform.b * height) / 2

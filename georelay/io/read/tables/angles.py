@@ -15,6 +15,8 @@ from georelay.io.read.tables.titles import MINUTES, SECONDS
 from georelay.support.arrays import Bools, Floats
 
 _SAMPLED = 1000
+_NEAR_COLUMNS = 3  # after one of whole degrees, in which its minutes are looked for
+_SAME_MINUTES = 1.01  # whole minutes may be rounded or cut off
 
 
 @dataclass(frozen=True)
@@ -33,30 +35,51 @@ def read_axis(sheet: Sheet, place: int, other_axis: int, sides: str, request: Re
     finer = _finer_columns(sheet, own, sides)
     doubts = []
     parts = [_sixtieths(sheet.columns[column], sides) for column in finer]
-    is_empty = np.array([[not re.search(r"\d", str(cell)) for cell in sheet.columns[one]] for one in finer], bool)
+    is_empty = np.array([_lack_digits(sheet.columns[column]) for column in finer], bool)
     if finer and _mostly_whole(degrees[~is_empty[0]]):
         degrees = _added_up(degrees, np.array(parts), is_empty)
-        if lacking := np.count_nonzero(is_empty[-1] & (parts[0] % 1 == 0) & ~is_empty[-1].all()):
-            doubts.append(
-                f"{sheet.name_of(finer[-1])} has no number in {counted(int(lacking), 'row')}, so 0 was taken."
-            )
+        if lacking := _count_lacking(parts[0], is_empty[-1]):
+            doubts.append(f"{sheet.name_of(finer[-1])} has no number in {counted(lacking, 'row')}, so 0 was taken.")
     else:
-        titled = [column for column in finer[:1] if not sheet.titles[column].is_vague]
-        unused = [column for column in titled if not _are_minutes_of(degrees, parts[0])]
-        if _mostly_whole(degrees):
-            beside = (column for column in range(place + 1, len(sheet.header))[:3] if column != other_axis)
-            unused += [column for column in beside if _holds_sixtieths(sheet.columns[column], sides)]
+        if finer and not sheet.titles[finer[0]].is_vague and not _are_minutes_of(degrees, parts[0]):
+            minutes: int | None = finer[0]
+        else:
+            minutes = _minutes_beside(sheet, place, other_axis, degrees, sides)
+        if minutes is not None:
+            doubts.append(_unused(sheet, minutes, place, "minutes", "lat_deg, lat_min and lat_sec"))
         finer = []
-        doubts += [_unused(sheet, column, place, "minutes", "lat_deg, lat_min and lat_sec") for column in unused[:1]]
 
-    side = find_side(sheet, place, own, max([place, *finer]), sides)
+    last = max([place, *finer])
+    side = find_side(sheet, place, own, last, sides)
     signed = with_sides(degrees, sheet, place, side, sides, request)
     if side is None and not (signed < 0).any():
-        near = (place - 1, max([place, *finer]) + 1, *own, other_axis + 1, other_axis + 2)
+        near = (place - 1, last + 1, *own, other_axis + 1, other_axis + 2)
         unused = [column for column in near if 0 <= column < len(sheet.header) and could_turn(sheet, column, sides)]
-        doubts += [_unused(sheet, column, place, "hemisphere", "lat_hem and lon_hem") for column in unused[:1]]
+        if unused:
+            doubts.append(_unused(sheet, unused[0], place, "hemisphere", "lat_hem and lon_hem"))
     by_title = side is None and not np.array_equal(signed, degrees, equal_nan=True)
     return Axis(signed, tuple(finer), side, by_title, tuple(doubts))
+
+
+def _lack_digits(cells: Cells) -> list[bool]:
+    return [not re.search(r"\d", str(cell)) for cell in cells]
+
+
+def _count_lacking(minutes: Floats, is_last_part_empty: Bools) -> int:
+    """The rows with whole minutes that lack a last part, which other rows have."""
+    if is_last_part_empty.all():
+        return 0
+    return int(np.count_nonzero(is_last_part_empty & (minutes % 1 == 0)))
+
+
+def _minutes_beside(sheet: Sheet, place: int, other_axis: int, degrees: Floats, sides: str) -> int | None:
+    """The first column after one of whole degrees that could hold its minutes."""
+    if not _mostly_whole(degrees):
+        return None
+    for column in range(place + 1, len(sheet.header))[:_NEAR_COLUMNS]:
+        if column != other_axis and _holds_sixtieths(sheet.columns[column], sides):
+            return column
+    return None
 
 
 def _unused(sheet: Sheet, column: int, place: int, part: str, titles: str) -> str:
@@ -91,7 +114,9 @@ def _finer_columns(sheet: Sheet, own: list[int], sides: str) -> list[int]:
     found = []
     for part in (MINUTES, SECONDS):
         column = next((column for column in own if sheet.titles[column].part == part), None)
-        if column is None and (column := next(fitting, None)) is None:
+        if column is None:
+            column = next(fitting, None)
+        if column is None:
             break
         found.append(column)
     return found
@@ -112,13 +137,14 @@ def _holds_sixtieths(cells: Cells, sides: str) -> bool:
 def _mostly_whole(degrees: Floats) -> bool:
     known = degrees[np.isfinite(degrees)]
     known = known[known != 0] if known.any() else known
-    return bool(np.count_nonzero(known % 1 == 0) * 2 >= len(known) > 0)
+    whole = int(np.count_nonzero(known % 1 == 0))
+    return len(known) > 0 and whole >= len(known) / 2
 
 
 def _are_minutes_of(degrees: Floats, minutes: Floats) -> bool:
     """Whether the column only repeats what decimal degrees say."""
     with np.errstate(invalid="ignore"):
-        return not (np.abs(np.abs(degrees) % 1 * 60 - np.abs(minutes)) > 1.01).any()
+        return not (np.abs(np.abs(degrees) % 1 * 60 - np.abs(minutes)) > _SAME_MINUTES).any()
 
 
 def _added_up(degrees: Floats, parts: Floats, is_empty: Bools) -> Floats:

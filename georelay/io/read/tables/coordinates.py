@@ -3,12 +3,14 @@
 import math
 import re
 from collections.abc import Callable, Iterable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from georelay.support.arrays import Floats
 
+_LARGEST = 1e300  # a whole number far above this has no float
 _TIDY = str.maketrans(
     {"−": "-", "–": "-", "º": "°", "˚": "°", "′": "'", "’": "'", "‘": "'", "´": "'", "″": '"', "”": '"', "“": '"'}
     | dict.fromkeys("\u00a0\u2009\u202f", " ")
@@ -51,7 +53,7 @@ def values(cells: Iterable[Any], parse: Callable[[str, str], float], how: str) -
 
 
 def _number(cell: Any) -> float:
-    return float(cell) if type(cell) in (int, float) and abs(cell) < 1e300 else math.nan
+    return float(cell) if type(cell) in (int, float) and abs(cell) < _LARGEST else math.nan
 
 
 def parse_angle(text: str, sides: str) -> float:
@@ -71,13 +73,22 @@ def parse_angle(text: str, sides: str) -> float:
         return math.nan  # in 48d12m30s the s may be seconds or south
     if "-" in text[1:] and not side:
         return math.nan  # 48-12-30 may be a date, and 48-49 a span
-    if any(len(part.partition(".")[0]) > 2 for part in parts[1:]):
-        return math.nan  # 5 040 000 is a northing
-    # Seconds that were rounded up to 60 are common; a fraction before the last part is a typing error.
-    if any("." in part for part in parts[:-1]) or any(float(part) > 60 for part in parts[1:]):
+    if not _are_sexagesimal(parts):
         return math.nan
     size = sum(float(part) / 60**place for place, part in enumerate(parts))
     return -size if sign == "-" or side == sides[1] else float(size)
+
+
+def _are_sexagesimal(parts: list[str]) -> bool:
+    """Whether these can be degrees, then minutes, then seconds."""
+    for coarser, finer in pairwise(parts):
+        if "." in coarser:
+            return False  # a fraction before the last part is a typing error
+        if len(finer.partition(".")[0]) > 2:
+            return False  # 5 040 000 is a northing
+        if float(finer) > 60:
+            return False  # 60 itself is common, from seconds that were rounded up
+    return True
 
 
 def parse_number(text: str, mark: str) -> float:

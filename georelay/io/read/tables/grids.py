@@ -15,7 +15,7 @@ from georelay.io.columns import cell_text
 from georelay.io.degrees import WGS84
 from georelay.io.read.crs import declared_crs
 from georelay.io.read.request import Request
-from georelay.io.read.tables.sheet import Positions, Sheet
+from georelay.io.read.tables.sheet import Positions, Sheet, has_position
 from georelay.io.read.tables.titles import SIDE
 from georelay.support.arrays import Floats, Ints
 from georelay.support.messages import compose, keyword
@@ -24,6 +24,7 @@ _ZONE_COUNT = 60
 _ZONE_WIDTH = 6  # degrees of longitude, from 180°W
 _NEAR_ZONES = 2  # to either side
 _BANDS = "CDEFGHJKLMNPQRSTUVWX"
+_SURE_BANDS = frozenset(_BANDS) - {"N", "S"}  # those two may be hemispheres
 _FIRST_LATITUDE = -80  # of the first band
 _BAND_HEIGHT = 8  # degrees
 _LAST_BAND_HEIGHT = 12
@@ -49,28 +50,33 @@ Zone = tuple[int, bool]  # its number, and whether it is southern
 
 def in_stated_grids(found: Positions, sheet: Sheet, request: Request) -> Positions:
     """The positions in one CRS. A row that does not state its grid, where the others do, is unreadable."""
-    rows = np.flatnonzero(np.isfinite(found.xy).all(axis=1) & found.xy.any(axis=1))
+    rows = np.flatnonzero(has_position(found.xy))
     if request.options.planar or not len(rows):
         return found
     titles = [" ".join(title.words) for title in sheet.titles]
     for place, title in enumerate(titles):
-        if (
-            _CODE_TITLE.search(title)
-            and not sheet.titles[place].axis
-            and (codes := _matches(sheet, place, rows, _CODE))
-        ):
-            stated = {row: f"EPSG:{match[1]}" for row, match in codes.items()}
-            crss = {code: declared_crs(code, request) for code in dict.fromkeys(stated.values())}
-            groups = [(crs, [row for row in stated if stated[row] == code]) for code, crs in crss.items()]
-            return _gathered(found, groups, None, (place,), f"in {name_some(list(crss))}", request)
+        if not _CODE_TITLE.search(title) or sheet.titles[place].axis:
+            continue
+        if codes := _matches(sheet, place, rows, _CODE):
+            return _in_coded_crss(found, place, codes, request)
     eastings = found.xy[rows, 0]
-    if np.mean((eastings > _LEAST_EASTING) & (eastings < _MOST_EASTING)) > 0.5:
-        for place, title in enumerate(titles):
-            if _ZONE_TITLE.search(title) and (zones := _matches(sheet, place, rows, _ZONE)):
-                found = _in_zones(found, sheet, place, zones, request)
-                if found.crs is not None:
-                    break
+    mostly_fit_utm = np.mean((eastings > _LEAST_EASTING) & (eastings < _MOST_EASTING)) > 0.5
+    if not mostly_fit_utm:
+        return found
+    for place, title in enumerate(titles):
+        if _ZONE_TITLE.search(title) and (zones := _matches(sheet, place, rows, _ZONE)):
+            found = _in_zones(found, sheet, place, zones, request)
+            if found.crs is not None:
+                break
     return found
+
+
+def _in_coded_crss(found: Positions, place: int, codes: dict[int, re.Match[str]], request: Request) -> Positions:
+    members: dict[str, list[int]] = {}
+    for row, match in codes.items():
+        members.setdefault(f"EPSG:{match[1]}", []).append(row)
+    groups = [(declared_crs(code, request), rows) for code, rows in members.items()]
+    return _gathered(found, groups, None, (place,), f"in {name_some(list(members))}", request)
 
 
 def _matches(sheet: Sheet, place: int, rows: Ints, pattern: re.Pattern[str]) -> dict[int, re.Match[str]]:
@@ -100,30 +106,33 @@ def _in_zones(
         )
         return replace(found, doubts=(*found.doubts, doubt)) if own or says_utm else found
 
-    has_bands = bool(set(fitting.values()) & set(_BANDS) - {"N", "S"})
+    has_bands = not _SURE_BANDS.isdisjoint(fitting.values())
     members: dict[Zone, list[int]] = {}
     for row, letter in fitting.items():
         south = _is_south(letter, found.xy[row, 1], own, has_bands)
         if south is None:
-            number = int(zones[row][1])
-            if_north = keyword("crs", f"EPSG:{_EPSG_UTM_NORTH + number}")
-            raise InputError(
-                compose(
-                    "{name} has the zone {example!r} in {column}, which leaves the hemisphere open. If it is UTM, "
-                    "give {if_north} for the north or EPSG:{south_code} for the south, and each row keeps its own "
-                    "zone. Otherwise name the grid with {crs=}.",
-                    name=request.name,
-                    example=zones[row][0],
-                    column=sheet.name_of(place),
-                    if_north=if_north,
-                    south_code=_EPSG_UTM_SOUTH + number,
-                )
-            )
+            raise _open_hemisphere(zones[row], sheet.name_of(place), request)
         members.setdefault((int(zones[row][1]), south), []).append(row)
     target = given if given is not None and (own or given.is_geographic) else None
     groups = [(target if zone == own else _utm(zone, target), rows) for zone, rows in members.items()]
     names = name_some([f"{number} {'south' if south else 'north'}" for number, south in members])
     return _gathered(found, groups, target, (place, *letter_columns), f"in UTM zone {names}", request)
+
+
+def _open_hemisphere(zone: re.Match[str], column: str, request: Request) -> InputError:
+    number = int(zone[1])
+    return InputError(
+        compose(
+            "{name} has the zone {example!r} in {column}, which leaves the hemisphere open. If it is UTM, "
+            "give {if_north} for the north or EPSG:{south_code} for the south, and each row keeps its own "
+            "zone. Otherwise name the grid with {crs=}.",
+            name=request.name,
+            example=zone[0],
+            column=column,
+            if_north=keyword("crs", f"EPSG:{_EPSG_UTM_NORTH + number}"),
+            south_code=_EPSG_UTM_SOUTH + number,
+        )
+    )
 
 
 def _letters(sheet: Sheet, zones: dict[int, re.Match[str]]) -> tuple[dict[int, str], list[int]]:

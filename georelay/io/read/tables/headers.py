@@ -19,6 +19,7 @@ _POSITION = re.compile(r"(?i)[nsew]?\W*\d|srid|(multi)?(point|line|polygon)[a-z 
 _HINT = re.compile(r"^(geo|gps|co+rd|koord|loc|pos|point|mgrs|usng|utm|grid)")
 _ROWS_SAMPLED = 5000
 _CELLS_SAMPLED = 20
+_MOST_CROSSED = 3  # columns of each axis, where every x is tried with every y
 
 
 @dataclass(frozen=True)
@@ -78,18 +79,18 @@ def with_second_row(header: list[str], rows: list[Row]) -> tuple[list[str], list
 
 def find_columns(header: Sequence[str], rows: Sequence[Row], request: Request) -> list[Columns]:
     """All that could be the position, best first. Named columns that the header lacks are passed over."""
-    found = [
-        replace(one, kind="cell") if one.kind == "wkt" and _holds_positions(rows, one.places[0]) else one
-        for one in _by_titles(header, request)
-    ]
+    found = []
+    for choice in _by_titles(header, request):
+        is_mistitled = choice.kind == "wkt" and _holds_positions(rows, choice.places[0])
+        found.append(replace(choice, kind="cell") if is_mistitled else choice)
     if found and found[0].by_option:
         return found
-    taken = {place for one in found for place in one.places}
+    taken = {place for choice in found for place in choice.places}
     for place, title in enumerate(map(read_title, header)):
         if place not in taken and _holds_positions(rows, place):
             is_hinted = "-" in title.axis or any(map(_HINT.match, title.words))
             found.append(Columns("cell", (place,), max(_rank(title), HINTED if is_hinted else UNTITLED)))
-    return sorted(found, key=lambda one: one.rank)
+    return sorted(found, key=lambda choice: choice.rank)
 
 
 def _holds_positions(rows: Sequence[Row], place: int) -> bool:
@@ -102,13 +103,14 @@ def _by_titles(header: Sequence[str], request: Request) -> list[Columns]:
     if named := _named_columns(header, request):
         return [named]
     titles = [read_title(title) for title in header]
-    kinds = [_paired("degrees", "lon", "lat", titles), _paired("xy", "x", "y", titles)]
-    if request.options.planar:
-        kinds.reverse()
-    wkt = [place for place in _whole("wkt", titles) if len(titles[place].qualifiers) <= 2]
+    degrees = _paired("degrees", "lon", "lat", titles)
+    grid = _paired("xy", "x", "y", titles)
+    pairs = grid + degrees if request.options.planar else degrees + grid
+    wkt = [place for place in _whole("wkt", titles) if titles[place].is_short]
     shapes = [Columns("wkt", (place,), _rank(titles[place])) for place in wkt]
-    kinds.insert(2 if request.role.kinds[0] == {POINTS} else 0, shapes)
-    return sorted((one for kind in kinds for one in kind), key=lambda one: one.rank)
+    prefers_points = request.role.kinds[0] == {POINTS}
+    choices = pairs + shapes if prefers_points else shapes + pairs
+    return sorted(choices, key=lambda choice: choice.rank)
 
 
 def _whole(axis: str, titles: list[Title]) -> list[int]:
@@ -123,13 +125,23 @@ def _paired(kind: str, x_axis: str, y_axis: str, titles: list[Title]) -> list[Co
     ys = _whole(y_axis, titles)
     pairs: list[tuple[int, ...]] = []
     for qualifiers in dict.fromkeys(titles[place].qualifiers for place in xs):
-        own_xs, own_ys = ([place for place in axis if titles[place].qualifiers == qualifiers] for axis in (xs, ys))
-        if kind == "degrees" or len(qualifiers) <= 2:
-            pairs += zip(own_xs, own_ys, strict=True) if len(own_xs) == len(own_ys) else product(own_xs[:3], own_ys[:3])
+        own_xs = [place for place in xs if titles[place].qualifiers == qualifiers]
+        own_ys = [place for place in ys if titles[place].qualifiers == qualifiers]
+        if kind != "degrees" and not titles[own_xs[0]].is_short:
+            continue
+        if len(own_xs) == len(own_ys):
+            pairs += zip(own_xs, own_ys, strict=True)
+        else:
+            pairs += product(own_xs[:_MOST_CROSSED], own_ys[:_MOST_CROSSED])
     taken = {place for pair in pairs for place in pair}
-    left = ([place for place in axis if place not in taken and len(titles[place].qualifiers) <= 2] for axis in (xs, ys))
-    pairs += product(*(sorted(axis, key=lambda place: _rank(titles[place]))[:3] for axis in left))
+    pairs += product(_best_left(xs, taken, titles), _best_left(ys, taken, titles))
     return [Columns(kind, pair, max(_rank(titles[place]) for place in pair)) for pair in pairs]
+
+
+def _best_left(places: list[int], taken: set[int], titles: list[Title]) -> list[int]:
+    left = [place for place in places if place not in taken and titles[place].is_short]
+    left.sort(key=lambda place: _rank(titles[place]))
+    return left[:_MOST_CROSSED]
 
 
 def _rank(title: Title) -> int:
@@ -151,7 +163,12 @@ def _named_columns(header: Sequence[str], request: Request) -> Columns | None:
             )
         )
     axes = {read_title(header[place]).axis for place in (x, y)}
-    kind = "degrees" if axes == {"lon", "lat"} else "xy" if axes == {"x", "y"} else "named"
+    if axes == {"lon", "lat"}:
+        kind = "degrees"
+    elif axes == {"x", "y"}:
+        kind = "xy"
+    else:
+        kind = "named"
     return Columns(kind, (x, y), by_option=True)
 
 

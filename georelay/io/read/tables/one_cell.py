@@ -16,9 +16,11 @@ from georelay.io.read.request import Request
 from georelay.io.read.tables.coordinates import parse_angle, tidy
 from georelay.io.read.tables.positions import from_pairs
 from georelay.io.read.tables.sheet import Cells, Positions, Sheet, says_something
+from georelay.support.arrays import Floats
 from georelay.support.messages import Words, compose, keyword
 
 _LONGEST = 120  # characters
+_MGRS_DIGITS = 5  # for each axis, in a reference to the metre
 _NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?"
 _DECIMAL = r"[-+]?\d+\.\d+(?:e[-+]?\d+)?"
 # A height and an accuracy may follow, as ODK writes them.
@@ -88,46 +90,74 @@ def from_cells(sheet: Sheet, place: int, request: Request) -> Positions:
 def _from_two_halves(sheet: Sheet, place: int, texts: list[str], request: Request) -> Positions:
     pairs = [_split(text) or ("", "") for text in texts]
     sizes = np.abs([[parse_angle(half, "ew") for half in pair] for pair in pairs])
-    axis = sheet.titles[place].axis
-    options = request.options
-    is_flat = (
-        options.planar or axis in ("x-y", "y-x") or (axis not in ("lat-lon", "lon-lat") and bool((sizes > 360).any()))
-    )
+    title = sheet.titles[place]
+    is_flat = request.options.planar or _is_grid(title.axis, sizes)
+    unlettered = next((pair for pair in pairs if says_something(pair) and _axis_of(pair[0]) is None), None)
     doubts: list[Words] = []
-    if options.axis_order is not None:
-        x_first = options.axis_order == "lon-lat"
-    elif "-" in axis:
-        x_first = axis in ("lon-lat", "x-y")
-    elif is_flat or (sizes > 90).any():
-        x_first = is_flat or bool((sizes[:, 0] > 90).any())
-    else:
+    x_first = _is_x_first(request.options.axis_order, title.axis, sizes, is_flat=is_flat)
+    if x_first is None:
         # GeoJSON's lists put longitude first. All other usage, and ISO 6709, puts latitude first.
-        x_first = "coordinates" in sheet.titles[place].words and any(text.startswith("[") for text in texts)
-        unlettered = [pair for pair in pairs if says_something(pair) and _axis_of(pair[0]) is None]
-        other = "lat-lon" if x_first else "lon-lat"
-        doubts = [
-            compose(
-                "{column} does not say which number is the latitude, so in {pair} it was taken to be {latitude}. "
-                "If it is the other, give {option}.",
-                column=sheet.name_of(place),
-                pair=", ".join(pair),
-                latitude=pair[x_first],
-                option=keyword("axis_order", other),
-            )
-            for pair in unlettered[:1]
-        ]
-    ordered = [pair if (_axis_of(pair[0]) or ("x" if x_first else "y")) == "x" else pair[::-1] for pair in pairs]
+        x_first = "coordinates" in title.words and any(text.startswith("[") for text in texts)
+        if unlettered is not None:
+            doubts.append(_doubt_of_order(sheet.name_of(place), unlettered, x_first=x_first))
+    ordered = [_x_then_y(pair, x_first=x_first) for pair in pairs]
     apart = Sheet(["", ""], [list(cells) for cells in zip(*ordered, strict=True)])
     found = from_pairs(apart, (0, 1), "xy" if is_flat else "degrees", request)
-    names = ("x", "y") if is_flat else ("longitude", "latitude")
-    is_lettered = all(_axis_of(pair[0]) for pair in pairs if says_something(pair))
-    order = "as two coordinates" if is_lettered else f"as {' then '.join(names if x_first else names[::-1])}"
+    if unlettered is None:
+        order = "as two coordinates"
+    elif is_flat:
+        order = "as x then y" if x_first else "as y then x"
+    else:
+        order = "as longitude then latitude" if x_first else "as latitude then longitude"
     return replace(found, forms=(order, *found.forms), doubts=(*doubts, *found.doubts))
+
+
+def _is_grid(titled_axes: str, sizes: Floats) -> bool:
+    """By the title, or else by numbers that are too large for degrees."""
+    if titled_axes in ("x-y", "y-x"):
+        return True
+    if titled_axes in ("lat-lon", "lon-lat"):
+        return False
+    return bool((sizes > 360).any())
+
+
+def _is_x_first(axis_order: str | None, titled_axes: str, sizes: Floats, *, is_flat: bool) -> bool | None:
+    """None where neither the option, the title nor the numbers tell."""
+    if axis_order is not None:
+        return axis_order == "lon-lat"
+    if "-" in titled_axes:
+        return titled_axes in ("lon-lat", "x-y")
+    if is_flat:
+        return True
+    is_no_latitude = sizes > 90
+    if is_no_latitude.any():
+        return bool(is_no_latitude[:, 0].any())
+    return None
+
+
+def _doubt_of_order(column: str, pair: tuple[str, str], *, x_first: bool) -> Words:
+    return compose(
+        "{column} does not say which number is the latitude, so in {pair} it was taken to be {latitude}. "
+        "If it is the other, give {option}.",
+        column=column,
+        pair=", ".join(pair),
+        latitude=pair[1] if x_first else pair[0],
+        option=keyword("axis_order", "lat-lon" if x_first else "lon-lat"),
+    )
+
+
+def _x_then_y(pair: tuple[str, str], *, x_first: bool) -> tuple[str, str]:
+    """A hemisphere's letter overrules the order of the column."""
+    axis = _axis_of(pair[0])
+    is_in_order = x_first if axis is None else axis == "x"
+    return pair if is_in_order else (pair[1], pair[0])
 
 
 def _axis_of(half: str) -> str | None:
     letter = re.search(r"(?i)^[nsew]|[nsew]$", half)
-    return None if letter is None else "y" if letter[0] in "nsNS" else "x"
+    if letter is None:
+        return None
+    return "y" if letter[0] in "nsNS" else "x"
 
 
 def _from_mgrs(texts: list[str]) -> Positions:
@@ -136,15 +166,16 @@ def _from_mgrs(texts: list[str]) -> Positions:
 
     grid = MGRS()
     xy = np.full((len(texts), 2), math.nan)
-    digits = 5
+    digits = _MGRS_DIGITS
     for row, text in enumerate(texts):
         if match := re.fullmatch(r"(\d{0,2}) ?([A-Z]) ?([A-Z]{2}) ?(\d{1,5}) ?(\d{1,5})", text.upper(), re.ASCII):
             zone, band, square, east, north = match.groups()
             size, odd = divmod(len(east + north), 2)
             if odd or (f"{east} {north}" in text and len(east) != len(north)):
                 continue
-            # Some versions of the library give a square's middle, and some its corner.
-            east, north = (f"{half}5000"[:5] for half in ((east + north)[:size], (east + north)[size:]))
+            both = east + north
+            east = _middle_of_square(both[:size])
+            north = _middle_of_square(both[size:])
             try:
                 with warnings.catch_warnings():
                     warnings.simplefilter("error")  # the library only warns of a square outside its band
@@ -152,5 +183,10 @@ def _from_mgrs(texts: list[str]) -> Positions:
             except (MGRSError, RuntimeWarning):
                 continue
             digits = min(digits, size)
-    form = f"as MGRS references, each in the middle of a square of up to {10 ** (5 - digits):,} m"
+    form = f"as MGRS references, each in the middle of a square of up to {10 ** (_MGRS_DIGITS - digits):,} m"
     return Positions(xy, "rule", WGS84, forms=(form,))
+
+
+def _middle_of_square(digits: str) -> str:
+    """To the metre, since some versions of the library give a square's middle, and some its corner."""
+    return f"{digits}5000"[:_MGRS_DIGITS]

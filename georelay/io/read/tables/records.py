@@ -65,20 +65,26 @@ def _tables(value: Any, key: str, request: Request, depth: int) -> Iterator[tupl
     if table is not None:
         yield key, table
     elif not is_lone:
-        # The lists within records, such as the nodes of each network, run on from one to the next.
-        for record in records:
-            for name, part in _flat(record, "", 0).items():
-                if isinstance(part, list) and any(isinstance(item, dict) for item in part):
-                    inner.setdefault(name, []).extend(part)
+        inner = _lists_within(records)
     if isinstance(value, dict):
         is_searched = table is not None or bool(inner)  # as records
         inner |= {name: part for name, part in value.items() if isinstance(part, list) or not is_searched}
-    found = [
-        pair for name, part in inner.items() for pair in _tables(part, f"{key}.{name}".lstrip("."), request, depth + 1)
-    ]
+    found: list[tuple[str, Table]] = []
+    for name, part in inner.items():
+        found += _tables(part, f"{key}.{name}".lstrip("."), request, depth + 1)
     yield from found
     if is_lone and not found and len(value) == 1 and (table := _table_if_any(records, request)):
         yield key, table
+
+
+def _lists_within(records: list[dict[str, Any]]) -> dict[str, list[Any]]:
+    """The lists within records, such as the nodes of each network, run on from one to the next."""
+    lists: dict[str, list[Any]] = {}
+    for record in records:
+        for name, part in _flat(record, "", 0).items():
+            if isinstance(part, list) and any(isinstance(item, dict) for item in part):
+                lists.setdefault(name, []).extend(part)
+    return lists
 
 
 def _records_in(value: list[Any] | Record) -> list[Record]:

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from pyproj import CRS
 
 from georelay.io.read.request import Degrees
 from georelay.io.read.tables.titles import Title, read_title
-from georelay.support.arrays import Floats, Geometries
+from georelay.support.arrays import Bools, Floats, Geometries
 from georelay.support.messages import Words
 
 Row = tuple[int, list[Any]]  # its number in the file, and its cells
@@ -46,3 +47,8 @@ class Positions:
 def says_something(cell: Any) -> bool:
     """A position is missing where it has no digit but 0, whatever the word for that: NULL, N/A, ?, no fix."""
     return bool(_COUNTING_DIGIT.search(str(cell)))
+
+
+def has_position(xy: Floats) -> Bools:
+    """The rows that are readable, and not the 0, 0 of a receiver with no fix."""
+    return np.asarray(np.isfinite(xy).all(axis=1) & xy.any(axis=1))

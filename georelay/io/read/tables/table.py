@@ -20,6 +20,11 @@ from georelay.support.messages import compose
 
 _TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|totale|sum|summe|somme|suma|gesamt|average|mean)\b")
 _SAME_DEGREES = 1.5e-4  # half a second of arc, to which one of two spellings may be rounded
+_SUM_TOLERANCE = 1e-4  # relative, since a total is shown rounded
+_MEAN_TOLERANCE = 1e-6
+_EXACT_IN_FLOAT = 2**53  # whole numbers below this lose no digit
+_RIVALS_SHOWN = 8
+_CHARACTERS_SHOWN = 60  # of an unreadable cell
 
 
 @dataclass(frozen=True)
@@ -63,9 +68,7 @@ def _read(table: Table, request: Request) -> Raw:
     rows = table.rows
     first = table.choices[0].places[0]
     request.refuse_too_many(says_something(cells[first]) for _, cells in rows if first < len(cells))
-    width = max([len(table.header), *(len(cells) for _, cells in rows)])
-    cells = [[row[place] if place < len(row) else "" for _, row in rows] for place in range(width)]
-    sheet = Sheet(table.header + [""] * (width - len(table.header)), cells, table.delimiter)
+    sheet = _by_columns(table)
     numbers = [number for number, _ in rows]
     columns, found, passed_over = _choose(table.choices, sheet, request)
     if found.shapes is not None:
@@ -79,49 +82,94 @@ def _read(table: Table, request: Request) -> Raw:
 
     used = sorted({*columns.places, *found.parts})
     missing = np.flatnonzero(shapely.is_missing(geometries))
-    if faults := [i for i in missing if any(says_something(cells[place][i]) for place in columns.places)]:
-        shown = ", ".join(f"{sheet.header[place] or 'then'} is {str(cells[place][faults[0]])[:60]!r}" for place in used)
-        more = f" The same goes for {table.unit} {name_some([numbers[i] for i in faults[1:]])}." if faults[1:] else ""
-        raise InputError(
-            f"{request.name}, {table.unit} {numbers[faults[0]]}: the position cannot be read ({shown}).{more} "
-            f"Correct or delete the {table.unit}."
-        )
+    faults = [row for row in missing.tolist() if _states_position(sheet, columns, row)]
+    if faults:
+        raise _unreadable(table, sheet, used, faults, request)
     _warn_of_doubts(columns, found, sheet, request)
-    kept = [
-        (title, _attribute(values, has_types=table.unit == "record"))
-        for place, (title, values) in enumerate(zip(sheet.header, cells, strict=True))
-        if (title or any(value != "" for value in values)) and not (columns.kind == "wkt" and place in used)
-    ]
+    kept = _attributes(sheet, without=used if columns.kind == "wkt" else [], has_types=table.unit == "record")
     raw = Raw(build_gdf(kept, geometries, crs=found.crs, numbers=numbers), request.name, table.unit, found.degrees)
     if not found.forms and not passed_over and columns.rank == PLAIN:
         return raw
-    how = ", ".join([f"from {name_some([sheet.name_of(place) for place in used])}", *found.forms])
-    unused = f" Not used: {name_some([sheet.name_of(place) for place in passed_over])}." if passed_over else ""
+    how = ", ".join([f"from {_names_of(sheet, used)}", *found.forms])
+    unused = f" Not used: {_names_of(sheet, passed_over)}." if passed_over else ""
     return raw.noting(f"The coordinates of {request.name} were read {how}.{unused}")
+
+
+def _by_columns(table: Table) -> Sheet:
+    """Short rows, and a short header, are filled up with empty cells."""
+    width = max([len(table.header), *(len(cells) for _, cells in table.rows)])
+    columns = []
+    for place in range(width):
+        columns.append([cells[place] if place < len(cells) else "" for _, cells in table.rows])
+    header = table.header + [""] * (width - len(table.header))
+    return Sheet(header, columns, table.delimiter)
+
+
+def _states_position(sheet: Sheet, columns: Columns, row: int) -> bool:
+    return any(says_something(sheet.columns[place][row]) for place in columns.places)
+
+
+def _unreadable(table: Table, sheet: Sheet, used: list[int], faults: list[int], request: Request) -> InputError:
+    """Shows the cells of the first faulty row, and names the other rows."""
+    first, *others = [table.rows[row][0] for row in faults]
+    cells = []
+    for place in used:
+        text = str(sheet.columns[place][faults[0]])[:_CHARACTERS_SHOWN]
+        cells.append(f"{sheet.header[place] or 'then'} is {text!r}")
+    shown = ", ".join(cells)
+    more = f" The same goes for {table.unit} {name_some(others)}." if others else ""
+    return InputError(
+        f"{request.name}, {table.unit} {first}: the position cannot be read ({shown}).{more} "
+        f"Correct or delete the {table.unit}."
+    )
+
+
+def _attributes(sheet: Sheet, *, without: list[int], has_types: bool) -> list[tuple[str, Any]]:
+    kept = []
+    for place, (title, cells) in enumerate(zip(sheet.header, sheet.columns, strict=True)):
+        has_content = bool(title) or any(cell != "" for cell in cells)
+        if has_content and place not in without:
+            kept.append((title, _attribute(cells, has_types=has_types)))
+    return kept
+
+
+def _names_of(sheet: Sheet, places: list[int]) -> str:
+    return name_some([sheet.name_of(place) for place in places])
 
 
 def _choose(choices: list[Columns], sheet: Sheet, request: Request) -> tuple[Columns, Positions, list[int]]:
     """The columns to use, their positions, and the columns of other positions. Equally good ones must agree."""
     best = choices[0]
     readings: list[tuple[Columns, Positions]] = []
-    for one in choices:
-        is_part = any(set(one.places) <= set(found.parts) for _, found in readings)
-        if (one.rank, one.kind) == (best.rank, best.kind) and not is_part:
-            readings.append((one, _positions(one, sheet, request)))
+    for choice in choices:
+        is_part = any(set(choice.places) <= set(found.parts) for _, found in readings)
+        if (choice.rank, choice.kind) == (best.rank, best.kind) and not is_part:
+            readings.append((choice, _positions(choice, sheet, request)))
     columns, found = max(readings, key=lambda reading: np.isfinite(reading[1].xy).sum())
     if not all(_agree(found, other) for _, other in readings):
-        rivals = (", ".join(sheet.header[one.places[axis]] for one, _ in readings[:8]) for axis in (0, -1))
-        raise InputError(
-            compose(
-                "{name} has several columns that could hold the same coordinate: {rivals}. Choose with {x_column=} "
-                "and {y_column=}, or {wkt_column=}.",
-                name=request.name,
-                rivals="; and ".join(dict.fromkeys(rivals)),
-            )
-        )
-    settled = {place for one, reading in readings for place in (*one.places, *reading.parts)}
-    others = {place for one in choices if one.kind == best.kind or one.rank > PLAIN for place in one.places}
+        raise _ambiguous([choice for choice, _ in readings], sheet, request)
+    settled: set[int] = set()
+    for choice, reading in readings:
+        settled.update(choice.places, reading.parts)
+    others: set[int] = set()
+    for choice in choices:
+        if choice.kind == best.kind or choice.rank > PLAIN:
+            others.update(choice.places)
     return columns, found, [place for place in sorted(others - settled) if any(sheet.columns[place])]
+
+
+def _ambiguous(rivals: list[Columns], sheet: Sheet, request: Request) -> InputError:
+    shown = rivals[:_RIVALS_SHOWN]
+    for_x = ", ".join(sheet.header[rival.places[0]] for rival in shown)
+    for_y = ", ".join(sheet.header[rival.places[-1]] for rival in shown)
+    return InputError(
+        compose(
+            "{name} has several columns that could hold the same coordinate: {rivals}. Choose with {x_column=} "
+            "and {y_column=}, or {wkt_column=}.",
+            name=request.name,
+            rivals=for_x if for_x == for_y else f"{for_x}; and {for_y}",
+        )
+    )
 
 
 def _positions(columns: Columns, sheet: Sheet, request: Request) -> Positions:
@@ -155,8 +203,8 @@ def _ends_in_totals(rows: list[Row], xy: Floats) -> bool:
     if len(rows) < 3 or not any(_TOTAL.match(str(cell)) for cell in rows[-1][1]):
         return False
     above = np.nan_to_num(xy[:-1])
-    is_sum = np.allclose(xy[-1], above.sum(axis=0), rtol=1e-4)
-    return bool(is_sum or np.allclose(xy[-1], above.mean(axis=0), rtol=0, atol=1e-6))
+    is_sum = np.allclose(xy[-1], above.sum(axis=0), rtol=_SUM_TOLERANCE)
+    return bool(is_sum or np.allclose(xy[-1], above.mean(axis=0), rtol=0, atol=_MEAN_TOLERANCE))
 
 
 def _attribute(cells: list[Any], *, has_types: bool) -> Any:
@@ -172,6 +220,6 @@ def _attribute(cells: list[Any], *, has_types: bool) -> Any:
 
 def _as_typed(text: str) -> float:
     number = float(text) if "." in text else int(text)
-    if repr(number) != text or abs(number) >= 2**53:
+    if repr(number) != text or abs(number) >= _EXACT_IN_FLOAT:
         raise ValueError(text)
     return number

@@ -9,6 +9,7 @@ MINUTES = "minutes"
 SECONDS = "seconds"
 SIDE = "side"
 _LONGEST = 300  # characters: a form's column is headed by its whole question, and the axis comes last
+_MOST_QUALIFIERS = 2  # a title with more is a sentence, such as a form's question
 
 
 def plain(text: str) -> str:
@@ -78,10 +79,15 @@ class Title:
         return bool(re.fullmatch(r"(unnamed|column|field)?\d*", "".join(self.words)))
 
     @property
+    def is_short(self) -> bool:
+        """A name, and not a sentence that may mention an axis in passing."""
+        return len(self.qualifiers) <= _MOST_QUALIFIERS
+
+    @property
     def side(self) -> str:
         """'W' for 'Longitude (°W)', and nothing for 'Longitude (E/W)'."""
         sides = {SIDES[word] for word in self.words if word in SIDES and (len(word) > 1 or word in "nsewo")}
-        return sides.pop() if len(sides) == 1 and len(self.qualifiers) <= 2 else ""
+        return sides.pop() if len(sides) == 1 and self.is_short else ""
 
 
 def words_of(title: str) -> list[str]:
@@ -105,16 +111,28 @@ def read_title(text: str) -> Title:
     qualifiers = tuple(word for word in others if not _part_named(word))
     axis, place = _axis(words)
     # In a whole question, only what follows the axis can change its meaning.
-    telling = words[place:] if len(qualifiers) > 2 else words
+    telling = words[place:] if len(qualifiers) > _MOST_QUALIFIERS else words
     if _NOT_POSITIONS & set(telling):
         axis = ""
-    parts = {part for word in telling if (part := _part_named(word))}
-    if parts:
-        part = parts.pop() if len(parts) == 1 else ""
-        return Title(tuple(words), axis, "" if part == "degrees" else part, False, qualifiers)
-    letters = {word for word in telling if word == "m" or word in SIDES} if axis in ("lat", "lon", "") else set()
-    part = MINUTES if letters == {"m"} else SECONDS if letters == {"s"} else SIDE if len(letters) > 1 else ""
-    return Title(tuple(words), axis, part, True, qualifiers)
+    parts = {_part_named(word) for word in telling} - {""}
+    if not parts:
+        return Title(tuple(words), axis, _part_by_letter(telling, axis), is_vague=True, qualifiers=qualifiers)
+    part = ""
+    if len(parts) == 1 and parts != {"degrees"}:
+        part = parts.pop()
+    return Title(tuple(words), axis, part, is_vague=False, qualifiers=qualifiers)
+
+
+def _part_by_letter(words: list[str], axis: str) -> str:
+    """As in 'Lat M', 'Lat S' and 'N/S'."""
+    if axis not in ("lat", "lon", ""):
+        return ""
+    letters = {word for word in words if word == "m" or word in SIDES}
+    if letters == {"m"}:
+        return MINUTES
+    if letters == {"s"}:
+        return SECONDS
+    return SIDE if len(letters) > 1 else ""
 
 
 def _unquoted(text: str) -> str:
@@ -134,4 +152,8 @@ def _axis(words: list[str]) -> tuple[str, int]:
             is_pair = len(named) == 2 and first != last and words[start + 1 : end] in ([], ["and"])
             return f"{first}-{last}" if is_pair else last, end
     letters = {"e", "n"} & set(words)
-    return {"e": "x", "n": "y"}[letters.pop()] if "utm" in words and len(letters) == 1 else "", 0
+    if "utm" in words and letters == {"e"}:
+        return "x", 0
+    if "utm" in words and letters == {"n"}:
+        return "y", 0
+    return "", 0

@@ -27,7 +27,7 @@ def layers(path: Path, request: Request) -> list[FoundLayer]:
         raise no_coordinates([row for rows in sheets.values() for row in rows[:5]], request)
     own = _OWN_SHEETS.get(request.role.name)
     if own is not None and {"Relays", "Sites", "About"} <= set(sheets):  # a schedule that georelay wrote
-        return [replace(one, only_by_name=one.name != own) for one in found]
+        return [replace(layer, only_by_name=layer.name != own) for layer in found]
     return found
 
 

@@ -43,7 +43,7 @@ def layers(path: Path, request: Request) -> list[FoundLayer]:
     is_label = np.array(["Text" in record and "BlockName" not in record for record in records], dtype=bool)
     is_label &= shapely.get_dimensions(gdf.geometry.to_numpy()) == POINTS
     found = whole_and_groups(path.stem, raw, groups)
-    return [one.then(lambda raw: _without_labels(raw, is_label[raw.features.index - 1], request)) for one in found]
+    return [offer.then(lambda raw: _without_labels(raw, is_label[raw.features.index - 1], request)) for offer in found]
 
 
 def _record(entity: dict[str, object]) -> dict[str, object]:

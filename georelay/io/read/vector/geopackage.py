@@ -22,20 +22,20 @@ def layers(path: Path, request: Request) -> list[FoundLayer]:
         if "gpkg_contents" not in table_names(database):
             raise InputError(f"{request.name} is an SQLite database, but not a GeoPackage. Export it as one.")
         record = read_record(database, request.name)
-    layers = gdal.list_layers(path, request)
+    kinds_by_name = gdal.list_layers(path, request)
     own = record["layers"] if record else {}
     role = "relays" if request.role.name in ("existing", "as_built") else request.role.name
-    default = [name for name in own.get(role, []) if name in layers]
+    default = [name for name in own.get(role, []) if name in kinds_by_name]
     ours = {name for names in own.values() for name in names}
     found = [
         FoundLayer(name, kinds, partial(_read, path, name, request), only_by_name=bool(default) or name in ours)
-        for name, kinds in layers.items()
+        for name, kinds in kinds_by_name.items()
     ]
-    if default or (record and role == "zones" and all(one.only_by_name for one in found)):
-        found.insert(
-            0, FoundLayer(default[0] if default else role, ANY_KIND, partial(_read_own, path, default, request))
-        )
-    return [one.then(partial(replace, is_from_plan=one.name in ours)) for one in found]
+    has_no_zones = bool(record) and role == "zones" and all(offer.only_by_name for offer in found)
+    if default or has_no_zones:
+        own_name = default[0] if default else role
+        found.insert(0, FoundLayer(own_name, ANY_KIND, partial(_read_own, path, default, request)))
+    return [offer.then(partial(replace, is_from_plan=offer.name in ours)) for offer in found]
 
 
 def _read_own(path: Path, layers: list[str], request: Request) -> Raw:

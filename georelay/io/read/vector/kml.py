@@ -113,21 +113,23 @@ def _parts(geometry: Element) -> Iterator[Any]:
         for child in geometry:
             yield from _parts(child)
     elif geometry.tag == "Polygon":
-        outer, inner = (geometry.findall(f"{side}BoundaryIs/LinearRing") for side in ("outer", "inner"))
+        outer = geometry.findall("outerBoundaryIs/LinearRing")
+        inner = geometry.findall("innerBoundaryIs/LinearRing")
         if outer and _positions(outer[0]):
             yield shapes.polygon([_positions(ring) for ring in (outer[0], *inner)])
     elif geometry.tag == "Track" and (coords := geometry.findall("coord")):
         yield shapes.line([(coord.text or "").split() for coord in coords])
     elif geometry.tag == "Model" and (place := geometry.find("Location")) is not None:
         yield shapely.Point(float(place.findtext("longitude", "")), float(place.findtext("latitude", "")))
-    elif geometry.tag in ("Point", "LineString", "LinearRing") and (positions := _positions(geometry)):
-        if geometry.tag == "Point":
-            (position,) = positions
-            # An altitude above the ground cannot be compared with another.
-            is_relative = "relative" in (geometry.findtext("altitudeMode") or "")
-            yield shapely.Point(position[:2] if is_relative else position)
-        else:
-            yield shapes.line(positions) if geometry.tag == "LineString" else shapes.polygon([positions])
+    elif geometry.tag == "Point" and (positions := _positions(geometry)):
+        (position,) = positions
+        # An altitude above the ground cannot be compared with another.
+        is_relative = "relative" in (geometry.findtext("altitudeMode") or "")
+        yield shapely.Point(position[:2] if is_relative else position)
+    elif geometry.tag == "LineString" and (positions := _positions(geometry)):
+        yield shapes.line(positions)
+    elif geometry.tag == "LinearRing" and (positions := _positions(geometry)):
+        yield shapes.polygon([positions])
 
 
 def _positions(geometry: Element) -> list[list[float]]:

@@ -16,6 +16,11 @@ from georelay.io.read.vector.markup import read_xml
 
 MAX_PBF_BYTES = 50_000_000  # about what the limit for text packs into
 
+# Made-up nodes count down from these ids, far from those that an editor gives to new nodes.
+_FIRST_VERTEX_ID = -(2**40)
+_FIRST_CENTRE_ID = -(2**41)
+_ById = dict[str | None, Element]
+
 _LAYERS = {"points": POINTS, "lines": LINES, "multipolygons": POLYGONS}
 _SETTINGS = (
     "closed_ways_are_polygons=aeroway,amenity,boundary,building,craft,geological,historic,landuse,leisure,military,"
@@ -56,34 +61,69 @@ def pbf_layers(path: Path, request: Request) -> list[FoundLayer]:
 
 def _in_order(root: Element, request: Request) -> list[Element]:
     """GDAL needs nodes, then ways, then relations. Overpass writes them in any order, or puts nodes into their ways."""
-    found: dict[str, dict[str | None, Element]] = {"node": {}, "way": {}, "relation": {}}
-    for element in root:
-        is_deleted = element.get("action") == "delete" or element.get("visible") == "false"
-        if element.tag in found and not is_deleted and not len(found[element.tag].get(element.get("id"), ())):
-            found[element.tag][element.get("id")] = element
-    nodes, ways, relations = found.values()
-    for member in (member for relation in relations.values() for member in relation.iterfind("member[nd]")):
-        if member.get("ref") not in ways:
-            way = ways[member.get("ref")] = Element("way", id=member.get("ref", ""))
-            way.extend(member)
-        del member[:]
-    made: dict[tuple[str, str], str] = {}
-    for point in (point for way in ways.values() for point in way.iterfind("nd[@lat][@lon]")):
-        place = point.attrib["lat"], point.attrib["lon"]
-        if point.get("ref") not in nodes:
-            point.attrib = {"ref": made.setdefault(place, str(-(2**40) - len(made)))}
-            nodes[point.get("ref")] = Element("node", id=point.attrib["ref"], lat=place[0], lon=place[1])
-    for way in list(ways.values()):
-        if (centre := way.find("center")) is not None and way.find("nd") is None:
-            node = Element("node", centre.attrib, id=str(-(2**41) - len(nodes)))
-            node.extend(ways.pop(way.get("id")).findall("tag"))
-            nodes[node.get("id")] = node
-    if torn := [name for name, way in ways.items() if any(nd.get("ref") not in nodes for nd in way.iterfind("nd"))]:
+    nodes, ways, relations = _by_kind(root)
+    _lift_ways(relations, ways)
+    _lift_nodes(ways, nodes)
+    _centres_to_nodes(ways, nodes)
+    torn = [name for name, way in ways.items() if _lacks_nodes(way, nodes)]
+    if torn:
         warn(
             f"{request.name} lacks nodes of {counted(len(torn), 'way')} ({name_some(torn)}), which are cut short or "
             "left out. Download it with all their nodes."
         )
     return [*nodes.values(), *ways.values(), *relations.values()]
+
+
+def _by_kind(root: Element) -> tuple[_ById, _ById, _ById]:
+    """Nodes, ways and relations. Of an element that is repeated, the first with tags or members counts."""
+    found: dict[str, _ById] = {"node": {}, "way": {}, "relation": {}}
+    for element in root:
+        is_deleted = element.get("action") == "delete" or element.get("visible") == "false"
+        if element.tag not in found or is_deleted:
+            continue
+        earlier = found[element.tag].get(element.get("id"))
+        if earlier is None or len(earlier) == 0:
+            found[element.tag][element.get("id")] = element
+    return found["node"], found["way"], found["relation"]
+
+
+def _lift_ways(relations: _ById, ways: _ById) -> None:
+    """Move the ways that are written inside relations into `ways`."""
+    for relation in relations.values():
+        for member in relation.iterfind("member[nd]"):
+            if member.get("ref") not in ways:
+                way = Element("way", id=member.get("ref", ""))
+                way.extend(member)
+                ways[member.get("ref")] = way
+            del member[:]
+
+
+def _lift_nodes(ways: _ById, nodes: _ById) -> None:
+    """Move the positions that are written inside ways into `nodes`. One place gets one id, so that rings close."""
+    ids: dict[tuple[str, str], str] = {}
+    for way in ways.values():
+        for point in way.iterfind("nd[@lat][@lon]"):
+            if point.get("ref") in nodes:
+                continue
+            lat = point.attrib["lat"]
+            lon = point.attrib["lon"]
+            node_id = ids.setdefault((lat, lon), str(_FIRST_VERTEX_ID - len(ids)))
+            point.attrib = {"ref": node_id}
+            nodes[node_id] = Element("node", id=node_id, lat=lat, lon=lon)
+
+
+def _centres_to_nodes(ways: _ById, nodes: _ById) -> None:
+    """A way that is given only by its centre becomes a node with its tags."""
+    for way in list(ways.values()):
+        centre = way.find("center")
+        if centre is not None and way.find("nd") is None:
+            node = Element("node", centre.attrib, id=str(_FIRST_CENTRE_ID - len(nodes)))
+            node.extend(ways.pop(way.get("id")).findall("tag"))
+            nodes[node.get("id")] = node
+
+
+def _lacks_nodes(way: Element, nodes: _ById) -> bool:
+    return any(point.get("ref") not in nodes for point in way.iterfind("nd"))
 
 
 def _found_layers(name: str, copy: Path, request: Request, *, only_nodes: bool) -> list[FoundLayer]:

@@ -40,7 +40,7 @@ def esri_layers(path: Path, pages: list[Any], request: Request) -> list[FoundLay
     geometries = [None] * len(features)
     types = [_esri_type(feature) for feature in features]
     for kind in filter(None, dict.fromkeys(types)):
-        rows = [row for row, one in enumerate(types) if one == kind]
+        rows = [row for row, row_type in enumerate(types) if row_type == kind]
         shapes = [{"attributes": {"row": row}, "geometry": features[row]["geometry"]} for row in rows]
         fields = [{"name": "row", "type": "esriFieldTypeInteger"}]
         copy = _copy({"geometryType": f"esriGeometry{kind}", "fields": fields, "features": shapes}, request)

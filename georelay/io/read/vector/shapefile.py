@@ -17,6 +17,7 @@ from georelay.io.read.vector import gdal
 from georelay.io.sidecars import _HEADER_BYTES, _MAGIC, _is_whole, files_of, find_damage, small_text
 
 _KINDS = {1: POINTS, 8: POINTS, 3: LINES, 5: POLYGONS}  # by the last digit of the shape type
+_CUT_CHARACTER = re.compile(rb"(?:[\xc2-\xf4]|[\xe0-\xf4][\x80-\xbf])$")
 # The language byte of a .dbf. 0x57 names no code page: it means that of the machine, and is GDAL's default.
 _CODE_PAGES = {
     0x01: 437, 0x02: 850, 0x03: 1252, 0x13: 932, 0x26: 866, 0x4D: 936, 0x4E: 949, 0x4F: 950, 0x50: 874,
@@ -83,18 +84,23 @@ def _decoded(gdf: GeoDataFrame, files: dict[str, Path], request: Request) -> lis
     if not foreign:
         return columns
     declared = _declared_encoding(files)
-    if declared == "utf-8":  # a writer that cuts text to fit can leave half a character at its end
-        trimmed = {
-            text: re.sub(rb"(?:[\xc2-\xf4]|[\xe0-\xf4][\x80-\xbf])$", b"", data) for text, data in foreign.items()
-        }
-        if any(not data.isascii() for data in trimmed.values()) and _is_utf8(b" ".join(trimmed.values())):
-            foreign = trimmed
+    if declared == "utf-8":
+        foreign = _without_cut_characters(foreign)
     decode = decoder(b" ".join(foreign.values()), request, declared)
     decoded = {text: decode(data) for text, data in foreign.items()}
-    return [
-        (decoded.get(name, name), typed([decoded.get(value, value) for value in values]) if name in texts else values)
-        for name, values in columns
-    ]
+    result: list[tuple[str, object]] = []
+    for name, values in columns:
+        if name in texts:
+            values = typed([decoded.get(value, value) for value in values])
+        result.append((decoded.get(name, name), values))
+    return result
+
+
+def _without_cut_characters(encoded: dict[str, bytes]) -> dict[str, bytes]:
+    """A writer that cuts text to fit can leave half a character at its end. Text that is not UTF-8 stays whole."""
+    trimmed = {text: _CUT_CHARACTER.sub(b"", data) for text, data in encoded.items()}
+    joined = b" ".join(trimmed.values())
+    return trimmed if not joined.isascii() and _is_utf8(joined) else encoded
 
 
 def _is_utf8(data: bytes) -> bool:
