@@ -20,21 +20,23 @@ def _no_extra_loss(lengths: Floats, a_masts: Floats, b_masts: Floats) -> Floats:
     return np.zeros(len(lengths))
 
 
-def level_reach(mhz: float, budget: ArrayLike, a: ArrayLike, b: ArrayLike, extra: ExtraLoss = _no_extra_loss) -> Floats:
+def level_reach(
+    mhz: float, budget: ArrayLike, a: ArrayLike, b: ArrayLike, extra_loss: ExtraLoss = _no_extra_loss
+) -> Floats:
     """In metres, over level ground between antennas of heights `a` and `b`. 0 where not even a metre is in reach."""
     budgets, a_masts, b_masts = (np.ravel(part) for part in np.broadcast_arrays(budget, a, b))
 
     def loss(lengths: Floats) -> Floats:
-        return level_loss(Wave(mhz), lengths, a_masts, b_masts) + extra(lengths, a_masts, b_masts)
+        return level_loss(Wave(mhz), lengths, a_masts, b_masts) + extra_loss(lengths, a_masts, b_masts)
 
     return _reach(loss, budgets)
 
 
-def free_space_reach(mhz: float, budget: ArrayLike, extra: ExtraLoss = _no_extra_loss) -> Floats:
+def free_space_reach(mhz: float, budget: ArrayLike, extra_loss: ExtraLoss = _no_extra_loss) -> Floats:
     """No link is longer, however high its ends."""
     budgets = np.ravel(budget)
     masts = np.full(len(budgets), np.inf)
-    return _reach(lambda lengths: free_space_loss(Wave(mhz), lengths) + extra(lengths, masts, masts), budgets)
+    return _reach(lambda lengths: free_space_loss(Wave(mhz), lengths) + extra_loss(lengths, masts, masts), budgets)
 
 
 def _reach(loss: Callable[[Floats], Floats], budgets: Floats) -> Floats:
