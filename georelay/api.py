@@ -49,6 +49,10 @@ def plan(
     nodata_height: Length | None = None,
     clutter: Sources | None = None,
     clutter_column: str | None = None,
+    environment: str | None = None,
+    land_cover: Sources | None = None,
+    land_cover_column: str | None = None,
+    link_chance: float | str | None = None,
     link_budget: float | None = None,
     frequency: float | None = None,
     relay_range: Length | None = None,
@@ -78,7 +82,7 @@ def plan(
     Layers are paths, GeoDataFrames or fiona collections, and `dem` is a raster or a folder of tiles. Every input but
     `sites` may be a list. Lengths are metres, or text with a unit ("1.5km"). `reading` takes the options that settle
     doubts about input files: crs, engine, layer, zones_layer, existing_layer, area_layer, candidates_layer,
-    gateways_layer, gateway_candidates_layer, clutter_layer, context_layer, as_built_layer, x_column, y_column,
+    gateways_layer, gateway_candidates_layer, clutter_layer, land_cover_layer, context_layer, as_built_layer, x_column, y_column,
     z_column, wkt_column, axis_order, encoding, decimal and closed_lines.
 
     `context` is drawn under the maps. With `as_built`, `sites` is a saved plan, which is repaired round what was built.
@@ -125,6 +129,10 @@ def check(
     nodata_height: Length | None = None,
     clutter: Sources | None = None,
     clutter_column: str | None = None,
+    environment: str | None = None,
+    land_cover: Sources | None = None,
+    land_cover_column: str | None = None,
+    link_chance: float | str | None = None,
     link_budget: float | None = None,
     frequency: float | None = None,
     relay_range: Length | None = None,

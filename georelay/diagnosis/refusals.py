@@ -67,6 +67,7 @@ def refuse_what_cannot_work(inputs: Inputs, settings: Settings) -> None:
         )
     candidate_prices(inputs, settings.columns)
     _check_radio_inputs(inputs, settings)
+    _check_land_cover(inputs, settings)
 
 
 def heights_count(inputs: Inputs, limits: LinkLimits) -> bool:
@@ -91,6 +92,18 @@ def _check_radio_inputs(inputs: Inputs, settings: Settings) -> None:
         raise InputError(
             compose(
                 "{clutter_column=} names a column of polygons, and there are none. Give them as {polygons}.",
+                polygons=polygons,
+            )
+        )
+
+
+def _check_land_cover(inputs: Inputs, settings: Settings) -> None:
+    settings.limits_over(inputs).check()
+    if settings.land_cover_column is not None and inputs.land_cover is None:
+        polygons = by_front_end(keyword("land_cover"), qgis="“Land cover polygons”")
+        raise InputError(
+            compose(
+                "{land_cover_column=} names a column of polygons, and there are none. Give them as {polygons}.",
                 polygons=polygons,
             )
         )
@@ -141,6 +154,7 @@ def refuse_what_cannot_be_planned(inputs: Inputs, settings: Settings) -> None:
         keyword("separation"): settings.separation,
         keyword("dem"): inputs.dem,
         keyword("clutter"): inputs.has_clutter,
+        keyword("land_cover"): inputs.has_land_cover,
         keyword("measured"): inputs.measured is not None,
         keyword("height_column"): settings.height_column,
         keyword("relay_range"): settings.relay_range,

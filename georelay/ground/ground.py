@@ -51,7 +51,9 @@ class Ground:
     @property
     def suits_annealing(self) -> bool:
         """Whether `simplified` leaves out nothing that blocks many links."""
-        return self.surroundings.clutter is None and self._compiled_terrain.present == self.rules.terrain.present
+        if self.surroundings.clutter is not None or self.surroundings.land_cover.present:
+            return False
+        return self._compiled_terrain.present == self.rules.terrain.present
 
     @property
     def _compiled_terrain(self) -> Terrain:

@@ -1,5 +1,7 @@
 """The columns that options name: which sites forward or are left out, prices, and heights."""
 
+from georelay.model.environment import BY_CODE, ENVIRONMENTS
+from georelay.model.land_classes import environment_named, legend_of
 import math
 import re
 from collections.abc import Callable
@@ -21,7 +23,7 @@ from georelay.model.units import Units
 from georelay.support.arrays import Bools, Floats
 from georelay.support.messages import Message, by_front_end, compose, keyword
 
-_OWN_COLUMNS = ("node", "served", "hops", "worst_hops", "next_node", "load", "antenna_m", "elevation_m")
+_OWN_COLUMNS = ("node", "served", "hops", "worst_hops", "next_node", "load", "antenna_m", "elevation_m", "chance")
 _TALLEST = 3000.0  # metres
 _MOST_PRICE = 1e9
 
@@ -75,6 +77,34 @@ def clutter_heights(clutter: GeoDataFrame, column: str | None, units: Units) -> 
     remedy = "Give every polygon its height above the ground, such as 12 or 40ft."
     parse = partial(_height, blank=None, planar=units.planar)
     return np.array(_parsed(values, parse, keyword("clutter_column"), "polygon", remedy), dtype=np.float64)
+
+
+def cover_codes(polygons: GeoDataFrame, column: str | None) -> Floats:
+    """The code of each polygon's environment. NaN where its class is empty."""
+    if column is None:
+        lack = by_front_end(
+            compose("{land_cover=} holds polygons. Name the column of their classes with {land_cover_column=}."),
+            qgis=compose("“Land cover polygons” need classes. Choose the {land_cover_column=}."),
+        )
+        raise InputError(lack + f" {_known(polygons)}")
+    if polygons.empty:
+        return np.empty(0)
+    values = _column(polygons, column, keyword("land_cover_column"), "polygons")
+    numbers = {int(text) for text in map(cell_text, values.tolist()) if text.isdecimal()}
+    legend = legend_of(numbers) or {}
+
+    def code(value: Any) -> float | None:
+        text = cell_text(value)
+        environment = legend.get(int(text)) if text.isdecimal() else environment_named(text)
+        if environment is None:
+            return None if text else math.nan
+        return BY_CODE.index(environment)
+
+    remedy = (
+        f"Write one of {', '.join(ENVIRONMENTS)}; or in every polygon a class of WorldCover, or in every one of NLCD; "
+        "or leave it empty for the usual environment."
+    )
+    return np.array(_parsed(values, code, keyword("land_cover_column"), "polygon", remedy), dtype=np.float64)
 
 
 def _height(value: Any, *, blank: float | None, planar: bool) -> float | None:

@@ -36,6 +36,7 @@ _ROLES: dict[str, Callable[[Source, read.ReadOptions], read.Layer]] = {
     "candidates": read.read_candidates,
     "gateways": read.read_gateways,
     "clutter": read.read_clutter,
+    "land_cover": read.read_land_cover,
     "gateway_candidates": partial(read.read_candidates, role="gateway_candidates"),
 }
 
@@ -83,6 +84,8 @@ class Reader:
     def inputs(self) -> Inputs:
         dem = read.raster_files(as_list(self.sources["dem"]))
         clutter_raster = self._clutter_raster()
+        land_cover_tiles = self._land_cover_tiles()
+        are_rasters = {"clutter": clutter_raster, "land_cover": land_cover_tiles}
         sites = read.read_sites(self.sources["sites"], self.options("sites"))
         self._beside_zero = read.is_beside_zero(sites.features)
         self.sites_crs = sites.features.crs
@@ -94,9 +97,9 @@ class Reader:
         given = {
             role: self._each(role, self.sources[role])
             for role in _ROLES
-            if role != "relays" and self.sources[role] is not None and not (role == "clutter" and clutter_raster)
+            if role != "relays" and self.sources[role] is not None and not are_rasters.get(role)
         }
-        measured, measured_paths = self._measured()
+        measured, measured_paths = self.measured()
         others = [*zones, *(layer for layers in given.values() for layer in layers)]
         context, context_paths = self.context(sites.features)
         for layer in others:
@@ -124,6 +127,8 @@ class Reader:
             more_tiles=tuple(dem[1:]),
             clutter=features.get("clutter"),
             clutter_raster=clutter_raster,
+            land_cover=features.get("land_cover"),
+            land_cover_tiles=land_cover_tiles,
             measured=measured,
             context=context,
             fallback_crs=self._reading.get("crs"),
@@ -163,7 +168,16 @@ class Reader:
             )
         return read.raster_files(sources)[0]
 
-    def _measured(self) -> tuple[pd.DataFrame | None, tuple[Path, ...]]:
+    def _land_cover_tiles(self) -> tuple[str, ...]:
+        sources = as_list(self.sources["land_cover"])
+        rasters = [source for source in sources if read.is_raster(source)]
+        if rasters and len(rasters) < len(sources):
+            raise InputError(
+                compose("{land_cover=} takes rasters or polygons, but not both. Burn the polygons into the raster.")
+            )
+        return tuple(read.raster_files(rasters))
+
+    def measured(self) -> tuple[pd.DataFrame | None, tuple[Path, ...]]:
         found = [read.read_measured(source, self.options("measured")) for source in as_list(self.sources["measured"])]
         if not found:
             return None, ()

@@ -18,14 +18,22 @@ class GivenLayers:
     more_tiles: tuple[str, ...] = ()  # of the elevation model, after the file `dem`
     clutter: GeoDataFrame | None = None  # polygons
     clutter_raster: str | None = None
+    land_cover: GeoDataFrame | None = None  # polygons
+    land_cover_tiles: tuple[str, ...] = ()
+    has_early_readings: bool = False  # those of a plan of format 5 or lower, which keep that format's fit
 
     @property
     def has_clutter(self) -> bool:
         return self.clutter is not None or self.clutter_raster is not None
 
     @property
+    def has_land_cover(self) -> bool:
+        return self.land_cover is not None or bool(self.land_cover_tiles)
+
+    @property
     def has_raster(self) -> bool:
-        return self.dem is not None or self.clutter_raster is not None
+        """Polygons of land cover are made into one."""
+        return self.dem is not None or self.clutter_raster is not None or self.has_land_cover
 
     def given_layers(self) -> dict[str, Any]:
         """By name, to pass from the inputs to a plan and back."""

@@ -1,5 +1,7 @@
 """A checked plan as plain data: what every writer and report is given."""
 
+from pandas import DataFrame
+from georelay.model.reliability import Reliability
 import hashlib
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -71,7 +73,9 @@ class PlanLayers(GivenLayers):
     gateways: GeoDataFrame | None = None  # None where sites join each other
     forwarding: Bools | None = None  # for each site, where `settings.forwarding_column` says
     measured: GeoDataFrame | None = None  # a line for each pair: `from_node`, `to_node`, `measured_loss_db`, `worked`
+    new_readings: DataFrame | None = None  # given beside a saved plan, as `Inputs.measured` holds them
     calibration: Calibration | None = None
+    reliability: Reliability | None = None  # with a link budget
     lower_bound: int = 0  # on the new relays
     cost: float = 0.0  # in relays
     cost_bound: float = 0.0

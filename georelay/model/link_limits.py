@@ -1,7 +1,9 @@
 """All that the options say of the radios: their ranges, link budgets and masts."""
 
+from georelay.model.environment import BARE
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from statistics import NormalDist
 
 from georelay.errors import InputError
 from georelay.model.metric import Metric
@@ -28,6 +30,9 @@ class LinkLimits:
     radio: RadioSpec | None
     link_budget: float | None
     frequency: float | None
+    environment: str | None = None
+    has_land_cover: bool = False
+    link_chance: float | None = None
     heights: tuple[float, float, float]  # of the antennas at sites, relays and gateways
     metric: Metric
     units: Units
@@ -52,6 +57,7 @@ class LinkLimits:
                         presets=_PRESETS,
                     )
                 )
+            self._refuse_what_needs_a_budget()
             return
         if self.frequency is None:
             raise InputError(compose("{link_budget=} needs the radio's frequency. ") + _ADD_FREQUENCY)
@@ -72,6 +78,21 @@ class LinkLimits:
                 )
             )
 
+    def _refuse_what_needs_a_budget(self) -> None:
+        given = {
+            "environment": self.environment not in (None, BARE),
+            "land_cover": self.has_land_cover,
+            "link_chance": self.link_chance is not None,
+        }
+        for name in filter(given.get, given):
+            raise InputError(
+                compose(
+                    "{option} goes by a link's loss, and a range says nothing of that. Give {radio=}, or "
+                    "{link_budget=} with {frequency=}; or drop it.",
+                    option=keyword(name),
+                )
+            )
+
     @property
     def has_budget(self) -> bool:
         return self.link_budget is not None or self.radio is not None
@@ -88,7 +109,24 @@ class LinkLimits:
         """The most loss in dB between each two of site, relay and gateway. Infinite where there is no budget."""
         if self.radio is None or self.link_budget is not None:
             return [[self.link_budget or math.inf] * 3] * 3
-        return [[self.radio.budget(one, other) for other in self.radio.devices] for one in self.radio.devices]
+        radio = replace(self.radio, fade_margin_db=self.fade_margin)
+        return [[radio.budget(one, other) for other in radio.devices] for one in radio.devices]
+
+    @property
+    def fade_margin(self) -> float:
+        """The dB that `budgets` are known to keep in hand."""
+        if self.radio is None or self.link_budget is not None or self.link_chance is not None:
+            return 0.0
+        return self.radio.fade_margin_db
+
+    def margin_for_chance(self, sigma: float) -> float:
+        """The dB by which a link must be within its budget to be as likely as was asked."""
+        return 0.0 if self.link_chance is None else NormalDist().inv_cdf(self.link_chance) * sigma
+
+    @property
+    def assumes_bare_ground(self) -> bool:
+        """Whether losses are worked out with nothing said of the ground."""
+        return self.has_budget and self.environment is None and not self.has_land_cover
 
     @property
     def doubt_of_the_reach(self) -> Message:
@@ -106,7 +144,8 @@ class LinkLimits:
                 {budget for row in self.budgets[:2] for budget in row[:count]}
             )  # no route joins two gateways
             span = f"{budgets[0]:.4g}" if len(budgets) == 1 else f"{budgets[0]:.4g} to {budgets[-1]:.4g}"
-            limits.append(f"a link budget of {span} dB at {self.frequency:.6g} MHz")
+            likely = "" if self.link_chance is None else f" (for links at least {self.link_chance * 100:.4g}% likely)"
+            limits.append(f"a link budget of {span} dB at {self.frequency:.6g} MHz{likely}")
         if self.radio_range is not None:
             limits.append(f"a range of {self.units.length(self.radio_range)}{self.metric_in_words()}")
         beyond = (

@@ -143,6 +143,27 @@ class Positive(Type):
         return float(value)
 
 
+class Share(Type):
+    """0.95, 95 or "95%". It is neither none nor all."""
+
+    metavar = "PERCENT"
+
+    def parse(self, value: Any, name: str, planar: bool) -> float:
+        match = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*(%?)\s*", str(value))
+        number = float(match[1]) if match else math.nan
+        if match and (match[2] or number > 1):
+            number = round(number / 100, 12)
+        if not 0 < number < 1:
+            raise InputError(
+                compose(
+                    "{option} is {value!r}. Give a share above 0 and below 100%, such as 95% or 0.95.",
+                    option=keyword(name),
+                    value=value,
+                )
+            )
+        return number
+
+
 class Distance(Type):
     """Metres, or text with a unit. In a flat drawing, the drawing's unit."""
 

@@ -117,6 +117,18 @@ _INPUTS = (
         ),
     ),
     Option(
+        "land_cover",
+        Layer(),
+        Group.TERRAIN,
+        "The environment of each place: a WorldCover or NLCD raster, or polygons.",
+        dialog=Dialog(
+            "Land cover polygons",
+            "The environment of each place, for a radio or a link budget. Choose the field of their classes too.",
+            hint="woods, fields and towns",
+            holds=(POLYGONS,),
+        ),
+    ),
+    Option(
         "measured",
         File(),
         Group.RADIO,

@@ -1,5 +1,7 @@
 """The options that a plan records, each declared once. Lengths are metres, or drawing units when `planar`."""
 
+from georelay.model.given_layers import GivenLayers
+from georelay.model.environment import ENVIRONMENTS
 import math
 from dataclasses import dataclass, fields, replace
 from typing import Any
@@ -9,7 +11,7 @@ from georelay.model.link_limits import LinkLimits
 from georelay.model.metric import METRICS, Metric
 from georelay.model.node_columns import NodeColumns
 from georelay.model.option import PLAN, Group, Option, setting
-from georelay.model.option_types import Choice, Distance, Elevation, Positive, Switch, Text, Whole, is_given, truth
+from georelay.model.option_types import Choice, Distance, Elevation, Positive, Share, Switch, Text, Whole, is_given, truth
 from georelay.model.radio_spec import DEVICES, RadioSpec, RadioType
 from georelay.model.requirement import Requirement
 from georelay.model.spacing import Spacing
@@ -50,6 +52,25 @@ class Settings:
             "Radio preset",
             "In place of a range. It sets the frequency and the link budget, and links are then judged by their loss.",
             hint="in place of a range",
+        ),
+    )
+    environment: str | None = setting(
+        Choice(ENVIRONMENTS, any_case=True),
+        Group.EVERYDAY,
+        "What covers the ground, for a radio or a link budget.",
+        dialog=Dialog(
+            "Environment",
+            "What covers the ground, for a radio or a link budget. With land cover it fills the gaps. If neither is "
+            "set, the ground is taken as bare, and real links lose 20 to 35 dB more than that.",
+            hint="what covers the ground, for a radio",
+            choices={
+                "open": "Open (grass, desert, water)",
+                "rural": "Rural (farmland, scrub)",
+                "forest": "Forest",
+                "suburban": "Suburban (houses and gardens)",
+                "urban": "Urban (a town or city)",
+                "bare": "Bare (nothing at all: too hopeful)",
+            },
         ),
     )
     k: int = setting(
@@ -187,6 +208,15 @@ class Settings:
             "overrules the budget of a radio.",
         ),
     )
+    link_chance: float | None = setting(
+        Share(),
+        Group.RADIO,
+        "Use only links that are this likely, such as 95%, in place of the fade margin.",
+        dialog=Dialog(
+            "Least chance of a link (%)",
+            "Use only links that are this likely to work, such as 95. It takes the place of the radio's fade margin.",
+        ),
+    )
     frequency: float | None = setting(
         Positive("MHz"),
         Group.RADIO,
@@ -265,6 +295,16 @@ class Settings:
         "The column of --clutter with each polygon's height.",
         dialog=Dialog(
             "Field of the clutter's heights", "Each polygon's height in metres above the ground.", parent="clutter"
+        ),
+    )
+    land_cover_column: str | None = setting(
+        Text(),
+        Group.TERRAIN,
+        "The column of --land-cover with each polygon's class.",
+        dialog=Dialog(
+            "Field of the land cover's classes",
+            "Each polygon's environment, such as forest; a word such as residential; or a WorldCover or NLCD class.",
+            parent="land_cover",
         ),
     )
     nodata_height: float | None = setting(
@@ -375,10 +415,15 @@ class Settings:
             radio=self.radio,
             link_budget=self.link_budget,
             frequency=self.frequency,
+            environment=self.environment,
+            link_chance=self.link_chance,
             heights=(self.site_height, self.relay_height, at_gateways),
             metric=self.metric_used,
             units=self.units,
         )
+
+    def limits_over(self, layers: GivenLayers) -> LinkLimits:
+        return replace(self.limits, has_land_cover=layers.has_land_cover)
 
     @property
     def columns(self) -> NodeColumns:
@@ -398,6 +443,8 @@ class Settings:
             "radio": None if self.radio is None else self.radio.name,
             "link_budget": self.limits.budgets[0][1] if self.limits.has_budget else None,
             "frequency": self.frequency,
+            "environment": self.environment,
+            "link_chance": self.link_chance,
         }
 
     def nodata_in_words(self) -> list[str]:

@@ -1,5 +1,6 @@
 """Open a saved plan with what a command gives besides: other options, other relays, context, what was built."""
 
+from georelay.model.environment import BARE
 import os
 import shlex
 import subprocess  # only quotes words  # nosec B404
@@ -28,7 +29,7 @@ from georelay.support.arrays import Ints
 from georelay.support.messages import Words, compose, joined, keyword
 
 _LIMITS = ("radio_range", "radio", "link_budget")
-_BESIDE_A_PLAN = ("relays", "context", "as_built")
+_BESIDE_A_PLAN = ("relays", "context", "as_built", "measured")
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,8 @@ def open_plan(given: Mapping[str, Any], reading: Mapping[str, Any], *, for_maps:
     if changed:
         settings = _overruled(saved.settings, {option.name: given[option.name] for option in changed})
         saved = replace(saved, settings=settings)
+    if saved.settings.environment not in (None, BARE) or saved.settings.link_chance is not None:
+        saved = replace(saved, has_early_readings=False)
     reader = Reader(saved.settings, given, reading)
     notes = tuple[str, ...]()
     as_built = None
@@ -90,6 +93,9 @@ def open_plan(given: Mapping[str, Any], reading: Mapping[str, Any], *, for_maps:
         saved = replace(saved, context=read.read_saved_context(path, engine=engine))
     if reader.sources["as_built"] is not None:
         saved, as_built = with_as_built(saved, reader.as_built(saved.sites))
+    if reader.sources.get("measured") is not None:
+        table, paths = reader.measured()
+        saved = replace(saved, new_readings=table, has_early_readings=False, input_paths=(*saved.input_paths, *paths))
     command = None if as_built is None else _repair_command(given, reading, changed)
     call = None if as_built is None else _repair_call(given, reading, changed)
     return Opened(saved, notes, changed, as_built, command, call)

@@ -59,7 +59,7 @@ def _sinks(problem: Problem) -> SpotSet:
     requirement = problem.requirement
     if problem.is_on_fixed_mounts or has_long_links(problem):
         return NO_SPOTS
-    if requirement.max_hops is not None and problem.ground.surroundings.has_obstacles:
+    if requirement.max_hops is not None and problem.ground.surroundings.is_uneven:
         return NO_SPOTS
     if problem.gateway_cost is not None:
         return likely_gateways(problem)

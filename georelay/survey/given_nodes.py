@@ -22,12 +22,13 @@ from georelay.survey.unknown_ground import warn_of_unknown_ground
 
 def inputs_of(saved: PlanLayers) -> Inputs:
     nodes = [layer for layer in (saved.sites, saved.relays, saved.gateways) if layer is not None]
+    recorded = None if saved.measured is None else still_true(saved.measured, nodes)
     return Inputs(
         sites=saved.sites,
         existing=saved.relays.iloc[:0],
         **saved.given_layers(),
         gateways=saved.gateways,
-        measured=None if saved.measured is None else still_true(saved.measured, nodes),
+        measured=updated(recorded, saved.new_readings),
         context=saved.context,
         fallback_crs=saved.sites.crs,
         paths=saved.input_paths,

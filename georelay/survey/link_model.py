@@ -28,8 +28,8 @@ class ScaledModel:
 
 
 def link_model(inputs: Inputs, settings: Settings, added_masts: Floats, correction: Correction) -> ScaledModel:
-    """The frame's unit is its longest link over level ground."""
-    limits = settings.limits
+    """The frame's unit is its longest link over level ground, in the worst of any land cover."""
+    limits = settings.limits_over(inputs)
     heights = np.array(limits.heights)
     layers = inputs.fixed_layers
     devices = np.repeat([SITE, RELAY, GATEWAY], [len(layer) for layer in layers])
@@ -49,25 +49,25 @@ def link_model(inputs: Inputs, settings: Settings, added_masts: Floats, correcti
     usual = heights[[SITE, RELAY, GATEWAY if model.has_gateways else RELAY]]
     level = model.level_reach(usual[:, None], usual)
     _refuse_too_short(level, inputs, settings, correction)
-    longest = level
+    longest = model.best_level_reach(usual[:, None], usual) if limits.has_land_cover else level
     if inputs.dem is not None:
         longest = model.summit_reach()
     elif model.has_own_masts:
         candidates = [one for one in (inputs.candidates, inputs.gateway_candidates) if one is not None]
         on_candidates = [own_masts(one, settings.columns, "candidate") for one in candidates]
         tallest = np.nanmax(np.concatenate([usual, model.masts, added_masts, *on_candidates]), keepdims=True)
-        longest = model.level_reach(tallest, tallest)
+        longest = model.best_level_reach(tallest, tallest)
     unit = float(level.max())
     return ScaledModel(replace(model, ranges=longest / unit, surroundings=Surroundings(unit)), level / unit)
 
 
 def _refuse_too_short(level: Floats, inputs: Inputs, settings: Settings, correction: Correction) -> None:
-    if not level.min() and correction != Correction():
+    if not level.min() and (correction.offset or correction.slope):
         raise InputError(
             compose(
                 "The readings add {offset:+.0f} dB to the model, and then no link reaches even 1 m. Check their "
                 "levels, and the power in {radio=}.",
-                offset=correction.offset,
+                offset=correction.at(np.ones(1))[0],
             )
         )
     if not level.min():

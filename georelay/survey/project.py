@@ -1,5 +1,9 @@
 """Project the inputs into the frame."""
 
+from georelay.ground.ground import Ground
+from georelay.model.environment import BARE
+from georelay.model.readings import Readings
+from georelay.survey.land_cover import land_cover_under
 from dataclasses import replace
 
 import numpy as np
@@ -14,23 +18,23 @@ from georelay.ground.shapes import bounds_around, project_parts
 from georelay.ground.survey import Survey, Unsurveyed
 from georelay.inputs.columns import clutter_heights
 from georelay.links.radio_paths import paths_of
-from georelay.model.calibration import Calibration, Correction
+from georelay.model.calibration import LEAST_PAIRS, Calibration, Correction
 from georelay.model.inputs import Inputs
 from georelay.model.link_limits import LinkLimits
 from georelay.model.settings import Settings
-from georelay.radio.fitting import calibration
+from georelay.radio.early_fitting import early_calibration
+from georelay.radio.fitting import DOUBT_OF_AN_ENVIRONMENT, DOUBT_OF_BARE_GROUND, Evidence, calibration
 from georelay.support.arrays import Floats, Geometries, Ints
 from georelay.support.messages import compose
 from georelay.survey.far_candidates import MAX_RANGES_ACROSS, far_candidates
 from georelay.survey.link_model import ScaledModel, link_model, with_candidates_masts
 from georelay.survey.new_nodes import NewNodes, mounts, new_masts
-from georelay.survey.rasters import Window, read_rasters
+from georelay.survey.rasters import RASTER_ROOM, Window, read_rasters
 from georelay.survey.readings import readings_of
 from georelay.terrain.clutter import Clutter
 from georelay.terrain.surroundings import Surroundings
 
 USUAL_ROOM = 30.0  # ranges around the sites in which relays may stand
-_RASTER_ROOM = 3.0
 _SHRINKING = 3  # by which the distance to the farthest candidate falls, where its ground is too much to hold
 
 
@@ -48,16 +52,33 @@ def survey(
         return _survey(inputs, settings, room, most_far, new, Correction())
     readings = readings_of(inputs.measured, inputs, new, settings.limits)
     fit = Calibration(len(readings), 0)
-    if np.isfinite(readings.losses).any():
+    if np.isfinite(readings.losses).any() or (settings.limits.has_budget and len(readings) >= LEAST_PAIRS):
         # A correction changes the reach, and so the frame. The model's own losses come from a first look.
         bare = replace(inputs, zones=(), area=None, candidates=None, gateway_candidates=None)
         ground = _survey(bare, settings, 1.0, 0, new, Correction()).ground
         ground = ground.knowing(new.coordinates(), len(new.gateways), new_masts(inputs, settings.columns, new))
-        paths = paths_of(ground, ground.frame.from_world(ground.known_world), readings.pairs)
-        fit = calibration(paths["length"], ground.links.losses(paths), readings.losses)
-    surveyed = _survey(inputs, settings, room, most_far, new, fit.correction or Correction())
+        fit = _calibration(ground, readings, inputs.has_early_readings)
+    surveyed = _survey(inputs, settings, room, most_far, new, fit.applied)
     ground = replace(surveyed.ground, links=replace(surveyed.ground.links, readings=readings))
     return replace(surveyed, ground=ground, calibration=fit)
+
+
+def _calibration(ground: Ground, readings: Readings, is_early: bool) -> Calibration:
+    model = ground.links
+    xy = ground.frame.from_world(ground.known_world)
+    paths = paths_of(ground, xy, readings.pairs)
+    modelled = model.losses(paths)
+    if is_early:
+        return early_calibration(paths["length"], modelled, readings.losses)
+    evidence = Evidence(
+        lengths=paths["length"],
+        middles=xy[readings.pairs].mean(axis=1),
+        errors=readings.losses - modelled,
+        limits=paths["limit"] + model.fade_margin - modelled,
+        worked=readings.worked,
+    )
+    is_bare = model.limits.environment in (None, BARE) and not model.limits.has_land_cover
+    return calibration(evidence, DOUBT_OF_BARE_GROUND if is_bare else DOUBT_OF_AN_ENVIRONMENT)
 
 
 def _survey(
@@ -74,7 +95,7 @@ def _survey(
     _check_extent(xy, frame, settings.limits)
     if not most_far:
         return _within_room(inputs, settings, frame, model, world, xy, xy[:0, :2], room)
-    box = bounds_around(frame, xy, _RASTER_ROOM if inputs.has_raster else room)
+    box = bounds_around(frame, xy, RASTER_ROOM if inputs.has_raster else room)
     requirement = settings.requirement(to_gateways=inputs.gateways is not None)
     far = far_candidates(inputs, requirement, frame, xy, box, model.links.max_reach)
     count = min(most_far, len(far.xy))
@@ -127,17 +148,19 @@ def _within_room(
     area = None if inputs.area is None else projected(inputs.area)[0]
     candidates = projected_candidates(inputs.candidates)
     gateway_candidates = projected_candidates(inputs.gateway_candidates)
-    core = bounds_around(frame, xy[: len(world)], _RASTER_ROOM)
+    core = bounds_around(frame, xy[: len(world)], RASTER_ROOM)
     if inputs.has_raster:
         is_within_core = ((points >= core[:2]) & (points <= core[2:])).all()
-        bounds = core if is_within_core else bounds_around(frame, points, _RASTER_ROOM)
-    rasters = read_rasters(inputs, settings, Window(frame, bounds, core), xy, model.links.fresnel_frequency)
+        bounds = core if is_within_core else bounds_around(frame, points, RASTER_ROOM)
+    window = Window(frame, bounds, core)
+    rasters = read_rasters(inputs, settings, window, xy, model.links.fresnel_frequency)
+    cover, cover_paths = land_cover_under(window, inputs, settings, xy)
     clutter = rasters.clutter
     if inputs.clutter is not None:
         heights = clutter_heights(inputs.clutter, settings.clutter_column, settings.units)
         polygons, rows = projected(inputs.clutter)
         clutter = Clutter.of_polygons(polygons, heights[rows])
-    links = replace(model.links, surroundings=Surroundings(frame.radio_range, rasters.terrain, clutter))
+    links = replace(model.links, surroundings=Surroundings(frame.radio_range, rasters.terrain, clutter, cover))
     sites = len(inputs.sites)
     ground = build_ground(
         frame,
@@ -153,7 +176,7 @@ def _within_room(
         gateway_candidates=gateway_candidates,
     )
     ground = with_candidates_masts(ground, inputs, settings.columns)
-    return Survey(ground, zones, area, candidates, gateway_candidates, rasters.paths, rasters.relief)
+    return Survey(ground, zones, area, candidates, gateway_candidates, rasters.paths + cover_paths, rasters.relief)
 
 
 def _check_extent(xy: Floats, frame: Frame, limits: LinkLimits) -> None:

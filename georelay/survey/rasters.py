@@ -18,6 +18,8 @@ from georelay.terrain.clutter import Clutter
 from georelay.terrain.raster import build_terrain, elevations
 from georelay.terrain.surface import FLAT, Terrain
 
+RASTER_ROOM = 3.0  # ranges round the nodes
+
 
 @dataclass(frozen=True)
 class Window:
@@ -42,11 +44,11 @@ def read_rasters(inputs: Inputs, settings: Settings, window: Window, xy: Floats,
     if inputs.dem is not None:
         tiles = (inputs.dem, *inputs.more_tiles)
         source = RasterSource(tiles, settings.planar, inputs.fallback_crs, HeightDecoder, settings.nodata_height)
-        terrain, paths = _read(source, window, fresnel_mhz)
+        terrain, paths = lay_raster(source, window, fresnel_mhz)
         rasters = Rasters(terrain, relief=Relief(source), paths=paths)
     if inputs.clutter_raster is not None:
         source = RasterSource((inputs.clutter_raster,), settings.planar, inputs.fallback_crs, ClutterDecoder)
-        canopy, paths = _read(source, window, fresnel_mhz)
+        canopy, paths = lay_raster(source, window, fresnel_mhz)
         rasters = replace(rasters, clutter=Clutter.of_raster(canopy), paths=rasters.paths + paths)
         if beyond := int(np.isnan(elevations(canopy, xy)).sum()):
             warn(
@@ -55,7 +57,7 @@ def read_rasters(inputs: Inputs, settings: Settings, window: Window, xy: Floats,
     return rasters
 
 
-def _read(source: RasterSource, window: Window, fresnel_mhz: float | None) -> tuple[Terrain, tuple[Path, ...]]:
+def lay_raster(source: RasterSource, window: Window, fresnel_mhz: float | None) -> tuple[Terrain, tuple[Path, ...]]:
     dem = source.read(window.frame.to_world, window.bounds)
     terrain = build_terrain(
         dem.heights,

@@ -105,6 +105,12 @@ def read_clutter(source: Source, options: ReadOptions) -> Layer:
     return _layer(raw)
 
 
+def read_land_cover(source: Source, options: ReadOptions) -> Layer:
+    """The valid polygons of woods, fields and towns. There may be none."""
+    reason = "land cover is a raster or polygons"
+    return _layer(_polygons(source, options, "land_cover", reason, "Give a layer of polygons."))
+
+
 def read_gateways(source: Source, options: ReadOptions) -> Layer:
     """The points of gateways. There may be none."""
     return read_points(source, options, "gateways")

@@ -1,5 +1,7 @@
 """Read a saved plan, in any released format."""
 
+import numpy as np
+from georelay.io.columns import with_own_columns
 import math
 import os
 from dataclasses import replace
@@ -21,6 +23,8 @@ from georelay.model.map_context import Context
 from georelay.model.settings import Settings
 from georelay.support.messages import by_front_end, compose
 
+_LAST_WITH_THE_EARLY_FIT = 5
+
 
 def read_saved_plan(path: str | os.PathLike[str], *, engine: str = "pyogrio") -> PlanLayers:
     """A saved plan as it stands, hand edits and all. Nothing is checked or worked out, and the links may be stale."""
@@ -31,7 +35,8 @@ def read_saved_plan(path: str | os.PathLike[str], *, engine: str = "pyogrio") ->
         lower_bound = int(record["lower_bound"])
         dem = _raster(path, record["dem"])
         clutter_raster = _raster(path, record.get("clutter_raster", []))
-        more_tiles = tuple(filter(None, (_raster(path, tile) for tile in record.get("more_tiles", []))))
+        more_tiles = _tiles(path, record.get("more_tiles", []))
+        land_cover_tiles = _tiles(path, record.get("land_cover_tiles", []))
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise InputError(f"The settings recorded in {path} are damaged ({error}). Plan again.") from None
     with engines.reading(str(path)), geopackage.inspect(path) as database:
@@ -49,6 +54,8 @@ def read_saved_plan(path: str | os.PathLike[str], *, engine: str = "pyogrio") ->
     sites = roles.read_points(path, tables("sites")[0], "sites").features
     if sites.empty:
         raise InputError(f"The sites layer of {path} is empty. Restore it, or plan again.")
+    if settings.limits.has_budget and not record.get("has_chances"):  # any column `chance` is then the user's
+        sites = with_own_columns(sites, {"chance": np.full(len(sites), np.nan)}).drop(columns="chance")
     relays = roles.read_relays(path, replace(tables("relays")[0], sites_crs=sites.crs)).features
     links = GeoDataFrame({"from_node": [], "to_node": [], "length_m": []}, geometry=[], crs=sites.crs)
     if "links" in present:
@@ -78,6 +85,9 @@ def read_saved_plan(path: str | os.PathLike[str], *, engine: str = "pyogrio") ->
         more_tiles=more_tiles,
         clutter=next((roles.read_clutter(path, table).features for table in tables("clutter")), None),
         clutter_raster=clutter_raster,
+        land_cover=next((roles.read_land_cover(path, table).features for table in tables("land_cover")), None),
+        land_cover_tiles=land_cover_tiles,
+        has_early_readings=record["format_version"] <= _LAST_WITH_THE_EARLY_FIT,
         measured=next((_in_crs_of(sites, _lines(path, table)) for table in tables("measured")), None),
         lower_bound=lower_bound,
         recorded_id=record.get("plan_id"),
@@ -123,6 +133,10 @@ def read_saved_context(path: str | os.PathLike[str], *, engine: str = "pyogrio")
 def _raster(plan: Path, recorded: list[str]) -> str | None:
     paths = [plan.resolve().parent / path for path in recorded]
     return os.path.normpath(next((path for path in paths if path.exists()), paths[-1])) if paths else None
+
+
+def _tiles(plan: Path, recorded: list[list[str]]) -> tuple[str, ...]:
+    return tuple(filter(None, (_raster(plan, tile) for tile in recorded)))
 
 
 def _lines(plan: Path, table: ReadOptions) -> GeoDataFrame:

@@ -55,7 +55,8 @@ def write_outputs(
     ReadOptions(engine=engine)  # refuses an unknown engine
     outputs = [as_path(path) for path in paths]
     gateways = layers.gateways is not None
-    rasters = [layers.dem, layers.clutter_raster, *(picture.path for picture in layers.context.pictures)]
+    pictures = [picture.path for picture in layers.context.pictures]
+    rasters = [layers.dem, layers.clutter_raster, *layers.land_cover_tiles, *pictures]
     inputs: list[PathLike] = [*layers.input_paths, *filter(None, rasters)]
     check_outputs(outputs, overwrite=overwrite, inputs=inputs, planar=layers.settings.planar, gateways=gateways)
     written = []

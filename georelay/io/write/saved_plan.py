@@ -1,5 +1,6 @@
 """Write the saved plan: a GeoPackage that holds all that is needed to check and export it again."""
 
+from georelay.model.environment import BARE
 import json
 import os
 import sqlite3
@@ -81,7 +82,7 @@ def _by_role(layers: PlanLayers) -> dict[str, list[GeoDataFrame]]:
         "area": [] if layers.area is None else [layers.area],
         "candidates": [] if layers.candidates is None else [layers.candidates],
     }
-    for role in ("gateways", "gateway_candidates", "clutter", "measured"):
+    for role in ("gateways", "gateway_candidates", "clutter", "land_cover", "measured"):
         gdf = getattr(layers, role)
         if gdf is not None:
             gdfs[role] = [gdf]
@@ -104,6 +105,8 @@ def _record(layers: PlanLayers, names: dict[str, list[str]], target: Path) -> di
         "dem": _raster_paths(layers.dem, target),
         "more_tiles": [_raster_paths(tile, target) for tile in layers.more_tiles],
         "clutter_raster": _raster_paths(layers.clutter_raster, target),
+        "land_cover_tiles": [_raster_paths(tile, target) for tile in layers.land_cover_tiles],
+        "has_chances": layers.reliability is not None,
         "pictures": [
             {"paths": _raster_paths(picture.path, target), "crs": picture.crs} for picture in layers.context.pictures
         ],
@@ -113,6 +116,10 @@ def _record(layers: PlanLayers, names: dict[str, list[str]], target: Path) -> di
 def _format_version(layers: PlanLayers) -> int:
     """The oldest format that holds the plan, so that older releases open all that they can judge."""
     settings = layers.settings
+    if layers.has_land_cover or settings.environment not in (None, BARE) or settings.link_chance is not None:
+        return 6
+    if layers.calibration is not None and layers.calibration.was_tried and not layers.has_early_readings:
+        return 6
     if settings.metric_used is not PLANE:
         return 5 if layers.requirement.is_connectivity and layers.candidates is None else 6
     if layers.more_tiles or settings.nodata_height is not None:

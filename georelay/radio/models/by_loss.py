@@ -4,6 +4,7 @@ A new kind of loss extends `LossModel` with its own `applies` and `extra_loss`. 
 calibration then follow from that.
 """
 
+from scipy.special import ndtr
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,7 +17,7 @@ from georelay.radio.clearance import known_clearances
 from georelay.radio.loss import Wave
 from georelay.radio.models.by_range import LinkModel
 from georelay.radio.path_loss import PathLoss
-from georelay.radio.reach import free_space_reach, level_reach
+from georelay.radio.reach import ExtraLoss, free_space_reach, level_reach
 from georelay.support.arrays import Bools, Floats, Ints, Records
 
 
@@ -31,7 +32,10 @@ class LossModel(LinkModel):
         return self.correction.at(lengths)
 
     def level_reach(self, a_masts: Floats, b_masts: Floats) -> Floats:
-        reach = level_reach(self._mhz, self._budgets, a_masts, b_masts, self.extra_loss)
+        return self._reach_with(self.extra_loss, a_masts, b_masts)
+
+    def _reach_with(self, extra_loss: ExtraLoss, a_masts: Floats, b_masts: Floats) -> Floats:
+        reach = level_reach(self._mhz, self._budgets, a_masts, b_masts, extra_loss)
         return np.minimum(self.limits.ranges, reach.reshape(self._budgets.shape))
 
     def summit_reach(self) -> Floats:
@@ -47,7 +51,7 @@ class LossModel(LinkModel):
         return self._budgets
 
     def holds(self, paths: Records) -> Bools:
-        return np.asarray(self._path_loss.worst(paths, only_verdict=True) <= paths["limit"])
+        return np.asarray(self._worst(paths, only_verdict=True) <= paths["limit"])
 
     def margin(self, paths: Records, pairs: Ints) -> Floats:
         """In dB. A link that the model rules out, and that was only found to work, has none."""
@@ -55,7 +59,10 @@ class LossModel(LinkModel):
         return np.where(spare >= 0, spare, np.nan)
 
     def losses(self, paths: Records) -> Floats:
-        return self._path_loss.worst(paths)
+        return self._worst(paths)
+
+    def _worst(self, paths: Records, *, only_verdict: bool = False) -> Floats:
+        return self._path_loss.worst(paths, only_verdict=only_verdict)
 
     def spare_db(self, paths: Records, pairs: Ints) -> Floats:
         return np.asarray(paths["limit"] - self._known_losses(paths, pairs))
@@ -67,7 +74,32 @@ class LossModel(LinkModel):
         losses = self._known_losses(paths, pairs)
         columns["loss_db"] = np.where(losses <= paths["limit"], losses, np.nan)
         columns["margin_db"] = paths["limit"] - columns["loss_db"]
+        columns["chance"] = ndtr(self._settled(self._scores_of(paths, losses), paths, pairs))
         return columns
+
+    @property
+    def has_chances(self) -> bool:
+        return True
+
+    @property
+    def fade_margin(self) -> float:
+        return self.limits.fade_margin + self.limits.margin_for_chance(self.correction.sigma)
+
+    def scores(self, paths: Records, pairs: Ints, least: float = -math.inf) -> Floats:
+        lenient = paths.copy()
+        lenient["limit"] += self.fade_margin - least * self.correction.sigma
+        scores = self._scores_of(paths, self._worst(lenient, only_verdict=math.isfinite(least)))
+        return self._settled(scores, paths, pairs)
+
+    def _scores_of(self, paths: Records, losses: Floats) -> Floats:
+        return np.asarray((paths["limit"] + self.fade_margin - losses) / self.correction.sigma)
+
+    def _settled(self, scores: Floats, paths: Records, pairs: Ints) -> Floats:
+        """A reading leaves no doubt."""
+        measured, rows = self.readings.rows_of(pairs)
+        is_too_weak = self.readings.losses[rows] > paths["limit"][measured] + self.fade_margin
+        scores[measured] = np.where(self.readings.worked[rows] & ~is_too_weak, np.inf, -np.inf)
+        return scores
 
     @property
     def dead_end_in_words(self) -> str | None:
@@ -96,7 +128,8 @@ class LossModel(LinkModel):
     @cached_property
     def _budgets(self) -> Floats:
         devices = [SITE, RELAY, GATEWAY if self.has_gateways else RELAY]
-        return np.array(self.limits.budgets)[np.ix_(devices, devices)]
+        budgets = np.array(self.limits.budgets)[np.ix_(devices, devices)]
+        return budgets - self.limits.margin_for_chance(self.correction.sigma)
 
     @property
     def _path_loss(self) -> PathLoss:

@@ -1,5 +1,6 @@
 """The plainest link model, which the others extend: two nodes link if they are within range."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
@@ -51,6 +52,10 @@ class LinkModel:
         """In metres, by devices: over level ground, between such masts."""
         return np.array(self.limits.ranges)
 
+    def best_level_reach(self, a_masts: Floats, b_masts: Floats) -> Floats:
+        """The same where the land cover is kindest."""
+        return self.level_reach(a_masts, b_masts)
+
     def summit_reach(self) -> Floats:
         """The same between ends that stand as high as can be."""
         return np.array(self.limits.ranges)
@@ -86,6 +91,25 @@ class LinkModel:
     def spare_db(self, paths: Records, pairs: Ints) -> Floats:
         """The same for the margin, where a reading overrules the model."""
         return np.full(len(paths), np.nan)
+
+    def excess(self, paths: Records) -> Floats:
+        """The part of `losses` that the environment adds."""
+        return np.zeros(len(paths))
+
+    # How sure that is.
+
+    @property
+    def has_chances(self) -> bool:
+        return False
+
+    @property
+    def fade_margin(self) -> float:
+        """The dB between a path's limit and the loss at which it is no longer heard."""
+        return 0.0
+
+    def scores(self, paths: Records, pairs: Ints, least: float = -math.inf) -> Floats:
+        """How many standard deviations each has to spare before it is not heard. Under `least`, any value under it."""
+        return np.where(self.holds(paths), np.inf, -np.inf)
 
     def burying_clutter(self, xy: Floats) -> Floats:
         """The height at each point under which an antenna can have no link."""

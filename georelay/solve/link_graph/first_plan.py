@@ -57,7 +57,7 @@ def first_plan(problem: Problem, watch: Watch, seed: int, start: SpotSet = NO_SP
     graph = None
     for room in _ROOMS:
         hopeful = replace(problem, roles=problem.roles.excusing(hopeless))
-        if graph is not None and problem.ground.surroundings.has_obstacles:  # its links were dear to test
+        if graph is not None and problem.ground.surroundings.is_uneven:  # its links were dear to test
             graph = grown(hopeful, graph, spots_further_out(hopeful, room, chance) + extra)
         else:
             graph = spot_graph(hopeful, start, spots_everywhere(hopeful, start, room, watch, chance) + extra)
@@ -72,7 +72,7 @@ def first_plan(problem: Problem, watch: Watch, seed: int, start: SpotSet = NO_SP
         start = plan.graph.spots[plan.graph.built] if plan.is_valid else NO_SPOTS
         graph = plan.graph if plan.is_valid else replace(plan.graph, built=np.zeros_like(plan.graph.built))
         if room != _ROOMS[-1]:
-            extra = (NO_SPOTS if problem.ground.surroundings.has_obstacles else extra) + spots_round(
+            extra = (NO_SPOTS if problem.ground.surroundings.is_uneven else extra) + spots_round(
                 problem, start, stuck, watch, chance
             )
     return replace(plan, unserved=np.union1d(hopeless, plan.unserved))

@@ -50,7 +50,7 @@ def spots_everywhere(problem: Problem, built: SpotSet, room: int, watch: Watch, 
     else:
         exact = straight_chains(problem, fixed, pairs[pair_lengths(fixed, pairs) > 2])
     exact = np.r_[exact, _chains_to_gateway_candidates(problem)]
-    if problem.ground.surroundings.has_obstacles and len(cells) <= _MOST_VIEWED_CELLS:
+    if problem.ground.surroundings.is_uneven and len(cells) <= _MOST_VIEWED_CELLS:
         return on_open_ground(problem, exact) + viewpoints(problem, built, cells, chance, share)
     pairs_wanted = int(np.clip(_PAIRS_PER_CELL * len(cells), _LEAST_PAIRS, _MOST_PAIRS))
     return _with_copies(problem, exact) + sampled(problem, built, cells, pairs_wanted, chance)
@@ -141,7 +141,7 @@ def spots_round(problem: Problem, built: SpotSet, stuck: Ints, watch: Watch, cha
     if not len(stuck):
         return NO_SPOTS
     fixed = problem.ground.fixed
-    if problem.ground.surroundings.has_obstacles:
+    if problem.ground.surroundings.is_uneven:
         spots = ways_out(problem, stuck, chance)
     else:
         spots = sampled(problem, built, cells_around(fixed[stuck], 1), _LEAST_PAIRS, chance)

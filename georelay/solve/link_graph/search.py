@@ -57,7 +57,7 @@ def improved(
         if is_small and first.has_every_spot:
             plan, bound = _all_at_once(graph, schedule, effort.patience, seed, bound, threads)
             return plan, bound, None
-        if is_small and problem.ground.surroundings.has_obstacles:
+        if is_small and problem.ground.surroundings.is_uneven:
             plan, spots_bound = by_rounds(problem, graph, schedule, effort, seed, bound, threads)
             return plan, bound, spots_bound
         if first.has_every_spot:

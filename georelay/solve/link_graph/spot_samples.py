@@ -56,7 +56,7 @@ def all_candidates(problem: Problem) -> SpotSet | None:
         return spots
     carriers = np.r_[ground.fixed, spots.xy[~spots.gateways]]
     pairs = KDTree(carriers).count_neighbors(KDTree(spots.xy), ground.links.max_reach)
-    return spots if pairs <= _MOST_PAIRS // (_OBSTACLE_COST if ground.surroundings.has_obstacles else 1) else None
+    return spots if pairs <= _MOST_PAIRS // (_OBSTACLE_COST if ground.surroundings.is_uneven else 1) else None
 
 
 def relay_candidates(problem: Problem) -> SpotSet | None:

@@ -60,8 +60,10 @@ _CLIMB_BONUS = 10  # a way out gains as much by rising as by going this many tim
 
 
 def has_long_links(problem: Problem) -> bool:
-    """Whether links between hilltops can be so much longer than on level ground that chains mean nothing."""
-    return problem.ground.rules.terrain.present and bool(problem.ground.links.max_reach > _LONG_LINK)
+    """Whether links between hilltops, or across fields, can be so much longer than others that chains mean nothing."""
+    ground = problem.ground
+    varies = ground.rules.terrain.present or ground.surroundings.land_cover.present
+    return varies and bool(ground.links.max_reach > _LONG_LINK)
 
 
 def viewpoints(

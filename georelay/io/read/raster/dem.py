@@ -1,4 +1,4 @@
-"""Read the window that a plan needs of an elevation model, or of a raster of clutter."""
+"""Read the window that a plan needs of an elevation model, or of a raster of clutter or land cover."""
 
 import os
 import warnings

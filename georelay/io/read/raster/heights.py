@@ -26,6 +26,7 @@ class HeightDecoder:
     """Decodes the tiles strip by strip, and then reports what it had to leave out."""
 
     noun = "elevation model"
+    is_continuous = True  # a value between those of two cells means something
 
     def __init__(self, name: str, nodata_height: float | None) -> None:
         self.name = name

@@ -48,7 +48,7 @@ def join(tiles: Sequence[Tile], world: Floats, decoder: HeightDecoder) -> Mosaic
         with reading(f"{decoder.noun} {piece.tile.name}"):
             parts = _strips(piece, decoder) if piece.offset is not None else _resampled(piece, base, decoder)
             gap = max(_lay(values, heights[block.place_in(cells)]) for block, values in parts)
-        if gap > _SAME_GROUND:
+        if decoder.is_continuous and gap > _SAME_GROUND:
             warn(
                 f"{piece.tile.name} overlaps an earlier tile, and differs from it by about {gap:,.0f} m. The earlier "
                 "one is used there. Check that both hold heights in the same unit, and give only those that do."
@@ -84,7 +84,8 @@ def _blank(cells: Cells, decoder: HeightDecoder) -> Heights:
     height = len(cells.rows)
     width = len(cells.columns)
     size = f"The sites need {width:,} × {height:,} cells of the {decoder.noun} {decoder.name}"
-    remedy = "Make a coarser copy that keeps the ridges (gdalwarp -r max -tr X Y), or plan a smaller region."
+    how = " that keeps the ridges (gdalwarp -r max" if decoder.is_continuous else " (gdalwarp -r mode"
+    remedy = f"Make a coarser copy{how} -tr X Y), or plan a smaller region."
     if width * height > MAX_CELLS:
         raise TooLargeError(f"{size}, and the limit is {MAX_CELLS:,}. {remedy}")
     try:
@@ -124,7 +125,7 @@ def _resampled(piece: _Piece, base: Tile, decoder: HeightDecoder) -> Iterator[tu
         inside = ((at >= -_SAME_GRID) & (at <= np.add(heights.shape, _SAME_GRID))).all(axis=1)
         nearest, between = (map_coordinates(heights, at[inside].T - 0.5, order=n, mode="nearest") for n in (0, 1))
         values = np.full(len(centres), np.nan)
-        values[inside] = np.where(np.isfinite(between), between, nearest)
+        values[inside] = np.where(np.isfinite(between) & decoder.is_continuous, between, nearest)
         yield strip, values.reshape(len(strip.rows), -1)
 
 

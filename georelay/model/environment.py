@@ -1,0 +1,23 @@
+"""What covers the ground, and how far real links scatter about the model."""
+
+BARE = "bare"
+OPEN = "open"
+RURAL = "rural"
+FOREST = "forest"
+SUBURBAN = "suburban"
+URBAN = "urban"
+
+IN_WORDS = {
+    OPEN: "open country",
+    RURAL: "farmland",
+    FOREST: "woods",
+    SUBURBAN: "suburbs",
+    URBAN: "a town",
+    BARE: "bare ground",
+}
+ENVIRONMENTS = tuple(IN_WORDS)
+# A cell of land cover holds its place in this list. None loses less than one before it, leaving the trees aside.
+BY_CODE = (FOREST, BARE, OPEN, RURAL, SUBURBAN, URBAN)
+
+SIGMA = 9.0  # dB: the standard deviation of real losses about the model, until readings give another
+CANOPY = 15.0  # metres: the height of woods
