@@ -30,14 +30,19 @@ def most_of(hops: Hops, required: Bools, to_gateways: bool) -> MostHops:
     return MostHops(most, after_failures=worst if worst < FAR else None)
 
 
+def has_few_pairs(placement: Placement) -> bool:
+    """Whether every link can be listed for a figure that is only reported."""
+    tree = KDTree(placement.xy)
+    return bool(tree.count_neighbors(tree, link_radius(placement.ground, placement.xy)) <= _MOST_PAIRS)
+
+
 def most_between_sites(placement: Placement, *, after_failures: bool) -> MostHops:
     """For plain k-connectivity, over every pair in range. In a large network it is a lower estimate."""
     ground = placement.ground
     xy = placement.xy
     roles = placement.roles
     sources = np.flatnonzero(roles.required)
-    tree = KDTree(xy)
-    if tree.count_neighbors(tree, link_radius(ground, xy)) > _MOST_PAIRS:
+    if not has_few_pairs(placement):
         farthest = farthest_link(ground) * ground.stretch(xy)
         end = xy[sources][step_lengths(xy[sources] - xy[sources[0]], ground.metric).argmax()]
         return MostHops(math.ceil(step_lengths(xy[sources] - end, ground.metric).max() / farthest), is_exact=False)

@@ -7,6 +7,7 @@ from typing import Any
 
 from georelay.errors import InputError
 from georelay.model.option_types import Type, is_number
+from georelay.model.protocol_rules import ProtocolRules
 from georelay.support.messages import Words, compose, keyword
 
 # The span of ITU-R P.1812.
@@ -46,6 +47,7 @@ class RadioSpec:
     site: Device
     relay: Device
     gateway: Device
+    rules: ProtocolRules = ProtocolRules()  # noqa: RUF009 (it is frozen)
 
     @property
     def devices(self) -> tuple[Device, Device, Device]:
@@ -60,7 +62,7 @@ class RadioSpec:
     def from_table(cls, table: Mapping[str, Any], source: Words) -> "RadioSpec":
         """A device's figure may stand at the top for all three. A gateway with no table of its own is a relay."""
         figures = [field.name for field in fields(Device)]
-        _refuse_unknown(table, ["name", "frequency_mhz", "fade_margin_db", *figures, *DEVICES], source)
+        _refuse_unknown(table, ["name", "frequency_mhz", "fade_margin_db", *figures, *DEVICES, "rules"], source)
         shared = {key: table[key] for key in figures if key in table}
         own = {name: table.get(name, {}) for name in DEVICES} | {
             "gateway": table.get("gateway", table.get("relay", {}))
@@ -76,7 +78,8 @@ class RadioSpec:
                 compose("{source} has no frequency_mhz. Add it, such as frequency_mhz = 868.", source=source)
             )
         overall = _figures({key: table[key] for key in ("frequency_mhz", "fade_margin_db") if key in table}, source)
-        arguments: dict[str, Any] = {**overall, **devices}
+        rules = ProtocolRules.from_table(table.get("rules", {}), source)
+        arguments: dict[str, Any] = {**overall, **devices, "rules": rules}
         return cls(name=" ".join(str(table.get("name", "radio")).split())[:80] or "radio", **arguments)
 
 
@@ -141,6 +144,15 @@ def _figures(given: Mapping[str, Any], source: Words) -> dict[str, float]:
 
 def _refuse_unknown(table: Mapping[str, Any], known: list[str], source: Words) -> None:
     for key in table:
+        if key not in known and (key == "rules" or key in ProtocolRules.names()):
+            raise InputError(
+                compose(
+                    "{source} has {key} in the wrong place. Write a rule as rules.max_hops = 8, above the first "
+                    "heading.",
+                    source=source,
+                    key=key,
+                )
+            )
         if key not in known:
             raise InputError(
                 compose(

@@ -239,6 +239,9 @@ def _rounded_down(cost: float) -> str:
 
 
 def _hop_note(layers: PlanLayers) -> list[Message]:
+    radio = layers.settings.radio
+    if radio is not None and radio.rules.limits_hops:  # its own limit is warned of
+        return []
     longest = max(layers.hops.normal or 0, layers.hops.after_failures or 0)
     if layers.settings.max_hops is not None or longest <= _MOST_USUAL_HOPS:
         return []

@@ -8,6 +8,7 @@ from geopandas import GeoDataFrame
 
 from georelay.diagnosis import refusals
 from georelay.diagnosis.doubts import warn_of_idle_options
+from georelay.diagnosis.radio_rules import warn_of_broken_rules
 from georelay.errors import warn
 from georelay.inputs.columns import recorded_served
 from georelay.inputs.reader import Reader
@@ -31,7 +32,10 @@ def check_network(reader: Reader, settings: Settings, watch: Watch) -> Check:
     inputs, relays = _with_relays(reader)
     with refusals.computing(watch):
         placement, names = _placed(inputs, relays, settings, watch)
-        return as_check(judge(placement, count_on=True), placement, names)
+        findings = judge(placement, count_on=True)
+        check = as_check(findings, placement, names)
+        warn_of_broken_rules(placement, names, check.links, check._hops, is_connected=findings.connected)
+    return check
 
 
 def check_saved_plan(given: Mapping[str, Any], reading: Mapping[str, Any], watch: Watch) -> Check:
@@ -45,7 +49,10 @@ def check_saved_plan(given: Mapping[str, Any], reading: Mapping[str, Any], watch
     with refusals.computing(watch):
         placement, names = _placed(inputs, saved.relays, saved.settings, watch)
         placement = opened.with_the_built(placement, names)
-        return as_check_of(opened, judge(placement, count_on=True), placement, names)
+        findings = judge(placement, count_on=True)
+        check = as_check_of(opened, findings, placement, names)
+        warn_of_broken_rules(placement, names, check.links, check._hops, is_connected=findings.connected)
+    return check
 
 
 def with_saved_metric(given: Mapping[str, Any]) -> Mapping[str, Any]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from georelay.diagnosis import doubts, refusals
 from georelay.diagnosis.no_plan import no_plan, reasons_for
+from georelay.diagnosis.radio_rules import warn_of_broken_rules
 from georelay.errors import NoPlanError, ShortfallError
 from georelay.ground.survey import Survey
 from georelay.inputs.columns import candidate_prices, fixed_roles
@@ -40,7 +41,8 @@ def make_plan(reader: Reader, settings: Settings, watch: Watch) -> Plan:
     return plan_inputs(reader.inputs(), settings, watch)
 
 
-def plan_inputs(inputs: Inputs, settings: Settings, watch: Watch) -> Plan:
+def plan_inputs(inputs: Inputs, settings: Settings, watch: Watch, *, is_final: bool = True) -> Plan:
+    """A step of a repair is not final, and is not held to the radio's rules."""
     refusals.refuse_what_cannot_work(inputs, settings)
     refusals.refuse_what_cannot_be_planned(inputs, settings)
     doubts.warn_of_idle_options(inputs, settings)
@@ -61,6 +63,8 @@ def plan_inputs(inputs: Inputs, settings: Settings, watch: Watch) -> Plan:
         _withhold_if_faulty(judge(placement, links=layout.links), placement, names)
         doubts.warn_of_steep_links(placement, layout.links, names)
         layers = with_bounds(assemble(placement, layout.links, names, new), served, solution.cost_bound)
+        if is_final:
+            warn_of_broken_rules(placement, names, layers.links, layers.hops)
         reasons = reasons_for(solution.left_out, problem, inputs, settings, names)
     return Plan(replace(layers, spots_bound=solution.spots_bound), notes=inputs.notes, reasons=reasons)
 

@@ -15,6 +15,7 @@ import shapely
 from geopandas import GeoDataFrame
 
 from georelay.diagnosis import refusals
+from georelay.diagnosis.radio_rules import warn_of_broken_rules
 from georelay.errors import InputError, NoPlanError, ShortfallError, name_some
 from georelay.ground.frame import transform
 from georelay.judge.findings import judge
@@ -59,6 +60,7 @@ def repair_plan(given: Mapping[str, Any], reading: Mapping[str, Any], progress: 
                     mended, _mended(opened, unbuilt, _NEAR_HOPS, watch), key=lambda one: cost_of(one.placement)
                 )
         layers = brought_up_to_date(*mended, watch)
+        warn_of_broken_rules(mended.placement, mended.names, layers.links, layers.hops)
     return Plan(layers, notes=_changes(planned, layers, unbuilt))
 
 
@@ -110,7 +112,8 @@ def _completed(planned: PlanLayers, dropped: set[str], watch: Watch) -> PlanLaye
         gateways=None if gateways is None else gateways.reset_index(drop=True),
         candidates=_untaken(planned.candidates, relays),
     )
-    made = plan_inputs(inputs, replace(planned.settings, method="best"), watch)  # the paper's knows no existing relay
+    settings = replace(planned.settings, method="best")  # the paper's knows no existing relay
+    made = plan_inputs(inputs, settings, watch, is_final=False)
     added = _added(made.relays, planned, "R")
     names = dict(zip(made.sites["node"], planned.sites["node"], strict=True))
     names |= zip(made.relays["node"], [*added["node"], *relays["node"]], strict=True)

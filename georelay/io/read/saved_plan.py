@@ -12,12 +12,14 @@ from georelay.errors import InputError, warn
 from georelay.io import engines, geopackage
 from georelay.io.geopackage import MAIN_LAYERS
 from georelay.io.read import roles
+from georelay.io.read.radio import find_preset, read_radio
 from georelay.io.read.raster.pictures import PictureFile
 from georelay.io.read.request import ANY_KIND, ReadOptions, Role
 from georelay.io.read.sources import load
 from georelay.io.reprojecting import reprojected
 from georelay.model.layers import PlanLayers
 from georelay.model.map_context import Context
+from georelay.model.protocol_rules import ProtocolRules
 from georelay.model.settings import Settings
 from georelay.support.messages import by_front_end, compose
 
@@ -27,7 +29,7 @@ def read_saved_plan(path: str | os.PathLike[str], *, engine: str = "pyogrio") ->
     path = Path(path)
     record = _record(path)
     try:
-        settings = Settings.parse(**record["settings"])
+        settings = _settings(record)
         lower_bound = int(record["lower_bound"])
         dem = _raster(path, record["dem"])
         clutter_raster = _raster(path, record.get("clutter_raster", []))
@@ -118,6 +120,22 @@ def read_saved_context(path: str | os.PathLike[str], *, engine: str = "pyogrio")
             )
         )
     return Context(tuple(layer.features for layer in shapes), tuple(pictures))
+
+
+def _settings(record: dict[str, Any]) -> Settings:
+    settings = Settings.parse(**record["settings"])
+    if settings.radio is None:
+        return settings
+    return replace(settings, radio=replace(settings.radio, rules=_rules(record, settings.radio.name)))
+
+
+def _rules(record: dict[str, Any], radio_name: str) -> ProtocolRules:
+    """A plan from before rules were recorded takes those of its preset."""
+    if "protocol_rules" not in record:
+        return read_radio(radio_name).rules if find_preset(radio_name) else ProtocolRules()
+    # Rules only warn, so one from a later release is no reason to refuse the plan.
+    known = {key: value for key, value in record["protocol_rules"].items() if key in ProtocolRules.names()}
+    return ProtocolRules.from_table(known, "protocol_rules")
 
 
 def _raster(plan: Path, recorded: list[str]) -> str | None:

@@ -92,11 +92,16 @@ def _by_role(layers: PlanLayers) -> dict[str, list[GeoDataFrame]]:
 
 def _record(layers: PlanLayers, names: dict[str, list[str]], target: Path) -> dict[str, Any]:
     """What a plan holds besides its layers. `names` has the tables of each role."""
+    radio = layers.settings.radio
+    settings = asdict(layers.settings)
+    if radio is not None:
+        del settings["radio"]["rules"]  # older releases refuse a key there that they do not know
     return {
         "format_version": _format_version(layers),
         "georelay_version": georelay.__version__,
         "plan_id": layers.id_of_positions,
-        "settings": asdict(layers.settings),
+        "settings": settings,
+        "protocol_rules": {} if radio is None else radio.rules.stated(),
         "lower_bound": int(layers.lower_bound),
         "cost": layers.cost,
         "cost_bound": layers.cost_bound,
