@@ -209,9 +209,9 @@ def _waking(network: _Network, radio: RadioSpec) -> Message | None:
         return None
     ends = np.unique(links[is_weak])
     return compose(
-        "With {radio}, a site wakes its relay at a faster data rate, which leaves a budget of {budget:g} dB. Links "
-        "to relays from {sites} lose more. Give {lower}, or set sensitivity_dbm = {sensitivity:g} under [relay] in a "
-        "radio file, which spares the links from sites to gateways.",
+        "With {radio}, a site wakes its relay at a faster data rate, which leaves a budget of {budget:g} dB. That is "
+        "too little for {sites}. Give {lower}, or set sensitivity_dbm = {sensitivity:g} under [relay] in a radio "
+        "file, which spares the links from sites to gateways.",
         radio=radio.name,
         budget=budget,
         sites=network.listed(ends[network.is_site[ends]]),

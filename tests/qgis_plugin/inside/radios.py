@@ -216,7 +216,7 @@ def errors_name_the_radios_parameters(folder):
     either, budget = "“Radio preset” or “Radio file”", {"LINK_BUDGET": 120, "FREQUENCY": 868}
     for parameters, part in (
         ({"RANGE": 0}, f"Give “Radio range”; or {either}; or “Link budget (dB)” with “Frequency (MHz)”."),
-        ({"RADIO": "3"}, "“Radio preset” is '3'. Choose one of: lorawan-eu868,"),
+        ({"RADIO": "3"}, "“Radio preset” is '3'. Choose one of: lorawan-as923,"),
         ({"RADIO": PRESET, "RADIO_FILE": file}, "“Radio preset” and “Radio file” are both given"),
         ({"RADIO_FILE": str(folder / "lost.toml")}, "lost.toml, which does not exist"),
         ({"RADIO_FILE": str(folder / "bad.toml")}, "The tooltip of “Radio file” has an example."),
