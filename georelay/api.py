@@ -82,8 +82,8 @@ def plan(
     Layers are paths, GeoDataFrames or fiona collections, and `dem` is a raster or a folder of tiles. Every input but
     `sites` may be a list. Lengths are metres, or text with a unit ("1.5km"). `reading` takes the options that settle
     doubts about input files: crs, engine, layer, zones_layer, existing_layer, area_layer, candidates_layer,
-    gateways_layer, gateway_candidates_layer, clutter_layer, land_cover_layer, context_layer, as_built_layer, x_column, y_column,
-    z_column, wkt_column, axis_order, encoding, decimal and closed_lines.
+    gateways_layer, gateway_candidates_layer, clutter_layer, land_cover_layer, context_layer, as_built_layer, x_column,
+    y_column, z_column, wkt_column, axis_order, encoding, decimal and closed_lines.
 
     `context` is drawn under the maps. With `as_built`, `sites` is a saved plan, which is repaired round what was built.
 
@@ -167,6 +167,7 @@ def load(
     *,
     context: Sources | None = None,
     as_built: Sources | None = None,
+    measured: Sources | None = None,
     engine: str = "pyogrio",
     progress: Progress | None = None,
     **reading: Any,
@@ -174,14 +175,14 @@ def load(
     """Open a saved plan, hand edits and all. It is checked again, and its links and slack are worked out anew.
 
     `context` replaces its own. The relays in `as_built` stand where they were built, and count as existing.
+    Readings in `measured` are added to its own.
 
     Raises ShortfallError if it no longer meets the requirement that it was made for.
     """
     from georelay.workflows.load import load_plan
 
-    return load_plan(
-        {"sites": path, "context": context, "as_built": as_built}, reading | {"engine": engine}, Watch(progress)
-    )
+    given = {"sites": path, "context": context, "as_built": as_built, "measured": measured}
+    return load_plan(given, reading | {"engine": engine}, Watch(progress))
 
 
 def compare(

@@ -10,11 +10,15 @@ from georelay.ground.pairs import nearest_pairs
 from georelay.ground.survey import Survey
 from georelay.judge.placement import Placement
 from georelay.links.link_test import farthest_link, pair_ranges
+from georelay.model.environment import BARE, ENVIRONMENTS, FOREST, RURAL, URBAN
 from georelay.model.inputs import Inputs
 from georelay.model.link_limits import LinkLimits
 from georelay.model.metric import PLANE
+from georelay.model.nodes import GATEWAY, RELAY, SITE
+from georelay.model.radio_spec import DEVICES
 from georelay.model.settings import Settings
 from georelay.model.units import Units
+from georelay.radio.excess import reach_in
 from georelay.solve.problem import Problem
 from georelay.support.arrays import Ints
 from georelay.support.messages import compose, keyword, some_of
@@ -39,6 +43,28 @@ def warn_of_idle_options(inputs: Inputs, settings: Settings) -> None:
                 "Heights matter only with {dem=}, {clutter=} or a link budget, so {height_column=} changes nothing."
             )
         )
+
+
+def warn_of_bare_ground(limits: LinkLimits, *, to_gateways: bool) -> None:
+    if not limits.assumes_bare_ground or limits.frequency is None:
+        return
+    other = GATEWAY if to_gateways else RELAY
+    reaches = {}
+    for name in (BARE, URBAN, FOREST, RURAL):
+        metres = reach_in(
+            name, limits.frequency, limits.budgets[SITE][other], limits.heights[SITE], limits.heights[other]
+        )
+        reaches[name] = limits.units.length(float(f"{min(metres, limits.ranges[SITE][other]):.2g}"))
+    warn(
+        compose(
+            "Nothing says what covers the ground, so it is taken as bare. From a site to a {device} these radios then "
+            "reach {bare} on the level, but only {urban} in a town, {forest} in woods and {rural} on farmland. Give "
+            "{environment=} ({choices}), or {land_cover=}.",
+            device=DEVICES[other],
+            choices=", ".join(ENVIRONMENTS),
+            **reaches,
+        )
+    )
 
 
 def warn_of_the_range(problem: Problem, limits: LinkLimits) -> None:

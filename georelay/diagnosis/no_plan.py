@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from georelay.diagnosis.misses import nearest_miss
 from georelay.errors import NoPlanError, counted
 from georelay.ground import diamonds
 from georelay.model.inputs import Inputs
@@ -101,7 +102,11 @@ def reasons_for(
     lines: list[Words] = []
     for obstacle in obstacles[:_SITES_DESCRIBED]:
         line = _named(inputs, names, obstacle.node) + _reason(obstacle, problem, inputs, settings, names)
-        lines.append(line + " (not proved: a way may exist)" if mark_unproved and not obstacle.proved else line)
+        if mark_unproved and not obstacle.proved:
+            line += " (not proved: a way may exist)"
+        if (miss := nearest_miss(obstacle, problem, inputs, names)) is not None:
+            line += "\n    " + miss.as_the_nearest(settings.units)
+        lines.append(line)
     if len(obstacles) > len(lines):
         lines.append(f"and {len(obstacles) - len(lines):,} more")
     return lines

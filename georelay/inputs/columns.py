@@ -1,7 +1,5 @@
 """The columns that options name: which sites forward or are left out, prices, and heights."""
 
-from georelay.model.environment import BY_CODE, ENVIRONMENTS
-from georelay.model.land_classes import environment_named, legend_of
 import math
 import re
 from collections.abc import Callable
@@ -14,7 +12,9 @@ from geopandas import GeoDataFrame
 
 from georelay.errors import InputError, name_some
 from georelay.io.columns import cell_text, is_null
+from georelay.model.environment import BY_CODE, ENVIRONMENTS
 from georelay.model.inputs import Inputs
+from georelay.model.land_classes import environment_named, legend_of
 from georelay.model.node_columns import NodeColumns
 from georelay.model.nodes import Roles
 from georelay.model.option_types import TRUTHS, Distance

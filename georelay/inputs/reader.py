@@ -170,7 +170,7 @@ class Reader:
 
     def _land_cover_tiles(self) -> tuple[str, ...]:
         sources = as_list(self.sources["land_cover"])
-        rasters = [source for source in sources if read.is_raster(source)]
+        rasters = [source for source in sources if read.is_raster(source) or read.is_folder_of_tiles(source)]
         if rasters and len(rasters) < len(sources):
             raise InputError(
                 compose("{land_cover=} takes rasters or polygons, but not both. Burn the polygons into the raster.")

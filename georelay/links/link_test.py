@@ -12,7 +12,7 @@ from georelay.links.radio_paths import ordered, paths_of, with_offsets
 from georelay.model.nodes import NEW, SITE
 from georelay.model.radio import RANGE_TOLERANCE, Radio
 from georelay.radio.sight import clearance
-from georelay.support.arrays import Bools, Floats, Ints
+from georelay.support.arrays import Bools, Floats, Ints, Records
 from georelay.support.compiled import inner
 
 SIGHT_MARGIN = 0.001  # metres of clearance, against rounding
@@ -23,16 +23,20 @@ def can_link(ground: Ground, xy: Floats, pairs: Ints, gateways: Bools | None = N
     model = ground.links
     linked = _in_range(ground, xy, pairs, gateways)
     if not ground.links.is_distance_only:
-        tested = pairs[linked]
-        paths = paths_of(ground, xy, tested, gateways)
-        if tolerance := ground.rules.radio.tolerance:
-            paths = with_offsets(ground, paths, np.where(ordered(xy, tested) >= len(ground.fixed), tolerance, 0.0))
-        linked[linked] = model.holds(paths)
+        linked[linked] = model.holds(tested_paths(ground, xy, pairs[linked], gateways))
     if len(model.readings):
         measured, rows = model.readings.rows_of(pairs)
         too_weak = model.readings.losses[rows] > paths_of(ground, xy, pairs[measured], gateways)["limit"]
         linked[measured] = model.readings.worked[rows] & ~too_weak
     return linked
+
+
+def tested_paths(ground: Ground, xy: Floats, pairs: Ints, gateways: Bools | None = None) -> Records:
+    """With each new node anywhere within the tolerance."""
+    paths = paths_of(ground, xy, pairs, gateways)
+    if tolerance := ground.rules.radio.tolerance:
+        return with_offsets(ground, paths, np.where(ordered(xy, pairs) >= len(ground.fixed), tolerance, 0.0))
+    return paths
 
 
 def _in_range(ground: Ground, xy: Floats, pairs: Ints, gateways: Bools | None) -> Bools:
@@ -46,6 +50,20 @@ def _in_range(ground: Ground, xy: Floats, pairs: Ints, gateways: Bools | None) -
     lengths = ground.true_lengths(xy, pairs[doubtful])
     within[doubtful] = lengths + offsets[doubtful] <= ranges[doubtful] * (1 + RANGE_TOLERANCE)
     return within
+
+
+def is_within_the_given_range(ground: Ground, xy: Floats, pairs: Ints) -> Bools:
+    """Between the marks. A budget has a reach of its own, which this leaves aside."""
+    ranges = given_ranges(ground, xy, pairs)
+    if np.isinf(ranges).all():
+        return np.ones(len(pairs), np.bool_)
+    return np.asarray(ground.true_lengths(xy, pairs) * ground.frame.radio_range <= ranges * (1 + 2 * RANGE_TOLERANCE))
+
+
+def given_ranges(ground: Ground, xy: Floats, pairs: Ints, gateways: Bools | None = None) -> Floats:
+    """In metres, and infinite where none was given."""
+    devices = ground.links.devices_of(len(xy), gateways)
+    return np.asarray(np.array(ground.links.limits.ranges)[devices[pairs[:, 0]], devices[pairs[:, 1]]])
 
 
 def pair_ranges(ground: Ground, xy: Floats, pairs: Ints, gateways: Bools | None = None) -> Floats:

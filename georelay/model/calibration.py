@@ -1,6 +1,5 @@
 """What field readings say of the loss model."""
 
-from georelay.model.environment import SIGMA
 import math
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from georelay.errors import counted
+from georelay.model.environment import SIGMA
 from georelay.support.arrays import Floats
 
 # A fit takes so many pairs with a level, or so many with any reading.

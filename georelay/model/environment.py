@@ -21,3 +21,4 @@ BY_CODE = (FOREST, BARE, OPEN, RURAL, SUBURBAN, URBAN)
 
 SIGMA = 9.0  # dB: the standard deviation of real losses about the model, until readings give another
 CANOPY = 15.0  # metres: the height of woods
+HIGHEST_HATA_MHZ = 3000.0  # beyond this, the loss is carried on as in free space

@@ -1,7 +1,5 @@
 """A checked plan as plain data: what every writer and report is given."""
 
-from pandas import DataFrame
-from georelay.model.reliability import Reliability
 import hashlib
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,7 +12,9 @@ from georelay.model.bounds import SpotsBound
 from georelay.model.calibration import Calibration
 from georelay.model.given_layers import GivenLayers
 from georelay.model.inputs import coordinates
+from georelay.model.link_limits import LinkLimits
 from georelay.model.map_context import Context, Raster
+from georelay.model.reliability import Reliability
 from georelay.model.requirement import Requirement
 from georelay.model.settings import Settings
 from georelay.support.arrays import Bools, Floats
@@ -61,8 +61,8 @@ class PlanLayers(GivenLayers):
     """`sites`, `relays`, `gateways` and `links` share one CRS, which is None in a flat drawing.
 
     A layer of nodes has the columns of `own_columns`, then the attributes of its input or candidate. Links have
-    `from_node`, `to_node` and `length_m`; `clearance_m` with terrain or clutter; `loss_db` and `margin_db` with a link
-    budget; and `measured` with readings.
+    `from_node`, `to_node` and `length_m`; `clearance_m` with terrain or clutter; `loss_db`, `margin_db` and `chance` with a
+    link budget; and `measured` with readings.
     """
 
     sites: GeoDataFrame
@@ -73,7 +73,6 @@ class PlanLayers(GivenLayers):
     gateways: GeoDataFrame | None = None  # None where sites join each other
     forwarding: Bools | None = None  # for each site, where `settings.forwarding_column` says
     measured: GeoDataFrame | None = None  # a line for each pair: `from_node`, `to_node`, `measured_loss_db`, `worked`
-    new_readings: DataFrame | None = None  # given beside a saved plan, as `Inputs.measured` holds them
     calibration: Calibration | None = None
     reliability: Reliability | None = None  # with a link budget
     lower_bound: int = 0  # on the new relays
@@ -113,6 +112,15 @@ class PlanLayers(GivenLayers):
         return settings.limits.has_budget or self.has_clutter or any(one is not None for one in given)
 
     @property
+    def limits(self) -> LinkLimits:
+        return self.settings.limits_over(self)
+
+    @property
+    def shown_reliability(self) -> Reliability | None:
+        """What people are told. Chances on ground that was only assumed to be bare would mislead them."""
+        return None if self.limits.assumes_bare_ground else self.reliability
+
+    @property
     def lists_antennas(self) -> bool:
         """Whether nodes have `antenna_m`."""
         return self.has_radio_rules and (self.settings.limits.has_budget or self.has_clutter or self.dem is not None)
@@ -139,6 +147,8 @@ class PlanLayers(GivenLayers):
             names.append("antenna_m")
         if self.gateways is not None:
             names += ["load"] if layer == "gateways" else ["hops", "worst_hops", "next_node", "load"]
+        if layer == "sites" and self.settings.limits.has_budget:
+            names.append("chance")
         return tuple(names)
 
 

@@ -1,11 +1,11 @@
 """All that the options say of the radios: their ranges, link budgets and masts."""
 
-from georelay.model.environment import BARE
 import math
 from dataclasses import dataclass, replace
 from statistics import NormalDist
 
 from georelay.errors import InputError
+from georelay.model.environment import BARE, HIGHEST_HATA_MHZ, IN_WORDS
 from georelay.model.metric import Metric
 from georelay.model.radio_spec import HIGHEST_MHZ, LOWEST_MHZ, RadioSpec
 from georelay.model.units import Units
@@ -127,6 +127,23 @@ class LinkLimits:
     def assumes_bare_ground(self) -> bool:
         """Whether losses are worked out with nothing said of the ground."""
         return self.has_budget and self.environment is None and not self.has_land_cover
+
+    def ground_in_words(self) -> str:
+        """What the losses assume to cover the ground. Empty with no budget."""
+        if not self.has_budget:
+            return ""
+        if self.assumes_bare_ground:
+            return "Bare ground was assumed. Among fields, trees or buildings, real links lose 20 to 35 dB more."
+        cover = IN_WORDS[self.environment or BARE]
+        if self.has_land_cover:
+            text = f"Losses go by the land cover, with {cover} in its gaps. Built-up land of no finer class is a town."
+        elif self.environment == BARE:
+            return "The ground is taken as bare, which real ground seldom is."
+        else:
+            text = f"Losses are those of {cover} ({self.environment})."
+        if self.frequency and self.frequency > HIGHEST_HATA_MHZ:
+            text += f" Its formulas are published only up to {HIGHEST_HATA_MHZ:g} MHz."
+        return text
 
     @property
     def doubt_of_the_reach(self) -> Message:

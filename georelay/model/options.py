@@ -133,6 +133,7 @@ _INPUTS = (
         File(),
         Group.RADIO,
         "Field readings: two node names, and a level or whether it worked.",
+        commands=(PLAN, CHECK, EXPORT),
         dialog=Dialog(
             "Field readings",
             "A table with the fields from_node and to_node, and level_dbm or worked. Nodes go by their field node, "

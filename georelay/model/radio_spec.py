@@ -58,6 +58,10 @@ class RadioSpec:
         ways = one.level_at(other) - other.sensitivity_dbm, other.level_at(one) - one.sensitivity_dbm
         return round(min(ways) - self.fade_margin_db, 9)
 
+    def levels_sent(self, devices: Any) -> list[float]:
+        """For each row of a sender's and a receiver's device, what would arrive with no loss, in dBm."""
+        return [self.devices[sender].level_at(self.devices[receiver]) for sender, receiver in devices]
+
     @classmethod
     def from_table(cls, table: Mapping[str, Any], source: Words) -> "RadioSpec":
         """A device's figure may stand at the top for all three. A gateway with no table of its own is a relay."""

@@ -1,17 +1,28 @@
 """The options that a plan records, each declared once. Lengths are metres, or drawing units when `planar`."""
 
-from georelay.model.given_layers import GivenLayers
-from georelay.model.environment import ENVIRONMENTS
 import math
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from georelay.model.dialog import Dialog
+from georelay.model.environment import ENVIRONMENTS
+from georelay.model.given_layers import GivenLayers
 from georelay.model.link_limits import LinkLimits
 from georelay.model.metric import METRICS, Metric
 from georelay.model.node_columns import NodeColumns
 from georelay.model.option import PLAN, Group, Option, setting
-from georelay.model.option_types import Choice, Distance, Elevation, Positive, Share, Switch, Text, Whole, is_given, truth
+from georelay.model.option_types import (
+    Choice,
+    Distance,
+    Elevation,
+    Positive,
+    Share,
+    Switch,
+    Text,
+    Whole,
+    is_given,
+    truth,
+)
 from georelay.model.radio_spec import DEVICES, RadioSpec, RadioType
 from georelay.model.requirement import Requirement
 from georelay.model.spacing import Spacing
@@ -434,16 +445,18 @@ class Settings:
     def spacing(self) -> Spacing:
         return Spacing(clearance=self.clearance, tolerance=self.tolerance, separation=self.separation)
 
-    def radio_figures(self) -> dict[str, Any]:
+    def radio_figures(self, limits: LinkLimits) -> dict[str, Any]:
         """For --json. The budget is that between a site and a relay."""
         return {
             "range": self.radio_range,
             "relay_range": self.relay_range,
             "metric": str(self.metric),
             "radio": None if self.radio is None else self.radio.name,
-            "link_budget": self.limits.budgets[0][1] if self.limits.has_budget else None,
+            "link_budget": limits.budgets[0][1] if limits.has_budget else None,
             "frequency": self.frequency,
             "environment": self.environment,
+            "land_cover": limits.has_land_cover,
+            "bare_ground_assumed": limits.assumes_bare_ground,
             "link_chance": self.link_chance,
         }
 

@@ -1,9 +1,9 @@
 """The fit that plans of format 5 or lower were made with: a least-squares line, carried on without end."""
 
-from georelay.radio.fitting import LEAST_SPREAD, SLOPES, root_mean_square
 import numpy as np
 
 from georelay.model.calibration import Calibration, Correction
+from georelay.radio.fitting import LEAST_SPREAD, SLOPES, root_mean_square
 from georelay.support.arrays import Floats
 
 _LEAST_LEVELS = 8

@@ -6,12 +6,14 @@ that antenna cost.
 """
 
 import math
+from functools import partial
 
 import numpy as np
 
 from georelay.model.environment import BY_CODE, CANOPY, FOREST, SUBURBAN, URBAN
 from georelay.radio.hata import hata_losses
 from georelay.radio.loss import Wave, level_loss
+from georelay.radio.reach import level_reach
 from georelay.support.arrays import Floats
 
 # P.833, Table 1: mixed woodland. The loss of the first metres, and the most that any depth costs.
@@ -84,3 +86,8 @@ def level_excess(mhz: float, environment: str, lengths: Floats, a: Floats, b: Fl
     shares[:, BY_CODE.index(environment)] = 1.0
     depths = level_depths(Wave(mhz), lengths, a, b) if environment == FOREST else np.zeros(len(lengths))
     return excess_loss(mhz, lengths, masts, np.zeros_like(masts), shares, depths)
+
+
+def reach_in(environment: str, mhz: float, budget: float, a: float, b: float) -> float:
+    """In metres, over level ground between antennas of heights `a` and `b`."""
+    return float(level_reach(mhz, budget, a, b, partial(level_excess, mhz, environment))[0])

@@ -94,7 +94,9 @@ def _fit(evidence: Evidence, doubt: float) -> Correction:
 
     def misfit(guess: Floats) -> float:
         level, slope, sigma = guess
-        return float(evidence.misfit(level + slope * (decades - middle), sigma) + (level**2 + slope**2) / (2 * doubt**2))
+        return float(
+            evidence.misfit(level + slope * (decades - middle), sigma) + (level**2 + slope**2) / (2 * doubt**2)
+        )
 
     errors = evidence.errors[np.isfinite(evidence.errors)]
     start = np.array([errors.mean() if len(errors) else 0.0, 0.0, SIGMA])

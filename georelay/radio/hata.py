@@ -7,11 +7,10 @@ import math
 
 import numpy as np
 
-from georelay.model.environment import OPEN, RURAL, SUBURBAN, URBAN
+from georelay.model.environment import HIGHEST_HATA_MHZ, OPEN, RURAL, SUBURBAN, URBAN
 from georelay.radio.loss import Wave, free_space_loss
 from georelay.support.arrays import Floats
 
-HIGHEST_MHZ = 3000.0  # beyond this, the loss is carried on as in free space
 _RURAL_OVER_OPEN = 5.0  # dB: Hata's own "quasi-open" ground
 _FREE_SPACE = 40.0  # metres, up to which nothing is in the way
 _FULL_MODEL = 100.0  # metres, from which the formula holds
@@ -32,12 +31,12 @@ def hata_losses(mhz: float, lengths: Floats, a: Floats, b: Floats) -> dict[str, 
 
 
 def _urban_loss(mhz: float, km: Floats, low: Floats, high: Floats) -> Floats:
-    decades = math.log10(min(mhz, HIGHEST_MHZ))
+    decades = math.log10(min(mhz, HIGHEST_HATA_MHZ))
     low_gain = (1.1 * decades - 0.7) * low.clip(None, 10) - (1.56 * decades - 0.8) + 20 * np.log10(low.clip(10) / 10)
     high_gain = 13.82 * np.log10(high.clip(30)) + 20 * np.log10(high.clip(None, 30) / 30)
     slope = 44.9 - 6.55 * np.log10(high.clip(30))
     beyond = np.log10(km.clip(_BENDING, _FARTHEST) / _BENDING) ** 0.8
-    power = 1 + (0.14 + 1.87e-4 * min(mhz, HIGHEST_MHZ) + 1.07e-3 * high.clip(None, _TALLEST)) * beyond
+    power = 1 + (0.14 + 1.87e-4 * min(mhz, HIGHEST_HATA_MHZ) + 1.07e-3 * high.clip(None, _TALLEST)) * beyond
     return np.asarray(_frequency_term(mhz) + slope * np.log10(km) ** power - low_gain - high_gain)
 
 
@@ -48,9 +47,9 @@ def _frequency_term(mhz: float) -> float:
         return 69.6 + 26.2 * math.log10(mhz)
     if mhz <= 2000:
         return 46.3 + 33.9 * math.log10(mhz)
-    if mhz <= HIGHEST_MHZ:
+    if mhz <= HIGHEST_HATA_MHZ:
         return _frequency_term(2000) + 10 * math.log10(mhz / 2000)
-    return _frequency_term(HIGHEST_MHZ) + 20 * math.log10(mhz / HIGHEST_MHZ)
+    return _frequency_term(HIGHEST_HATA_MHZ) + 20 * math.log10(mhz / HIGHEST_HATA_MHZ)
 
 
 def _less_than_urban(mhz: float) -> dict[str, float]:

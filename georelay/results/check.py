@@ -13,7 +13,10 @@ from georelay.io.write.outputs import write_findings
 from georelay.model.as_built import AsBuilt
 from georelay.model.calibration import Calibration
 from georelay.model.layers import MostHops, least_margin
+from georelay.model.link_limits import LinkLimits
+from georelay.model.miss import Miss
 from georelay.model.option_types import truth
+from georelay.model.reliability import Reliability, reliability_figures
 from georelay.model.requirement import Requirement
 from georelay.model.settings import Settings
 from georelay.support.messages import Message, Node, Wording, Words, as_message, by_front_end, compose, joined, some_of
@@ -50,6 +53,9 @@ class Check:
     _repair_call: str | None = field(default=None, repr=False)  # the same in Python
     _as_built: AsBuilt | None = field(default=None, repr=False)
     _calibration: Calibration | None = field(repr=False)
+    _reliability: Reliability | None = field(repr=False)
+    _misses: tuple[Miss, ...] = field(repr=False)
+    _limits: LinkLimits = field(repr=False)
     _settings: Settings = field(repr=False)
     _requirement: Requirement = field(repr=False)
     _hops: MostHops = field(repr=False)
@@ -69,6 +75,21 @@ class Check:
     def as_built(self) -> GeoDataFrame | None:
         """The nodes that were built, farthest from their marks first: `node`, `off_mark_m`, `slack_m` and `note`."""
         return None if self._as_built is None else self._as_built.built.copy()
+
+    @property
+    def expected_share(self) -> float | None:
+        """The mean share of the sites that have a route when losses scatter as real ones do. None with no budget."""
+        return None if self._reliability is None else self._reliability.expected_share
+
+    @property
+    def site_chances(self) -> GeoDataFrame | None:
+        """The sites, with `node` and the `chance` of a route. None with no budget."""
+        return None if self._reliability is None else self._reliability.sites.copy()
+
+    @property
+    def links_to_try(self) -> GeoDataFrame | None:
+        """Those most in doubt that most sites depend on. Filled in, the table can be given as `measured`."""
+        return None if self._reliability is None else self._reliability.to_try.copy()
 
     @property
     def most_hops(self) -> int | None:
@@ -96,13 +117,15 @@ class Check:
             "broken_links": self._broken_pairs(),
             "cut_off": list(self.cut_off),
             "too_far": list(self.too_far),
+            "nearest_misses": [miss.to_dict() for miss in self._misses],
             "unserved": list(self.unserved),
             "max_hops": self._settings.max_hops,
             **self._hops.to_dict(),
             "relays_in_zones": list(self.relays_in_zones),
             "faults": {kind: list(nodes) for kind, nodes in self.faults.items()},
-            **self._settings.radio_figures(),
+            **self._settings.radio_figures(self._limits),
             "least_margin_db": least_margin(self.links),
+            **reliability_figures(self._reliability),
             "calibration": None if self._calibration is None else self._calibration.to_dict(),
             "plan_id": self.plan_id,
             "as_built": None if self._as_built is None else self._as_built.to_dict(),
@@ -127,8 +150,7 @@ class Check:
             lines.append(hops)
         if (margin := least_margin(self.links)) is not None:
             lines.append(f"The weakest link listed has {margin:.1f} dB of its budget to spare.")
-        if self._calibration is not None:
-            lines.append(self._calibration.in_words())
+        lines += self._field_lines()
         if self.unserved:
             lines.append(compose("Left out, and not judged: {nodes}.", nodes=self._some(self.unserved)))
         if self._as_built is not None:
@@ -144,6 +166,15 @@ class Check:
             )
             lines.append(repair)
         return joined("\n", lines)
+
+    def _field_lines(self) -> list[str]:
+        """What to expect of the real links."""
+        lines = [self._limits.ground_in_words()]
+        if self._calibration is not None:
+            lines.append(self._calibration.in_words())
+        if self._reliability is not None and not self._limits.assumes_bare_ground:
+            lines += [self._reliability.share_in_words(self._requirement), self._reliability.to_try_in_words()]
+        return [line for line in lines if line]
 
     def _node(self, name: str) -> Node:
         return Node(name, self._labels.get(name, ""))
@@ -163,6 +194,7 @@ class Check:
             causes.append(compose("Planned links that no longer hold: {broken}.", broken=some_of(broken)))
         if self.connectivity < self._settings.k:
             causes += self._weakness() or ["There are too few separate paths."]
+            causes += [miss.as_the_nearest(self._settings.units) for miss in self._misses[:1]]
         return causes
 
     def _broken_pairs(self) -> list[list[str]]:
@@ -203,10 +235,15 @@ class Check:
         return lines
 
     def write(self, path: str | os.PathLike[str], *, overwrite: bool = False, engine: str = "pyogrio") -> Path:
-        """Write a GeoPackage with the layers checked_links, weak_points and, unless None, broken_links and as_built."""
+        """Write a GeoPackage with the layers checked_links and weak_points.
+
+        Where there are such, it also has broken_links, as_built, site_chances and links_to_try.
+        """
         layers = {"checked_links": self.links, "weak_points": self.weak_points}
         if self.broken_links is not None:
             layers["broken_links"] = self.broken_links
         if self._as_built is not None:
             layers["as_built"] = self._as_built.built
+        if self._reliability is not None and not self._limits.assumes_bare_ground:
+            layers |= {"site_chances": self._reliability.sites, "links_to_try": self._reliability.to_try}
         return write_findings(path, layers, inputs=self._inputs, overwrite=truth(overwrite, "overwrite"), engine=engine)

@@ -13,14 +13,20 @@ from georelay.graph.thinning import thin_links
 from georelay.judge.findings import Findings
 from georelay.judge.hops import most_between_sites, most_of
 from georelay.judge.placement import Placement
+from georelay.judge.sides import sides_of
 from georelay.links.link_sets import all_links, sparse_links
+from georelay.links.shortfall import nearest_failures
 from georelay.model.layers import MostHops
+from georelay.model.miss import Miss
+from georelay.results.chances import reliability_of
 from georelay.results.check import Check
 from georelay.results.link_layers import link_layer, plain_link_layer
 from georelay.saved.opened import Opened, broken_pairs
 from georelay.support.arrays import Ints
 from georelay.survey.new_nodes import cost_of
 from georelay.survey.node_names import labelled
+
+_MOST_MISSES = 5
 
 
 def as_check(findings: Findings, placement: Placement, names: Sequence[str], links: Ints | None = None) -> Check:
@@ -35,6 +41,7 @@ def as_check(findings: Findings, placement: Placement, names: Sequence[str], lin
         weak_points = _weak_points(placement, names, findings.faults | problems, weakness.links)
     unserved = np.flatnonzero(~roles.required[:sites])
     named = [weakness.nodes, weakness.links, weakness.cut_off, weakness.too_far, unserved]
+    shown = _links_to_show(findings, placement) if links is None else links
     return Check(
         ok=findings.ok,
         connectivity=weakness.connectivity,
@@ -46,9 +53,12 @@ def as_check(findings: Findings, placement: Placement, names: Sequence[str], lin
         unserved=tuple(names[i] for i in unserved.tolist()),
         faults={kind: tuple(names[i] for i in nodes) for kind, nodes in findings.faults.items()},
         cost=cost_of(placement),
-        links=link_layer(placement, _links_to_show(findings, placement) if links is None else links, names),
+        links=link_layer(placement, shown, names),
         weak_points=weak_points,
         _calibration=placement.survey.calibration,
+        _reliability=reliability_of(placement, shown, names),
+        _misses=() if findings.connected else _nearest_misses(findings, placement, names),
+        _limits=placement.ground.links.limits,
         _settings=placement.settings,
         _requirement=placement.requirement,
         _hops=_most_hops(findings, placement),
@@ -57,6 +67,13 @@ def as_check(findings: Findings, placement: Placement, names: Sequence[str], lin
         _labels=_labels(placement, names, [*findings.faults.values(), *named]),
         _inputs=(*placement.inputs.paths, *placement.survey.raster_paths),
     )
+
+
+def _nearest_misses(findings: Findings, placement: Placement, names: Sequence[str]) -> tuple[Miss, ...]:
+    """The links from the part that is cut off to the rest which come nearest to working."""
+    pairs, shortfalls = nearest_failures(placement.ground, placement.xy, *sides_of(findings, placement))
+    ends = labelled(placement.inputs.fixed_layers, names, pairs[:_MOST_MISSES].ravel())
+    return tuple(map(Miss, ends[::2], ends[1::2], shortfalls))
 
 
 def _labels(placement: Placement, names: Sequence[str], groups: Sequence[Ints]) -> dict[str, str]:

@@ -16,6 +16,7 @@ from georelay.io.write.outputs import write_outputs
 from georelay.model.as_built import AsBuilt
 from georelay.model.layers import PlanLayers, least_margin
 from georelay.model.option_types import truth
+from georelay.model.reliability import reliability_figures
 from georelay.support.messages import Message, Wording, Words, compose
 
 if TYPE_CHECKING:
@@ -94,6 +95,16 @@ class Plan:
         return self._layers.hops.normal
 
     @property
+    def expected_share(self) -> float | None:
+        """The mean share of the sites that have a route when losses scatter as real ones do. None with no budget."""
+        return None if self._layers.reliability is None else self._layers.reliability.expected_share
+
+    @property
+    def links_to_try(self) -> GeoDataFrame | None:
+        """Those most in doubt that most sites depend on. Filled in, the table can be given as `measured`."""
+        return None if self._layers.reliability is None else self._layers.reliability.to_try.copy()
+
+    @property
     def unserved(self) -> tuple[str, ...]:
         """The sites that `skip_unreachable` left out."""
         return tuple(self._layers.unserved)
@@ -118,8 +129,9 @@ class Plan:
             "optimal": self.optimal,
             "least_on_spots_tried": self.least_on_spots_tried,
             "spots_tried": None if layers.spots_bound is None else layers.spots_bound.spots,
-            **settings.radio_figures(),
+            **settings.radio_figures(layers.limits),
             "least_margin_db": least_margin(layers.links),
+            **reliability_figures(layers.reliability),
             "calibration": None if layers.calibration is None else layers.calibration.to_dict(),
             "k": settings.k,
             "connectivity": settings.connectivity,
@@ -156,8 +168,11 @@ class Plan:
             lines.append(f"Slack round each {each}'s mark: {least} at the tightest, {median} at the median.")
         if figures["least_margin_db"] is not None:
             lines.append(f"The weakest link has {figures['least_margin_db']:.1f} dB of its budget to spare.")
+        lines.append(layers.limits.ground_in_words())
         if layers.calibration is not None:
             lines.append(layers.calibration.in_words())
+        if (reliability := layers.shown_reliability) is not None:
+            lines += [reliability.share_in_words(layers.requirement), reliability.to_try_in_words()]
         if self.unserved:
             lines.append(f"Left out: {counted(len(self.unserved), 'site')} ({name_some(self.unserved)}).")
             lines += [f"  {reason}" for reason in figures["unserved_reasons"]]

@@ -16,6 +16,7 @@ from georelay.judge.hops import most_between_sites, most_of
 from georelay.judge.placement import Placement
 from georelay.links.link_sets import all_links
 from georelay.model.layers import PlanLayers
+from georelay.results.chances import reliability_of
 from georelay.results.link_layers import link_layer, tightest_profiles
 from georelay.results.map_layers import context_near
 from georelay.support.arrays import Ints
@@ -35,6 +36,7 @@ def assemble(placement: Placement, needed: Ints, names: Sequence[str], new: NewN
     else:
         hops = count_hops(needed, placement.roles, requirement)
         most_hops = most_of(hops, placement.roles.required, requirement.to_gateways)
+    reliability = reliability_of(placement, needed, names)
     layers = PlanLayers(
         sites=inputs.sites,
         relays=_stacked(new.relays, inputs.existing),
@@ -46,6 +48,7 @@ def assemble(placement: Placement, needed: Ints, names: Sequence[str], new: NewN
         **inputs.given_layers(),
         measured=readings_layer(placement, names),
         calibration=placement.survey.calibration,
+        reliability=reliability,
         cost=cost_of(placement),
         hops=most_hops,
         profiles=tightest_profiles(placement, needed, names),
@@ -54,6 +57,8 @@ def assemble(placement: Placement, needed: Ints, names: Sequence[str], new: NewN
         input_paths=(*inputs.paths, *placement.survey.raster_paths),
     )
     columns = _node_columns(placement, needed, names, hops)
+    if reliability is not None:
+        columns["chance"] = reliability.sites["chance"]
     sites = len(inputs.sites)
     first_relay = placement.first_new + placement.new_gateways
     nodes = {

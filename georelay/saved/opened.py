@@ -1,6 +1,5 @@
 """Open a saved plan with what a command gives besides: other options, other relays, context, what was built."""
 
-from georelay.model.environment import BARE
 import os
 import shlex
 import subprocess  # only quotes words  # nosec B404
@@ -19,6 +18,7 @@ from georelay.io import read
 from georelay.judge.placement import Placement
 from georelay.links.link_test import can_link
 from georelay.model.as_built import AsBuilt
+from georelay.model.environment import BARE
 from georelay.model.layers import PlanLayers
 from georelay.model.option import Option
 from georelay.model.option_types import Default, Switch, is_given, truth
@@ -27,6 +27,7 @@ from georelay.model.settings import Settings
 from georelay.saved.as_built import with_as_built
 from georelay.support.arrays import Ints
 from georelay.support.messages import Words, compose, joined, keyword
+from georelay.survey.given_nodes import with_new_readings
 
 _LIMITS = ("radio_range", "radio", "link_budget")
 _BESIDE_A_PLAN = ("relays", "context", "as_built", "measured")
@@ -95,7 +96,7 @@ def open_plan(given: Mapping[str, Any], reading: Mapping[str, Any], *, for_maps:
         saved, as_built = with_as_built(saved, reader.as_built(saved.sites))
     if reader.sources.get("measured") is not None:
         table, paths = reader.measured()
-        saved = replace(saved, new_readings=table, has_early_readings=False, input_paths=(*saved.input_paths, *paths))
+        saved = replace(with_new_readings(saved, table), input_paths=(*saved.input_paths, *paths))
     command = None if as_built is None else _repair_command(given, reading, changed)
     call = None if as_built is None else _repair_call(given, reading, changed)
     return Opened(saved, notes, changed, as_built, command, call)
@@ -157,6 +158,8 @@ def _repair_options(
 def _repair_call(given: Mapping[str, Any], reading: Mapping[str, Any], changed: Sequence[Option]) -> str:
     reports = ", ".join(_as_code(report) for report in as_list(given["as_built"]))
     arguments = [_as_code(given["sites"]), f"as_built=[{reports}]"]
+    if readings := ", ".join(map(_as_code, as_list(given.get("measured")))):
+        arguments.append(f"measured=[{readings}]")
     arguments += [f"{option.name}={_as_code(value)}" for option, value in _repair_options(given, reading, changed)]
     return f"georelay.plan({', '.join(arguments)})"
 
@@ -171,11 +174,13 @@ def _repair_command(given: Mapping[str, Any], reading: Mapping[str, Any], change
     plan = Path(given["sites"])
     reports = as_list(given["as_built"])
     values = _repair_options(given, reading, changed)
-    typed = (*reports, *dict(values).values())
+    readings = as_list(given.get("measured"))
+    typed = (*reports, *readings, *dict(values).values())
     # No flag turns a switch off.
     if not all(isinstance(value, str | os.PathLike | float | int) and value is not False for value in typed):
         return f"georelay.plan({str(plan)!r}, as_built=...)"
     words = ["georelay", "plan", _as_word(plan), *(word for one in reports for word in ("--as-built", _as_word(one)))]
+    words += [word for one in readings for word in ("--measured", _as_word(one))]
     for option, value in values:
         words += [option.flag] if value is True else [option.flag, str(value)]
     words += ["-o", _as_word(plan.with_name(f"{plan.stem}_repaired.gpkg"))]

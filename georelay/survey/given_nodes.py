@@ -16,7 +16,7 @@ from georelay.support.arrays import Bools
 from georelay.survey.new_nodes import NewNodes, placement_of
 from georelay.survey.node_names import node_names
 from georelay.survey.project import survey
-from georelay.survey.readings import still_true
+from georelay.survey.readings import lines_of, readings_of, still_true
 from georelay.survey.unknown_ground import warn_of_unknown_ground
 
 
@@ -28,11 +28,28 @@ def inputs_of(saved: PlanLayers) -> Inputs:
         existing=saved.relays.iloc[:0],
         **saved.given_layers(),
         gateways=saved.gateways,
-        measured=updated(recorded, saved.new_readings),
+        measured=recorded,
         context=saved.context,
         fallback_crs=saved.sites.crs,
         paths=saved.input_paths,
     )
+
+
+def with_new_readings(saved: PlanLayers, table: pd.DataFrame) -> PlanLayers:
+    """A pair that is read again takes the new reading, since something has usually been mended in between."""
+    inputs, new = sorted_nodes(inputs_of(replace(saved, measured=None)), saved.relays, saved.settings.radio_range)
+    readings = readings_of(table, inputs, new, saved.settings.limits)
+    points = np.r_[inputs.fixed_coordinates(), new.coordinates()]
+    lines = lines_of(readings, points, node_names(inputs, new), saved.sites.crs)
+    if saved.measured is not None:
+        read_again = set(_pairs(lines))
+        is_kept = np.array([pair not in read_again for pair in _pairs(saved.measured)], np.bool_)
+        lines = pd.concat([saved.measured[is_kept], lines], ignore_index=True)
+    return replace(saved, measured=lines, has_early_readings=False)
+
+
+def _pairs(lines: GeoDataFrame) -> list[frozenset[str]]:
+    return [frozenset(pair) for pair in zip(lines["from_node"], lines["to_node"], strict=True)]
 
 
 def placed(

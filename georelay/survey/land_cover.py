@@ -28,7 +28,9 @@ _GLANCES = 50  # along each side of the nodes' box
 _SMALL_GAPS = 0.02  # of the ground
 
 
-def land_cover_under(window: Window, inputs: Inputs, settings: Settings, xy: Floats) -> tuple[Terrain, tuple[Path, ...]]:
+def land_cover_under(
+    window: Window, inputs: Inputs, settings: Settings, xy: Floats
+) -> tuple[Terrain, tuple[Path, ...]]:
     """With the files that it was read from. `xy` are the nodes."""
     paths: tuple[Path, ...] = ()
     if inputs.land_cover is not None:

@@ -66,6 +66,11 @@ def candidate_masts(inputs: Inputs, columns: NodeColumns, device: int, points: F
     return np.where(np.isnan(own), usual, own)
 
 
+def candidate_under(inputs: Inputs, device: int, points: Floats) -> GeoDataFrame:
+    """New nodes at these points of the sites' CRS, with the attributes of their candidates."""
+    return _on_candidates(inputs, points, _candidates_for(inputs, device), None)
+
+
 def _candidates_for(inputs: Inputs, device: int) -> GeoDataFrame | None:
     has_own = device == GATEWAY and inputs.gateway_candidates is not None
     return inputs.gateway_candidates if has_own else inputs.candidates

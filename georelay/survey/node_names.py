@@ -31,7 +31,7 @@ def labelled(layers: Iterable[GeoDataFrame], names: Sequence[str], nodes: Iterab
     for layer in layers:
         here = [node for node in wanted if first <= node < first + len(layer)]
         rows = layer.iloc[[node - first for node in here]]
-        labels.update(zip(here, _labels(rows), strict=True))
+        labels.update(zip(here, labels_of(rows), strict=True))
         first += len(layer)
     return [_node(names[node], labels.get(node, "")) for node in wanted]
 
@@ -42,7 +42,7 @@ def labelled_by_name(layers: Iterable[GeoDataFrame | None], names: Sequence[str]
     for layer in layers:
         if layer is not None and "node" in layer:
             rows = layer[layer["node"].isin(names)]
-            labels.update(zip(rows["node"], _labels(rows), strict=True))
+            labels.update(zip(rows["node"], labels_of(rows), strict=True))
     return [_node(name, labels.get(name, "")) for name in names]
 
 
@@ -52,7 +52,7 @@ def _node(name: str, label: str) -> Node:
     return Node(name, rest if first == name else label)
 
 
-def _labels(rows: GeoDataFrame) -> list[str]:
+def labels_of(rows: GeoDataFrame) -> list[str]:
     """What the input calls each row."""
     words: list[list[str]] = [[] for _ in range(len(rows))]
     for column in rows:

@@ -1,9 +1,5 @@
 """Project the inputs into the frame."""
 
-from georelay.ground.ground import Ground
-from georelay.model.environment import BARE
-from georelay.model.readings import Readings
-from georelay.survey.land_cover import land_cover_under
 from dataclasses import replace
 
 import numpy as np
@@ -13,20 +9,24 @@ from geopandas import GeoDataFrame
 from georelay.errors import InputError, TooLargeError
 from georelay.ground.building import border_margin, build_ground
 from georelay.ground.frame import MAX_RADIUS, Frame, world_of
+from georelay.ground.ground import Ground
 from georelay.ground.pairs import radii
 from georelay.ground.shapes import bounds_around, project_parts
 from georelay.ground.survey import Survey, Unsurveyed
 from georelay.inputs.columns import clutter_heights
 from georelay.links.radio_paths import paths_of
 from georelay.model.calibration import LEAST_PAIRS, Calibration, Correction
+from georelay.model.environment import BARE
 from georelay.model.inputs import Inputs
 from georelay.model.link_limits import LinkLimits
+from georelay.model.readings import Readings
 from georelay.model.settings import Settings
 from georelay.radio.early_fitting import early_calibration
 from georelay.radio.fitting import DOUBT_OF_AN_ENVIRONMENT, DOUBT_OF_BARE_GROUND, Evidence, calibration
 from georelay.support.arrays import Floats, Geometries, Ints
 from georelay.support.messages import compose
 from georelay.survey.far_candidates import MAX_RANGES_ACROSS, far_candidates
+from georelay.survey.land_cover import land_cover_under
 from georelay.survey.link_model import ScaledModel, link_model, with_candidates_masts
 from georelay.survey.new_nodes import NewNodes, mounts, new_masts
 from georelay.survey.rasters import RASTER_ROOM, Window, read_rasters

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
+from pyproj import CRS
 
 from georelay.errors import InputError, counted, name_some, warn
 from georelay.io.columns import cell_text
@@ -58,8 +59,7 @@ def _losses(table: pd.DataFrame, devices: Ints, limits: LinkLimits) -> Floats:
     levels = table["level_dbm"].to_numpy(np.float64)
     losses = table["measured_loss_db"].to_numpy(np.float64)
     if limits.radio is not None:
-        sent = np.array([[one.level_at(other) for other in limits.radio.devices] for one in limits.radio.devices])
-        return np.asarray(np.where(np.isnan(levels), losses, sent[devices[:, 0], devices[:, 1]] - levels))
+        return np.asarray(np.where(np.isnan(levels), losses, np.array(limits.radio.levels_sent(devices)) - levels))
     if limits.has_budget and (np.isfinite(levels) & np.isnan(losses)).any():
         raise InputError(
             compose(
@@ -124,7 +124,10 @@ def readings_layer(placement: Placement, names: Sequence[str]) -> GeoDataFrame |
     """The lines keep where each reading was taken."""
     if placement.inputs.measured is None:
         return None
-    readings = placement.ground.links.readings
+    return lines_of(placement.ground.links.readings, placement.coordinates, names, placement.inputs.sites.crs)
+
+
+def lines_of(readings: Readings, points: Floats, names: Sequence[str], crs: CRS | None) -> GeoDataFrame:
     ends = np.array(names, dtype=object)[readings.pairs]
     columns = {
         "from_node": ends[:, 0],
@@ -132,8 +135,7 @@ def readings_layer(placement: Placement, names: Sequence[str]) -> GeoDataFrame |
         "measured_loss_db": readings.losses,
         "worked": readings.worked,
     }
-    lines = shapely.linestrings(placement.coordinates[readings.pairs])
-    return GeoDataFrame(columns, geometry=lines, crs=placement.inputs.sites.crs)
+    return GeoDataFrame(columns, geometry=shapely.linestrings(points[readings.pairs]), crs=crs)
 
 
 def still_true(saved: GeoDataFrame, nodes: Sequence[GeoDataFrame]) -> pd.DataFrame | None:

@@ -42,10 +42,12 @@ def make_plan(reader: Reader, settings: Settings, watch: Watch) -> Plan:
 
 
 def plan_inputs(inputs: Inputs, settings: Settings, watch: Watch, *, is_final: bool = True) -> Plan:
-    """A step of a repair is not final, and is not held to the radio's rules."""
+    """A step of a repair is not final, and gives no warning of the radio."""
     refusals.refuse_what_cannot_work(inputs, settings)
     refusals.refuse_what_cannot_be_planned(inputs, settings)
     doubts.warn_of_idle_options(inputs, settings)
+    if is_final:
+        doubts.warn_of_bare_ground(settings.limits_over(inputs), to_gateways=inputs.gateways is not None)
     with refusals.computing(watch):
         try:
             surveyed, problem, solution = _solved(inputs, settings, watch)

@@ -15,6 +15,7 @@ import shapely
 from geopandas import GeoDataFrame
 
 from georelay.diagnosis import refusals
+from georelay.diagnosis.doubts import warn_of_bare_ground
 from georelay.diagnosis.radio_rules import warn_of_broken_rules
 from georelay.errors import InputError, NoPlanError, ShortfallError, name_some
 from georelay.ground.frame import transform
@@ -51,6 +52,7 @@ def repair_plan(given: Mapping[str, Any], reading: Mapping[str, Any], progress: 
         raise InputError(compose("{method=paper} cannot plan round the relays that were built. Drop it."))
     watch = Watch(progress, opened.saved.settings.time_limit if is_given(given["time_limit"]) else None)
     planned = opened.saved
+    warn_of_bare_ground(planned.limits, to_gateways=planned.gateways is not None)
     unbuilt = set(opened.as_built.to_build if opened.as_built else ())
     with refusals.computing(watch):
         mended = _mended(opened, unbuilt, None, watch.for_part(0.5))

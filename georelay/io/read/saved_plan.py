@@ -1,17 +1,17 @@
 """Read a saved plan, in any released format."""
 
-import numpy as np
-from georelay.io.columns import with_own_columns
 import math
 import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from geopandas import GeoDataFrame
 
 from georelay.errors import InputError, warn
 from georelay.io import engines, geopackage
+from georelay.io.columns import with_own_columns
 from georelay.io.geopackage import MAIN_LAYERS
 from georelay.io.read import roles
 from georelay.io.read.radio import find_preset, read_radio

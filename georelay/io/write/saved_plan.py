@@ -1,6 +1,5 @@
 """Write the saved plan: a GeoPackage that holds all that is needed to check and export it again."""
 
-from georelay.model.environment import BARE
 import json
 import os
 import sqlite3
@@ -20,6 +19,7 @@ from georelay.io.columns import free_name
 from georelay.io.geopackage import MAIN_LAYERS, RECORD_TABLE
 from georelay.io.write import qgis_styles
 from georelay.io.write.geopackage import add_layer, add_table, drop_layer
+from georelay.model.environment import BARE
 from georelay.model.layers import PlanLayers
 from georelay.model.metric import PLANE
 
@@ -156,7 +156,7 @@ def write_findings(layers: Mapping[str, GeoDataFrame], path: Path, *, target: Pa
             for name in layers:
                 drop_layer(database, name)
     for name, gdf in layers.items():
-        if name.endswith("links"):
+        if "links" in name:
             add_layer(path, name, cut_links(gdf), empty_type="LineString", engine=engine)
         else:
             add_layer(path, name, gdf, empty_type="Point", engine=engine)

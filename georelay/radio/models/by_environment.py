@@ -49,7 +49,7 @@ class EnvironmentModel(LossModel):
         most = paths["limit"] if only_verdict else np.full(len(paths), np.finfo(float).max)
         rows = np.flatnonzero(found <= most)
         excess = np.zeros(len(paths))
-        excess[rows] = self.excess(paths[rows])
+        excess[rows] = self._excess(paths[rows])
 
         rows = np.flatnonzero((found + excess <= most) & (length_changes(paths, self.surroundings.unit) > 0))
         with_less = paths[rows]
@@ -62,7 +62,7 @@ class EnvironmentModel(LossModel):
             found[rows] = np.maximum(found[rows], super()._worst(paths[rows], only_verdict=only_verdict))
         return found
 
-    def excess(self, paths: Records) -> Floats:
+    def _excess(self, paths: Records) -> Floats:
         changes = length_changes(paths, self.surroundings.unit)
         longest = paths["length"] + changes
         has_terrain = self.surroundings.terrain.present

@@ -4,21 +4,23 @@ A new kind of loss extends `LossModel` with its own `applies` and `extra_loss`. 
 calibration then follow from that.
 """
 
-from scipy.special import ndtr
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.special import ndtr
 
 from georelay.model.link_limits import LinkLimits
 from georelay.model.nodes import GATEWAY, RELAY, SITE
 from georelay.radio.clearance import known_clearances
-from georelay.radio.loss import Wave
+from georelay.radio.loss import Wave, free_space_loss
 from georelay.radio.models.by_range import LinkModel
 from georelay.radio.path_loss import PathLoss
 from georelay.radio.reach import ExtraLoss, free_space_reach, level_reach
 from georelay.support.arrays import Bools, Floats, Ints, Records
+
+_SUREST = 5.0  # a score: only a reading makes a link certain
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +69,23 @@ class LossModel(LinkModel):
     def spare_db(self, paths: Records, pairs: Ints) -> Floats:
         return np.asarray(paths["limit"] - self._known_losses(paths, pairs))
 
+    def loss_parts(self, paths: Records) -> dict[str, Floats]:
+        no_clutter = replace(self, surroundings=replace(self.surroundings, clutter=None))
+        over_terrain = no_clutter._path_loss.worst(paths)
+        free = free_space_loss(Wave(self._mhz), paths["length"])
+        extra = self.extra_loss(paths["length"], paths["a_mast"], paths["b_mast"])
+        with_environment = no_clutter.losses(paths)
+        return {
+            "free space": free,
+            "ground": over_terrain - extra - free,
+            "environment": with_environment - over_terrain,
+            "clutter": self.losses(paths) - with_environment,
+            "correction": extra,
+        }
+
+    def shortfalls(self, paths: Records, pairs: Ints) -> tuple[Floats, Floats]:
+        return (-self.spare_db(paths, pairs)).clip(0), np.zeros(len(paths))
+
     def columns(self, paths: Records, pairs: Ints) -> dict[str, Floats]:
         columns = {}
         if self.surroundings.has_obstacles:
@@ -92,7 +111,7 @@ class LossModel(LinkModel):
         return self._settled(scores, paths, pairs)
 
     def _scores_of(self, paths: Records, losses: Floats) -> Floats:
-        return np.asarray((paths["limit"] + self.fade_margin - losses) / self.correction.sigma)
+        return np.asarray(np.minimum((paths["limit"] + self.fade_margin - losses) / self.correction.sigma, _SUREST))
 
     def _settled(self, scores: Floats, paths: Records, pairs: Ints) -> Floats:
         """A reading leaves no doubt."""

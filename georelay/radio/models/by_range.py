@@ -92,9 +92,13 @@ class LinkModel:
         """The same for the margin, where a reading overrules the model."""
         return np.full(len(paths), np.nan)
 
-    def excess(self, paths: Records) -> Floats:
-        """The part of `losses` that the environment adds."""
-        return np.zeros(len(paths))
+    def loss_parts(self, paths: Records) -> dict[str, Floats]:
+        """What `losses` are made of, by cause."""
+        return {}
+
+    def shortfalls(self, paths: Records, pairs: Ints) -> tuple[Floats, Floats]:
+        """The dB by which each is too weak, and the metres by which it is blocked. Infinite over unknown ground."""
+        return np.zeros(len(paths)), np.zeros(len(paths))
 
     # How sure that is.
 

@@ -28,6 +28,9 @@ class SightModel(LinkModel):
         """Metres of clearance."""
         return clearances(self.surroundings, paths, self.fresnel_frequency)
 
+    def shortfalls(self, paths: Records, pairs: Ints) -> tuple[Floats, Floats]:
+        return np.zeros(len(paths)), (-self.margin(paths, pairs)).clip(0)
+
     def burying_clutter(self, xy: Floats) -> Floats:
         clutter = self.surroundings.clutter
         return np.zeros(len(xy)) if clutter is None else clutter.heights_at(xy)

@@ -34,6 +34,13 @@ def is_raster(source: object) -> bool:
     return file.suffix.lower() in RASTERS
 
 
+def is_folder_of_tiles(source: object) -> bool:
+    if not isinstance(source, str | os.PathLike):
+        return False
+    path = Path(source).expanduser()
+    return tiles_in(path) != [path]
+
+
 def tiles_in(path: Path) -> list[Path]:
     """The rasters in a folder and its subfolders, by name. A file, or a folder that is one raster, is its own tile."""
     if not os.path.isdir(path) or (path / "hdr.adf").exists():  # noqa: PTH112 (Path.is_dir raises on a long name)
