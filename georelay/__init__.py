@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 from georelay.errors import GeorelayError, GeorelayWarning, InputError, NoPlanError, OutputError, ShortfallError
 
 if TYPE_CHECKING:
-    from georelay.api import check, compare, load, plan, radio_toml, radios
+    from georelay.api import check, compare, link, load, plan, radio_toml, radios
     from georelay.results.check import Check
     from georelay.results.comparison import Comparison
+    from georelay.results.link import Link
     from georelay.results.plan import Plan
 
 __version__ = "0.1.0"
@@ -21,12 +22,14 @@ __all__ = [
     "GeorelayError",
     "GeorelayWarning",
     "InputError",
+    "Link",
     "NoPlanError",
     "OutputError",
     "Plan",
     "ShortfallError",
     "check",
     "compare",
+    "link",
     "load",
     "plan",
     "radio_toml",
@@ -34,7 +37,7 @@ __all__ = [
 ]
 
 # Imported on first use: the GIS libraries take a second to load, which `georelay --help` should not wait for.
-_LAZY = ("plan", "check", "load", "compare", "radios", "radio_toml", "Plan", "Check", "Comparison")
+_LAZY = ("plan", "check", "link", "load", "compare", "radios", "radio_toml", "Plan", "Check", "Link", "Comparison")
 
 if not TYPE_CHECKING:
 

@@ -13,6 +13,7 @@ from georelay.model.option_types import default
 from georelay.model.settings import Length
 from georelay.results.check import Check
 from georelay.results.comparison import Comparison
+from georelay.results.link import Link
 from georelay.results.plan import Plan
 from georelay.saved.opened import goes_by_its_record, has_as_built
 from georelay.support.progress import Progress, Watch
@@ -162,6 +163,50 @@ def check(
     return check_network(Reader(settings, given, reading), settings, Watch(progress))
 
 
+def link(
+    start: Any,
+    end: Any,
+    nodes: Source | None = None,
+    *,
+    radio_range: Length | None = None,
+    radio: str | os.PathLike[str] | Mapping[str, Any] | None = None,
+    environment: str | None = None,
+    land_cover: Sources | None = None,
+    land_cover_column: str | None = None,
+    dem: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None = None,
+    nodata_height: Length | None = None,
+    clutter: Sources | None = None,
+    clutter_column: str | None = None,
+    link_chance: float | str | None = None,
+    link_budget: float | None = None,
+    frequency: float | None = None,
+    relay_range: Length | None = None,
+    site_height: Length = default(2),
+    relay_height: Length = default(2),
+    gateway_height: Length | None = None,
+    height_column: str | None = None,
+    relays: Sources | None = None,
+    gateways: Sources | None = None,
+    measured: Sources | None = None,
+    metric: str = default("2d"),
+    planar: bool = default(False),
+    progress: Progress | None = None,
+    **reading: Any,
+) -> Link:
+    """Say whether two ends link, by how much, what is in the way, and the least mast that would mend it.
+
+    An end is a position or a name. A position is (longitude, latitude), or (x, y) in `crs`; the first is a site and
+    the second a relay. A name is that of a node in `nodes`, `relays` or `gateways`. `nodes` is a layer of sites, or a
+    saved plan, whose options are then the defaults. The options are those of `plan`.
+
+        georelay.link((15.0, 50.0), (15.02, 50.0), radio="lorawan-eu868", environment="rural").margin_db
+    """
+    given = dict(locals(), sites=nodes)
+    from georelay.workflows.link import judge_link
+
+    return judge_link((start, end), given, reading, Watch(progress))
+
+
 def load(
     path: str | os.PathLike[str],
     *,
@@ -190,8 +235,8 @@ def compare(
 ) -> Comparison:
     """Plan each combination of the values in `vary`, such as {"range": [250, "1.5km"], "k": [1, 2]}.
 
-    Any numeric option of `plan` may vary, and `options` are the rest. A combination that has no plan, or is refused,
-    is a marked row. Return true from `progress` to stop with the rows that are finished.
+    Any numeric option of `plan` may vary, as may `environment`; `options` are the rest. A combination that has no
+    plan, or is refused, is a marked row. Return true from `progress` to stop with the finished rows.
 
     Raises InputError for a value that its option never takes, and where every combination is refused.
     """
@@ -204,7 +249,7 @@ def radios(
     relay_height: Length = default(2),
     gateway_height: Length | None = None,
 ) -> DataFrame:
-    """A row for each preset, or for each radio given: its link budgets, and their reach on level ground."""
+    """A row for each preset, or for each radio given: its link budgets, and their reach in each environment."""
     heights = {"site_height": site_height, "relay_height": relay_height, "gateway_height": gateway_height}
     return list_radios(radios, heights)
 

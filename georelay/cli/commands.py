@@ -69,6 +69,28 @@ def check(output: str | None, overwrite: bool, as_json: bool, progress: str, **o
         raise SystemExit(SHORTFALL)
 
 
+@_command(
+    click.Argument(["ends"], metavar="[PLAN|LAYER] FROM TO", nargs=-1),
+    "georelay link 55.95,-3.19 55.92,-3.16 --radio lorawan-eu868 --environment suburban -o profile.png",
+)
+def link(
+    ends: Sequence[str], outputs: Sequence[str], overwrite: bool, as_json: bool, progress: str, **options: Any
+) -> None:
+    """Say whether FROM and TO link, by how much, what is in the way, and the least mast that would mend it.
+
+    Each is latitude,longitude, or the name of a node in the saved PLAN or the LAYER of sites. A first position is a
+    site, and a second a relay.
+    """
+    if len(ends) not in (2, 3):
+        raise click.UsageError("Give two ends, such as 55.95,-3.19 55.92,-3.16, or a file and two: plan.gpkg S4 R2.")
+    with running(progress, as_json=as_json) as console:
+        *nodes, start, end = ends
+        found = georelay.link(start, end, *nodes, progress=console, **options)
+        _print(_worded(found, console, as_json), found.write(*outputs, overwrite=overwrite), console)
+    if not found:
+        raise SystemExit(SHORTFALL)
+
+
 @_command(click.Argument(["saved"], metavar="PLAN.gpkg"), "georelay export plan.gpkg -o crew.pdf -o crew.gpx")
 def export(
     saved: str, outputs: Sequence[str], overwrite: bool, paper: str, as_json: bool, progress: str, **options: Any
@@ -85,7 +107,7 @@ def compare(
 ) -> None:
     """Plan each combination of the values to --vary, and show what each costs."""
     with running(progress, ComparingConsole, as_json=as_json) as console:
-        from georelay.io.write.comparison import check_comparison_outputs
+        from georelay.io.write.single_files import check_comparison_outputs
 
         values = split_vary(vary)
         check_comparison_outputs(outputs, overwrite=overwrite, inputs=input_paths(options))
@@ -100,7 +122,7 @@ def compare(
 
 @_command(click.Argument(["radio"], metavar="[NAME|FILE]", required=False), "georelay radios --relay-height 10")
 def radios(radio: str | None, as_json: bool, **heights: Any) -> None:
-    """List the presets for --radio, with their link budgets and their reach on level ground.
+    """List the presets for --radio, with their link budgets and their reach in each environment.
 
     With a preset's NAME, print it as a file to edit. With a FILE, list that radio instead.
     """
@@ -123,7 +145,9 @@ def _deliver(made: "georelay.Plan", outputs: Sequence[str], console: Console, as
     _print(_worded(made, console, as_json), written, console)
 
 
-def _worded(result: "georelay.Plan | georelay.Check", console: Console, as_json: bool) -> dict[str, Any] | str:
+def _worded(
+    result: "georelay.Plan | georelay.Check | georelay.Link", console: Console, as_json: bool
+) -> dict[str, Any] | str:
     if not as_json:
         return result.summary(wording=with_flags)
     figures = result.to_dict(wording=with_flags)

@@ -1,5 +1,6 @@
 """Commands whose flags and help follow from the declared options."""
 
+import re
 from collections.abc import Callable
 from itertools import groupby
 from typing import Any
@@ -12,6 +13,8 @@ from georelay.model.option_types import Choice, Default, Distance, File, Positiv
 from georelay.model.options import options_of
 from georelay.model.settings import Settings
 
+_NEGATIVE_POSITION = re.compile(r"-[\d.]+°?[, ][-+\d.°, ]+|-\d+°.*")
+
 
 class DeclaredCommand(click.Command):
     """Takes the options that are declared for its name, and lists them under their groups."""
@@ -21,6 +24,10 @@ class DeclaredCommand(click.Command):
         self._example = example
         params = [argument, *(flag for _, flag in self._flags)]
         super().__init__(name, callback=callback, params=params, help=callback.__doc__)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """A position in the south or the west starts with a minus, and would pass for a flag."""
+        return super().parse_args(ctx, [f" {word}" if _NEGATIVE_POSITION.fullmatch(word) else word for word in args])
 
     def invoke(self, ctx: click.Context) -> Any:
         # A setting that is typed in overrules a saved plan's, even where it equals the default.

@@ -73,7 +73,8 @@ def simulate(
     rules = _Rules(
         sites, roles.forwards, np.flatnonzero(roles.gateways), requirement.max_hops or count, _goal(requirement)
     )
-    draw = _Draw(np.zeros(count), *np.zeros((4, count), np.int64), chance_state(_STATE, _SEED))
+    groups, hops, sizes, queue = np.zeros((4, count), np.int64)
+    draw = _Draw(np.zeros(count), groups, hops, sizes, queue, chance_state(_STATE, _SEED))
     draws = int(np.clip(_STEPS // (count + len(pairs)), *_DRAWS))
     totals = Outcomes(np.zeros(sites), np.zeros(len(watched)))
     tries = np.zeros(sites)

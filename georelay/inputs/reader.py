@@ -21,7 +21,7 @@ from georelay.io.read.raster.pictures import PictureFile, is_picture
 from georelay.model.inputs import Inputs, Source, coordinates
 from georelay.model.link_limits import LinkLimits
 from georelay.model.map_context import Context
-from georelay.model.options import LAYER_CHOICES, READING
+from georelay.model.options import INPUTS, LAYER_CHOICES, READING
 from georelay.model.settings import Settings
 from georelay.radio.reach import free_space_reach, level_reach
 from georelay.support.messages import compose
@@ -60,6 +60,8 @@ class Reader:
         self.sources: dict[str, Source] = {
             name: source if as_list(source) else None for name, source in sources.items()
         }
+        for option in INPUTS:
+            self.sources.setdefault(option.name, None)
         self._settings = settings
         self._reading = reading
         self._beside_zero = False  # known once the sites are read
@@ -81,12 +83,13 @@ class Reader:
     def _each(self, role: str, sources: Source) -> list[read.Layer]:
         return [_ROLES[role](source, self.options(role)) for source in as_list(sources)]
 
-    def inputs(self) -> Inputs:
+    def inputs(self, sites: read.Layer | None = None) -> Inputs:
+        """`sites` take the place of those among the sources."""
         dem = read.raster_files(as_list(self.sources["dem"]))
         clutter_raster = self._clutter_raster()
         land_cover_tiles = self._land_cover_tiles()
         are_rasters = {"clutter": clutter_raster, "land_cover": land_cover_tiles}
-        sites = read.read_sites(self.sources["sites"], self.options("sites"))
+        sites = sites or read.read_sites(self.sources["sites"], self.options("sites"))
         self._beside_zero = read.is_beside_zero(sites.features)
         self.sites_crs = sites.features.crs
         has_clearance = self._settings.clearance > 0

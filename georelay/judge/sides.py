@@ -6,7 +6,6 @@ from scipy.sparse.csgraph import connected_components
 from georelay.graph.cuts import link_matrix
 from georelay.judge.findings import Findings
 from georelay.judge.placement import Placement
-from georelay.links.link_sets import enough_links
 from georelay.support.arrays import Bools, Ints
 
 
@@ -21,8 +20,6 @@ def sides_of(findings: Findings, placement: Placement) -> tuple[Ints, Ints]:
         goals = roles.gateways if placement.requirement.to_gateways else roles.required
         return weakness.too_far, np.flatnonzero(goals & is_alive & ~is_near)
     links = findings.links
-    if placement.requirement.is_connectivity:  # the judge's own may be a sample of them
-        links = enough_links(placement.ground, placement.xy, placement.requirement.k)
     has_failed = np.isin(_keys(links), _keys(weakness.links))
     links = links[is_alive[links].all(axis=1) & ~has_failed]
     passes = (roles.forwards | roles.gateways) & is_alive

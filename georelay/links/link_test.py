@@ -23,7 +23,7 @@ def can_link(ground: Ground, xy: Floats, pairs: Ints, gateways: Bools | None = N
     model = ground.links
     linked = _in_range(ground, xy, pairs, gateways)
     if not ground.links.is_distance_only:
-        linked[linked] = model.holds(tested_paths(ground, xy, pairs[linked], gateways))
+        linked[linked] = model.holds(judged_paths(ground, xy, pairs[linked], gateways))
     if len(model.readings):
         measured, rows = model.readings.rows_of(pairs)
         too_weak = model.readings.losses[rows] > paths_of(ground, xy, pairs[measured], gateways)["limit"]
@@ -31,7 +31,7 @@ def can_link(ground: Ground, xy: Floats, pairs: Ints, gateways: Bools | None = N
     return linked
 
 
-def tested_paths(ground: Ground, xy: Floats, pairs: Ints, gateways: Bools | None = None) -> Records:
+def judged_paths(ground: Ground, xy: Floats, pairs: Ints, gateways: Bools | None = None) -> Records:
     """With each new node anywhere within the tolerance."""
     paths = paths_of(ground, xy, pairs, gateways)
     if tolerance := ground.rules.radio.tolerance:

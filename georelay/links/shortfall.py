@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from georelay.ground.ground import Ground
-from georelay.links.link_test import can_link, given_ranges, tested_paths
+from georelay.links.link_test import can_link, given_ranges, judged_paths
 from georelay.model.miss import Shortfall
 from georelay.support.arrays import Bools, Floats, Ints
 
@@ -18,7 +18,7 @@ def shortfalls_of(ground: Ground, xy: Floats, pairs: Ints, gateways: Bools | Non
     lengths = ground.true_lengths(xy, pairs) * unit
     offsets = ground.rules.radio.tolerance * (pairs >= len(ground.fixed)).sum(axis=1) * unit
     too_long = (lengths + offsets - given_ranges(ground, xy, pairs, gateways)).clip(0)
-    too_weak, blocked = model.shortfalls(tested_paths(ground, xy, pairs, gateways), pairs)
+    too_weak, blocked = model.shortfalls(judged_paths(ground, xy, pairs, gateways), pairs)
     is_measured, rows = model.readings.rows_of(pairs)
     has_no_figure = np.flatnonzero(is_measured)[np.isnan(model.readings.losses[rows]) | ~model.readings.worked[rows]]
     too_weak[has_no_figure] = 0.0

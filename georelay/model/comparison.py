@@ -10,8 +10,9 @@ from georelay.support.messages import Words
 
 COMPARED_STAGE = "Comparing"  # reported as each combination is finished
 ON_SPOTS = "least_on_spots_tried"
+SHARE = "expected_share"
 # Keys of `Plan.to_dict`, in the order of the table's columns.
-_FIGURES = ("cost", "cost_bound", "optimal", ON_SPOTS, "relays", "gateways", "most_hops", "least_slack")
+_FIGURES = ("cost", "cost_bound", "optimal", ON_SPOTS, "relays", "gateways", "most_hops", "least_slack", SHARE)
 
 
 class Outcome(Enum):
@@ -42,9 +43,13 @@ class CostTable:
     def has(self, figure: str) -> bool:
         return any(row.figures.get(figure) is not None for row in self.rows)
 
+    @property
+    def assumes_bare_ground(self) -> bool:
+        return any(row.figures.get("bare_ground_assumed") for row in self.rows)
+
     def records(self) -> list[dict[str, Any]]:
         """The rows by column. A row without a plan has None for each figure."""
-        figures = [figure for figure in _FIGURES if figure != ON_SPOTS or self.has(ON_SPOTS)]
+        figures = [figure for figure in _FIGURES if figure not in (ON_SPOTS, SHARE) or self.has(figure)]
         return [
             {
                 **{one.name: value for one, value in zip(self.varied, row.values, strict=True)},

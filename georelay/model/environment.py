@@ -16,9 +16,12 @@ IN_WORDS = {
     BARE: "bare ground",
 }
 ENVIRONMENTS = tuple(IN_WORDS)
+COVERED = tuple(name for name in ENVIRONMENTS if name != BARE)
 # A cell of land cover holds its place in this list. None loses less than one before it, leaving the trees aside.
 BY_CODE = (FOREST, BARE, OPEN, RURAL, SUBURBAN, URBAN)
 
 SIGMA = 9.0  # dB: the standard deviation of real losses about the model, until readings give another
 CANOPY = 15.0  # metres: the height of woods
 HIGHEST_HATA_MHZ = 3000.0  # beyond this, the loss is carried on as in free space
+
+BARE_GROUND_ASSUMED = "Bare ground was assumed. Among fields, trees or buildings, real links lose 20 to 35 dB more."

@@ -19,6 +19,8 @@ from georelay.model.requirement import Requirement
 from georelay.model.settings import Settings
 from georelay.support.arrays import Bools, Floats
 
+_LIGHT_SPEED = 299.792458  # metres times MHz
+
 
 @dataclass(frozen=True)
 class Profile:
@@ -32,6 +34,12 @@ class Profile:
     fresnel: Floats  # how far below `sight` must stay clear; zeros without a Fresnel test
     clutter: Floats  # above `ground`
     clearance: float  # the least between the masts, leaving out the ground that only falls away from their feet
+    canopy: Floats | None = None  # above `ground`: the woods that an environment stands for
+
+    def fresnel_radius(self, mhz: float) -> Floats:
+        """Of the whole first zone."""
+        length = self.distance[-1]
+        return np.asarray(np.sqrt(_LIGHT_SPEED / mhz * (self.distance * (length - self.distance)).clip(0) / length))
 
 
 @dataclass(frozen=True)
@@ -61,8 +69,8 @@ class PlanLayers(GivenLayers):
     """`sites`, `relays`, `gateways` and `links` share one CRS, which is None in a flat drawing.
 
     A layer of nodes has the columns of `own_columns`, then the attributes of its input or candidate. Links have
-    `from_node`, `to_node` and `length_m`; `clearance_m` with terrain or clutter; `loss_db`, `margin_db` and `chance` with a
-    link budget; and `measured` with readings.
+    `from_node`, `to_node` and `length_m`; `clearance_m` with terrain or clutter; `loss_db`, `margin_db` and `chance`
+    with a link budget; and `measured` with readings.
     """
 
     sites: GeoDataFrame

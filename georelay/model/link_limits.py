@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from statistics import NormalDist
 
 from georelay.errors import InputError
-from georelay.model.environment import BARE, HIGHEST_HATA_MHZ, IN_WORDS
+from georelay.model.environment import BARE, BARE_GROUND_ASSUMED, HIGHEST_HATA_MHZ, IN_WORDS
 from georelay.model.metric import Metric
 from georelay.model.radio_spec import HIGHEST_MHZ, LOWEST_MHZ, RadioSpec
 from georelay.model.units import Units
@@ -124,6 +124,10 @@ class LinkLimits:
         return 0.0 if self.link_chance is None else NormalDist().inv_cdf(self.link_chance) * sigma
 
     @property
+    def is_bare(self) -> bool:
+        return self.environment in (None, BARE) and not self.has_land_cover
+
+    @property
     def assumes_bare_ground(self) -> bool:
         """Whether losses are worked out with nothing said of the ground."""
         return self.has_budget and self.environment is None and not self.has_land_cover
@@ -133,7 +137,7 @@ class LinkLimits:
         if not self.has_budget:
             return ""
         if self.assumes_bare_ground:
-            return "Bare ground was assumed. Among fields, trees or buildings, real links lose 20 to 35 dB more."
+            return BARE_GROUND_ASSUMED
         cover = IN_WORDS[self.environment or BARE]
         if self.has_land_cover:
             text = f"Losses go by the land cover, with {cover} in its gaps. Built-up land of no finer class is a town."

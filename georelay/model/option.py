@@ -11,6 +11,7 @@ PLAN = "plan"
 CHECK = "check"
 EXPORT = "export"
 COMPARE = "compare"
+LINK = "link"
 RADIOS = "radios"
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from georelay.model.dialog import LINES, POINTS, POLYGONS, RASTER, TABLE, Dialog
-from georelay.model.option import CHECK, COMPARE, EXPORT, PLAN, RADIOS, Group, Option
+from georelay.model.option import CHECK, COMPARE, EXPORT, LINK, PLAN, RADIOS, Group, Option
 from georelay.model.option_types import Choice, File, Layer, Switch, Text
 from georelay.model.settings import Settings
 
@@ -15,7 +15,9 @@ ENGINES = ("pyogrio", "fiona")
 AXIS_ORDERS = ("lat-lon", "lon-lat")
 CLOSED_LINES = ("outlines", "lines")
 HEIGHTS = ("site_height", "relay_height", "gateway_height")
-_ALL = (PLAN, CHECK, EXPORT, COMPARE)
+_ALL = (PLAN, CHECK, EXPORT, COMPARE, LINK)
+# A link takes these options of `check`, besides those on radios, terrain and reading.
+_OF_A_LINK = ("radio_range", "radio", "environment", "relays", "gateways")
 
 _INPUTS = (
     Option(
@@ -238,7 +240,7 @@ COMMAND_ONLY = (
         "vary",
         Text("NAME=A,B,..."),
         Group.EVERYDAY,
-        "A numeric option and its values, such as range=250,1.5km. Give one or more.",
+        "A numeric option or environment, and its values, such as range=250,1.5km. May repeat.",
         commands=(COMPARE,),
         repeats=True,
     ),
@@ -248,6 +250,15 @@ COMMAND_ONLY = (
         Group.EVERYDAY,
         "May repeat. The table: .csv .xlsx. The plot: .png .svg .pdf",
         commands=(COMPARE,),
+        spelled=("-o", "--output"),
+        repeats=True,
+    ),
+    Option(
+        "outputs",
+        Text("FILE"),
+        Group.EVERYDAY,
+        "Draw the profile. May repeat: .png .svg .pdf",
+        commands=(LINK,),
         spelled=("-o", "--output"),
         repeats=True,
     ),
@@ -274,9 +285,21 @@ def options_of(command: str) -> list[Option]:
     taken = [option for option in OPTIONS if command in option.commands]
     if command == COMPARE:
         taken += [option for option in options_of(PLAN) if option not in (*taken, *COMMAND_ONLY)]
+    elif command == LINK:
+        taken += [option for option in options_of(CHECK) if _bears_on_a_link(option)]
     elif command == RADIOS:
         taken += [replace(option, group=Group.EVERYDAY) for option in OPTIONS if option.name in HEIGHTS]
     return sorted(taken, key=lambda option: (list(Group).index(option.group), not option.required))
+
+
+def _bears_on_a_link(option: Option) -> bool:
+    for layer in INPUTS:
+        if option.name == f"{layer.name}_layer":
+            return _bears_on_a_link(layer)
+    is_about_zones = option.name == "closed_lines"
+    return option.name in _OF_A_LINK or (
+        option.group in (Group.RADIO, Group.TERRAIN, Group.READING) and not is_about_zones
+    )
 
 
 def input_paths(given: Mapping[str, Any]) -> list[Path]:

@@ -7,14 +7,14 @@ from typing import Any
 
 from georelay.errors import InputError
 from georelay.model.option import PLAN, Option
-from georelay.model.option_types import Distance, Positive, Whole
+from georelay.model.option_types import Distance, Positive, Share, Whole
 from georelay.model.options import options_of
 from georelay.support.messages import by_front_end, compose
 
 MAX_COMBINATIONS = 500
 _EXAMPLE = by_front_end("such as vary={'radio_range': [200, 300, 400]}", command="such as --vary range=200,300,400")
 
-Value = float | None  # None leaves the option out
+Value = float | str | None  # None leaves the option out
 
 
 @dataclass(frozen=True)
@@ -49,11 +49,12 @@ class Varied:
 def value_text(value: Value) -> str:
     if value is None:
         return "none"
-    return str(value) if isinstance(value, int) else f"{value:.10g}"
+    return str(value) if isinstance(value, int | str) else f"{value:.10g}"
 
 
-def numeric_options() -> list[Option]:
-    return [option for option in options_of(PLAN) if isinstance(option.type, Distance | Positive | Whole)]
+def variable_options() -> list[Option]:
+    numeric = Distance | Positive | Share | Whole
+    return [option for option in options_of(PLAN) if isinstance(option.type, numeric) or option.name == "environment"]
 
 
 def split_vary(texts: Iterable[str]) -> dict[str, list[str]]:
@@ -111,12 +112,12 @@ def _column_name(name: str) -> str:
 
 
 def _option_named(name: object) -> Option:
-    for option in numeric_options():
+    for option in variable_options():
         if _column_name(str(name)) in (option.name, _column_name(option.flag)):
             return option
     known = by_front_end(
-        ", ".join(option.name for option in numeric_options()),
-        command=", ".join(option.flag.lstrip("-") for option in numeric_options()),
+        ", ".join(option.name for option in variable_options()),
+        command=", ".join(option.flag.lstrip("-") for option in variable_options()),
     )
     raise InputError(
         compose(
@@ -144,7 +145,7 @@ def _from_text(option: Option, text: str) -> Value | str:
     try:
         return int(text) if isinstance(option.type, Whole) else float(text)
     except ValueError:
-        return text
+        return text.strip().lower() if option.name == "environment" else text
 
 
 def _varied_twice(name: str) -> InputError:

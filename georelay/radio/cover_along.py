@@ -108,7 +108,7 @@ def _fill_lifts(terrain: Terrain, path: Any, scratch: Floats, lifts: Floats) -> 
 
 @inner
 def _fill_drops(terrain: Terrain, ax: float, ay: float, bx: float, by: float, drops: Floats) -> tuple[float, float]:
-    """How far the ground lies below the line between the masts' feet. The lifts are the ends of a line fitted to that."""
+    """How far the ground lies below the line between the masts' feet. The lifts end a line fitted to that."""
     a_foot = elevation(terrain, ax, ay)
     b_foot = elevation(terrain, bx, by)
     a_lift = 0.0

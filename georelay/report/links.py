@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from georelay.model.layers import PlanLayers
+from georelay.report.chances import chance_text, link_chances
 from georelay.support.arrays import Bools, Floats, Ints
 
 WEAK_MARGIN = 3.0  # dB. The plugin's checked_links_by_margin.qml has the same figure
@@ -24,6 +25,7 @@ class Signal(NamedTuple):
     margin: str = ""
     measured: str = ""
     is_weak: bool = False
+    chance: str = ""  # in percent
 
     @property
     def reading(self) -> str:
@@ -41,6 +43,8 @@ class Signal(NamedTuple):
             parts.append(f"{'modelled ' if self.measured == WORKED else ''}margin {self.margin} dB")
         if self.loss and with_loss:
             parts.append(f"loss {self.loss} dB")
+        if self.chance and not self.reading:
+            parts.append(f"{self.chance}% likely")
         return ", ".join(filter(None, [*parts, self.remark]))
 
 
@@ -48,8 +52,8 @@ def signals(layers: PlanLayers) -> list[Signal]:
     """One for each link."""
     columns = (figures(layers, "loss_db"), figures(layers, "margin_db"), _measured(layers), weak_links(layers))
     return [
-        Signal(_rounded_up(loss, 1), rounded_down(margin, 1), measured, bool(is_weak))
-        for loss, margin, measured, is_weak in zip(*columns, strict=True)
+        Signal(_rounded_up(loss, 1), rounded_down(margin, 1), measured, bool(is_weak), chance_text(chance))
+        for loss, margin, measured, is_weak, chance in zip(*columns, link_chances(layers), strict=True)
     ]
 
 

@@ -18,10 +18,11 @@ def link_limit(layers: PlanLayers) -> str:
 
 
 def radio_conditions(layers: PlanLayers) -> list[str]:
-    lines = [_radio(layers), _antennas(layers), _fresnel(layers), _obstacles(layers), _readings(layers)]
+    lines = [_radio(layers), _antennas(layers), _fresnel(layers), _obstacles(layers)]
+    lines += [layers.limits.ground_in_words(), _readings(layers)]
     lines += layers.settings.nodata_in_words()
     if layers.settings.limits.has_budget:
-        lines += [_margins(layers), _MODEL_ERROR]
+        lines += [_margins(layers), _chances(layers)]
     return [line for line in lines if line]
 
 
@@ -30,6 +31,8 @@ def _radio(layers: PlanLayers) -> str:
     if radio is None:
         return ""
     text = f'The radio is "{one_line(radio.name)}"'
+    if layers.settings.link_chance is not None:
+        return f"{text}, with the least chance of a link in place of its fade margin."
     if layers.settings.link_budget is not None:  # it replaces the radio's own, and so its fade margin
         return f"{text}, with the link budget given separately."
     return f"{text}, with a fade margin of {radio.fade_margin_db:g} dB already taken off the budget."
@@ -65,9 +68,16 @@ def _obstacles(layers: PlanLayers) -> str:
         return f"Clutter (trees and buildings) stands on {ground}, with heights from {source}."
     if not layers.settings.limits.has_budget:
         return ""
+    if not layers.limits.is_bare:
+        return "The ground is taken as level." if layers.dem is None else "The terrain counts."
     if layers.dem is None:
         return "The ground is taken as level, with no trees or buildings."
     return "The terrain counts, but no trees or buildings are added to it."
+
+
+def _chances(layers: PlanLayers) -> str:
+    reliability = layers.shown_reliability
+    return _MODEL_ERROR if reliability is None else one_line(reliability.share_in_words(layers.requirement))
 
 
 def _readings(layers: PlanLayers) -> str:
@@ -101,7 +111,9 @@ def radio_notes(layers: PlanLayers) -> list[str]:
 def _slack_notes(layers: PlanLayers) -> list[str]:
     if layers.settings.limits.has_budget:
         covers = "Slack keeps the modelled loss within the budget"
-        if layers.dem is not None:
+        if layers.dem is not None and not layers.limits.is_bare:
+            covers += "; two terms of that loss are sampled round each end, and the rest is proved"
+        elif layers.dem is not None:
             covers += "; one smaller term of that loss is sampled at 16 bearings round each end, and the rest is proved"
     elif layers.dem is not None or layers.has_clutter:
         covers = "Slack is proved for both range and sight"
@@ -119,6 +131,8 @@ def margin_notes(layers: PlanLayers) -> list[str]:
         notes.append(
             "Margin is the link budget less the loss, with both ends on their marks; moving within slack may use it up."
         )
+        if layers.shown_reliability is not None:
+            notes.append("A link's chance is that of its real loss being within the budget plus any fade margin.")
         if layers.measured is not None:
             notes.append(
                 "A measured link has the loss that was read. One that was only found to work has the model's figures, "

@@ -9,6 +9,7 @@ import pandas as pd
 
 from georelay.errors import counted, name_some
 from georelay.model.vertical import metres_per_z
+from georelay.report.chances import site_chance_text, site_chances
 from georelay.report.kinds import EXISTING, KIND_NAMES, LEFT_OUT, NEW, SITES, TO_INSTALL
 from georelay.report.links import Signal, signals
 from georelay.report.network import GEOD, Network
@@ -55,6 +56,7 @@ class Entry:
     listed: list[Neighbour]  # the same, less a hub's further sites
     route: Route
     served: str  # "yes" or "no" for a site, where sites may be left out
+    chance: str  # of a site having a route, in percent
     may_forward: bool  # of a site
     forwards: str  # the same as "yes" or "no", only where a column says which sites do
     attributes: dict[str, Any]
@@ -117,6 +119,8 @@ class Entry:
         if self.antenna:
             lines.append(f"Antenna {self.antenna} m above the ground")
         lines.append(self.route.in_words())
+        if self.chance:
+            lines.append(f"Chance of a route: about {self.chance}%")
         if self.forwards:
             lines.append(f"Forwards: {self.forwards}")
         for other in self.listed:
@@ -131,6 +135,7 @@ def schedule(network: Network, *, for_people: bool = False) -> list[Entry]:
     """An entry for each node, in the network's order. People get fewer digits than programs do."""
     slack, elevation, antenna = (_numbers(network, name) for name in ("slack_m", "elevation_m", "antenna_m"))
     forwarding = network.layers.forwarding_sites
+    chances = site_chances(network.layers)
     settings = network.layers.settings
     by_column = settings.forwarding_column is not None
     errors = allowed_errors(network, slack, for_people=for_people)
@@ -168,6 +173,7 @@ def schedule(network: Network, *, for_people: bool = False) -> list[Entry]:
                 listed=_short_list(neighbours[i], route) if network.is_hub[i] else neighbours[i],
                 route=route,
                 served=_yes_or_no(kind != LEFT_OUT) if settings.skip_unreachable and is_site else "",
+                chance=site_chance_text(chances[i]) if is_site else "",
                 may_forward=may_forward,
                 forwards=_yes_or_no(may_forward) if by_column and is_site else "",
                 attributes=network.attributes[i],

@@ -3,17 +3,20 @@
 import csv
 from pathlib import Path
 
+from geopandas import GeoDataFrame
+
 from georelay.errors import InputError
 from georelay.model.layers import PlanLayers
 from georelay.model.vertical import metres_per_z
 from georelay.report.cells import Number, attribute_cell, fill_sheet, inert
+from georelay.report.chances import TO_TRY_NOTE, chance_text
 from georelay.report.kinds import GATEWAYS
 from georelay.report.links import Signal, figures, rounded_down, signals, weakest_first
 from georelay.report.network import Network
 from georelay.report.routes import route_columns
 from georelay.report.schedule import Entry, Neighbour, distances, schedule
 from georelay.report.text import conditions, headline, reading_notes, stamp
-from georelay.report.values import as_text
+from georelay.report.values import as_text, one_line
 
 _SHEET_ROWS = 1_048_576
 _SHEET_COLUMNS = 16_384
@@ -41,7 +44,12 @@ def write_xlsx(layers: PlanLayers, path: Path) -> None:
     }
     if layers.settings.limits.has_budget or layers.has_clutter or layers.measured is not None:
         tables["Links"] = _link_table(network)
-    about = (headline(layers), *conditions(layers), *reading_notes(layers), _filling_in(network), stamp(layers))
+    if (reliability := layers.shown_reliability) is not None and len(reliability.to_try):
+        tables["Try first"] = _table_to_try(reliability.to_try)
+    about = [headline(layers), *conditions(layers), *reading_notes(layers), _filling_in(network)]
+    if "Try first" in tables:
+        about.append(f"Try first: {TO_TRY_NOTE} Fill in the last two columns, and send this file back.")
+    about.append(stamp(layers))
     tables["About"] = [[line] for line in about]
     if any(len(rows) > _SHEET_ROWS or len(rows[0]) > _SHEET_COLUMNS for rows in tables.values()):
         raise InputError(f"{path.name} would have more rows or columns than a spreadsheet holds. Write .csv instead.")
@@ -106,6 +114,19 @@ def _link_table(network: Network) -> list[list[str]]:
     return [header, *(rows[link] for link in weakest_first(layers))]
 
 
+def _table_to_try(links: GeoDataFrame) -> list[list[str]]:
+    columns: _Columns = {
+        "from_node": [one_line(node) for node in links["from_node"]],
+        "to_node": [one_line(node) for node in links["to_node"]],
+        "length_m": [Number(f"{length:.0f}") for length in links["length_m"]],
+        "chance_percent": [Number(chance_text(chance)) for chance in links["chance"]],
+        "sites_at_risk": [Number(f"{count:.2f}") for count in links["sites_at_risk"]],
+    }
+    expected, read = ("expected_dbm", "level_dbm") if "level_dbm" in links else ("expected_loss_db", "measured_loss_db")
+    columns[expected] = [Number(f"{value:.0f}") for value in links[expected]]
+    return _rows(columns | {read: [""] * len(links), "worked": [""] * len(links)})
+
+
 def _rows(columns: _Columns) -> list[list[str]]:
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
@@ -115,6 +136,8 @@ def _signal_columns(layers: PlanLayers, values: list[Signal], number: str) -> _C
     if layers.settings.limits.has_budget:
         columns[f"loss{number}_db"] = [Number(signal.loss) for signal in values]
         columns[f"margin{number}_db"] = [Number(signal.margin) for signal in values]
+    if layers.shown_reliability is not None:
+        columns[f"chance{number}_percent"] = [Number(signal.chance) for signal in values]
     if layers.measured is not None:
         columns[f"measured{number}"] = [signal.measured for signal in values]
     return columns
@@ -125,6 +148,8 @@ def _site_columns(network: Network, entries: list[Entry]) -> _Columns:
     columns: _Columns = {}
     if network.layers.lists_antennas:
         columns["antenna_m"] = [Number(e.antenna) for e in entries]
+    if network.layers.shown_reliability is not None:
+        columns["chance_percent"] = [Number(e.chance) for e in entries]
     if settings.skip_unreachable:
         columns["served"] = [e.served for e in entries]
     if settings.forwarding_column is not None:

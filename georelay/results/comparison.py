@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from pandas import DataFrame
 
 from georelay.errors import counted
-from georelay.io.write.comparison import write_comparison
+from georelay.io.write.single_files import write_comparison
 from georelay.model.comparison import CostTable
 from georelay.model.option_types import truth
 from georelay.report.comparison.text import summary

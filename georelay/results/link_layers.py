@@ -6,11 +6,14 @@ import numpy as np
 import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
+from numpy.typing import NDArray
 
 from georelay.judge.placement import Placement
 from georelay.links.radio_paths import ordered, paths_of
+from georelay.model.environment import BARE, BY_CODE, CANOPY, FOREST
 from georelay.model.layers import Profile
 from georelay.radio.clearance import clearances
+from georelay.radio.cover_along import codes_at
 from georelay.radio.profiles import clearance_between, side_view
 from georelay.support.arrays import Bools, Floats, Ints
 
@@ -52,13 +55,14 @@ def tightest_profiles(placement: Placement, links: Ints, names: Sequence[str]) -
     for row in np.argsort(margins, kind="stable")[:_MOST_VIEWED]:
         if len(ranked) == _PROFILES and not margins[row] < ranked[-1][0]:
             break
-        profile = _profile(placement, links[row], names)
+        profile = profile_of(placement, links[row], [names[node] for node in links[row]])
         ranked.append((model.profile_rank(margins[row], profile.clearance), profile))
         ranked = sorted(ranked, key=lambda pair: pair[0])[:_PROFILES]
     return tuple(profile for _, profile in ranked)
 
 
-def _profile(placement: Placement, link: Ints, names: Sequence[str]) -> Profile:
+def profile_of(placement: Placement, link: Ints, names: Sequence[str]) -> Profile:
+    """`names` are those of its two ends."""
     path = paths_of(placement.ground, placement.xy, link[None])
     model = placement.ground.links
     least = clearances(model.surroundings, path, model.fresnel_frequency)[0]
@@ -69,4 +73,17 @@ def _profile(placement: Placement, link: Ints, names: Sequence[str]) -> Profile:
     ground, sight, allowance, clutter = heights
     is_between = least < min(path["a_mast"][0], path["b_mast"][0]) - 1e-6
     clearance = least if is_between else clearance_between(distance, sight - ground - clutter - allowance)
-    return Profile(names[link[0]], names[link[1]], distance, ground, sight, allowance, clutter, float(clearance))
+    is_wooded = environments_along(placement, link, distance / distance[-1]) == FOREST
+    canopy = np.where(is_wooded, CANOPY, 0.0) if is_wooded.any() else None
+    return Profile(names[0], names[1], distance, ground, sight, allowance, clutter, float(clearance), canopy)
+
+
+def environments_along(placement: Placement, link: Ints, shares: Floats) -> NDArray[np.str_]:
+    """At these shares of the way."""
+    model = placement.ground.links
+    codes = np.full(len(shares), np.nan)
+    if model.limits.has_land_cover:
+        a, b = placement.xy[link]
+        codes = codes_at(model.surroundings.land_cover, a + np.outer(shares, b - a))
+    usual = BY_CODE.index(model.limits.environment or BARE)
+    return np.array(BY_CODE)[np.nan_to_num(codes, nan=usual).astype(np.int64)]

@@ -52,7 +52,7 @@ def goes_by_its_record(given: Mapping[str, Any]) -> bool:
 
 
 def has_as_built(given: Mapping[str, Any]) -> bool:
-    if not as_list(given["as_built"]):
+    if not as_list(given.get("as_built")):
         return False
     if not read.is_saved_plan(given["sites"]):
         raise InputError(

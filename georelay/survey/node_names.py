@@ -1,16 +1,19 @@
 """Names for the nodes of a network that may have been edited by hand."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 import pandas as pd
 from geopandas import GeoDataFrame
 
-from georelay.io.columns import texts_under
+from georelay.io.columns import cell_text, texts_under
 from georelay.model.inputs import Inputs
+from georelay.model.nodes import RELAY
 from georelay.support.messages import Node
 from georelay.survey.new_nodes import NewNodes
 
+_LABEL = re.compile(r"(?!next_node$)(.*[ _]|short|long)?(name|nm|id|no|label|node|ref|code)")
 _LONGEST_LABEL = 40  # letters from each column
 
 
@@ -44,6 +47,31 @@ def labelled_by_name(layers: Iterable[GeoDataFrame | None], names: Sequence[str]
             rows = layer[layer["node"].isin(names)]
             labels.update(zip(rows["node"], labels_of(rows), strict=True))
     return [_node(name, labels.get(name, "")) for name in names]
+
+
+def nodes_called(
+    asked: Sequence[str], layers: Sequence[GeoDataFrame], names: Sequence[str]
+) -> tuple[list[list[int]], list[str]]:
+    """The nodes that each could mean, by georelay's names or by the user's own labels; and those of ours that serve."""
+    own = {cell_text(name): node for node, name in enumerate(names)}
+    labels = defaultdict[str, set[int]](set)
+    first = 0
+    for place, layer in enumerate(layers):
+        for column in filter(lambda column: _LABEL.fullmatch(str(column).lower()), layer.columns):
+            for node, label in enumerate(layer[column].tolist(), first):
+                labels[cell_text(label)].add(node)
+        if place == RELAY and "node" not in layer:  # a plan numbers its existing relays after however many are new
+            own = {name: node for name, node in own.items() if not first <= node < first + len(layer)}
+        first += len(layer)
+    all_are_own = all(name in own for name in asked)
+    is_fixed = {cell_text(name) for layer in layers if "node" in layer for name in layer["node"].tolist()}
+    matches = []
+    for name in asked:
+        found = {own[name]} if name in own and (all_are_own or name not in labels) else set()
+        if not (found and name in is_fixed):
+            found |= labels.get(name, set())
+        matches.append(sorted(found))
+    return matches, list(own)
 
 
 def _node(name: str, label: str) -> Node:

@@ -16,7 +16,6 @@ from georelay.ground.survey import Survey, Unsurveyed
 from georelay.inputs.columns import clutter_heights
 from georelay.links.radio_paths import paths_of
 from georelay.model.calibration import LEAST_PAIRS, Calibration, Correction
-from georelay.model.environment import BARE
 from georelay.model.inputs import Inputs
 from georelay.model.link_limits import LinkLimits
 from georelay.model.readings import Readings
@@ -77,8 +76,7 @@ def _calibration(ground: Ground, readings: Readings, is_early: bool) -> Calibrat
         limits=paths["limit"] + model.fade_margin - modelled,
         worked=readings.worked,
     )
-    is_bare = model.limits.environment in (None, BARE) and not model.limits.has_land_cover
-    return calibration(evidence, DOUBT_OF_BARE_GROUND if is_bare else DOUBT_OF_AN_ENVIRONMENT)
+    return calibration(evidence, DOUBT_OF_BARE_GROUND if model.limits.is_bare else DOUBT_OF_AN_ENVIRONMENT)
 
 
 def _survey(

@@ -1,7 +1,5 @@
 """Field readings: from the names in a table to pairs of nodes, and back to a layer."""
 
-import re
-from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,7 +9,6 @@ from geopandas import GeoDataFrame
 from pyproj import CRS
 
 from georelay.errors import InputError, counted, name_some, warn
-from georelay.io.columns import cell_text
 from georelay.io.read import ReadOptions, read_measured
 from georelay.judge.placement import Placement
 from georelay.model.inputs import Inputs
@@ -21,14 +18,13 @@ from georelay.model.readings import Readings
 from georelay.support.arrays import Floats, Ints
 from georelay.support.messages import Message, Node, by_front_end, compose, joined, some_of
 from georelay.survey.new_nodes import NewNodes
-from georelay.survey.node_names import labelled, labelled_by_name, node_names
+from georelay.survey.node_names import labelled, labelled_by_name, node_names, nodes_called
 
 _A_RADIO = by_front_end(
     compose("{radio=} (`georelay.radio_toml` gives a file to edit)"),
     command="--radio (`georelay radios` prints a file to edit)",
     qgis="“Radio preset” or “Radio file”",
 )
-_LABEL = re.compile(r"(?!next_node$)(.*[ _]|short|long)?(name|nm|id|no|label|node|ref|code)")
 _MOVED = 1.0  # metres, past which a saved reading is of another place
 
 
@@ -79,30 +75,13 @@ def _losses(table: pd.DataFrame, devices: Ints, limits: LinkLimits) -> Floats:
 
 
 def _nodes_named(table: pd.DataFrame, layers: list[GeoDataFrame], names: list[str]) -> Ints:
-    """By georelay's names or by the user's own labels. Where both would do, they must agree."""
-    own = {cell_text(name): node for node, name in enumerate(names)}
-    labels = defaultdict[str, set[int]](set)
-    first = 0
-    for place, layer in enumerate(layers):
-        for column in filter(lambda column: _LABEL.fullmatch(str(column).lower()), layer.columns):
-            for node, label in enumerate(layer[column].tolist(), first):
-                labels[cell_text(label)].add(node)
-        if place == RELAY and "node" not in layer:  # a plan numbers its existing relays after however many are new
-            own = {name: node for name, node in own.items() if not first <= node < first + len(layer)}
-        first += len(layer)
-    asked = table[["from_node", "to_node"]].to_numpy()
-    all_are_own = all(name in own for name in asked.flat)
-    is_fixed = {cell_text(name) for layer in layers if "node" in layer for name in layer["node"].tolist()}
-    nodes = np.empty(asked.shape, np.int64)
-    for (row, end), name in np.ndenumerate(asked):
-        found = {own[name]} if name in own and (all_are_own or name not in labels) else set()
-        if not (found and name in is_fixed):
-            found |= labels.get(name, set())
+    asked = table[["from_node", "to_node"]].to_numpy().ravel().tolist()
+    matches, usable = nodes_called(asked, layers, names)
+    for place, (name, found) in enumerate(zip(asked, matches, strict=True)):
         if len(found) != 1:
-            doubt = _doubt(name, labelled(layers, names, sorted(found)[:4]), list(own))
-            raise InputError(f"{table['source'].iloc[row]}: " + doubt)
-        nodes[row, end] = found.pop()
-    return nodes
+            doubt = _doubt(name, labelled(layers, names, found[:4]), usable)
+            raise InputError(f"{table['source'].iloc[place // 2]}: " + doubt)
+    return np.array(matches, np.int64).reshape(-1, 2)
 
 
 def _doubt(name: str, found: list[Node], known: list[str]) -> Message:

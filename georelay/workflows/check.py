@@ -29,7 +29,7 @@ from georelay.survey.given_nodes import inputs_of, placed
 
 def check_network(reader: Reader, settings: Settings, watch: Watch) -> Check:
     watch.report("Reading")
-    inputs, relays = _with_relays(reader)
+    inputs, relays = with_relays(reader)
     with refusals.computing(watch):
         placement, names = _placed(inputs, relays, settings, watch)
         findings = judge(placement, count_on=True)
@@ -81,7 +81,7 @@ def _placed(inputs: Inputs, relays: GeoDataFrame, settings: Settings, watch: Wat
     return placement, names
 
 
-def _with_relays(reader: Reader) -> tuple[Inputs, GeoDataFrame]:
+def with_relays(reader: Reader) -> tuple[Inputs, GeoDataFrame]:
     inputs = reader.inputs()
     sites = reader.sources["sites"]
     relays = reader.sources["relays"]

@@ -7,8 +7,10 @@ from typing import Any
 from pandas import DataFrame
 
 from georelay.io.read.radio import preset_names, read_radio
+from georelay.model.environment import COVERED
 from georelay.model.radio_spec import DEVICES, RadioType
 from georelay.model.settings import Settings
+from georelay.radio.excess import reach_in
 from georelay.radio.reach import level_reach
 
 _LINKS = (("site", "site"), ("site", "relay"), ("relay", "relay"), ("site", "gateway"), ("relay", "gateway"))
@@ -21,14 +23,17 @@ def list_radios(radios: Sequence[Any], heights: Mapping[str, Any]) -> DataFrame:
 def _figures(given: Any, heights: Mapping[str, Any]) -> dict[str, Any]:
     radio = read_radio(given) if isinstance(given, str | os.PathLike) else RadioType().parse(given, "radio", False)
     height = dict(zip(DEVICES, Settings.parse(radio=radio, **heights).limits.heights, strict=True))
+    mhz = radio.frequency_mhz
     figures: dict[str, Any] = {
         "name": radio.name,
-        "frequency_mhz": radio.frequency_mhz,
+        "frequency_mhz": mhz,
         "fade_margin_db": radio.fade_margin_db,
     }
     figures |= {f"{device}_height_m": float(height[device]) for device in DEVICES}
     for one, other in _LINKS:
         budget = radio.budget(getattr(radio, one), getattr(radio, other))
-        reach = level_reach(radio.frequency_mhz, budget, height[one], height[other])
+        reach = level_reach(mhz, budget, height[one], height[other])
         figures |= {f"{one}_{other}_budget_db": budget, f"{one}_{other}_reach_m": int(reach[0])}
+        for name in COVERED:
+            figures[f"{one}_{other}_{name}_reach_m"] = int(reach_in(name, mhz, budget, height[one], height[other]))
     return figures

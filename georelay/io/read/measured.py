@@ -32,7 +32,7 @@ _NODE = r"(node|site|name|id)"
 _HEADS = {
     "from_node": rf"({_NODE} )?(from|tx|src|source|sender|transmitter|a)( {_NODE})*|{_NODE} ?1",
     "to_node": rf"({_NODE} )?(to|rx|dst|dest|destination|target|receiver|b)( {_NODE})*|{_NODE} ?2",
-    "level_dbm": r"(?!.*\b(tx|transmit\w*|snr|noise|sensitivity|battery)\b).*\b(rssi|rsrp|dbm|level|signal)\b.*",
+    "level_dbm": r"(?!.*\b(tx|transmit\w*|snr|noise|sensitivity|battery|expected|predicted|modell?ed)\b).*\b(rssi|rsrp|dbm|level|signal)\b.*",
     "measured_loss_db": r"measured loss( db)?",
     "worked": r"(link )?(work(s|ed|ing)|ok|up|success(ful)?|heard|received|connected|linked)|link",
 }
@@ -103,7 +103,9 @@ def _with_readings(tables: dict[str, list[Row]], wanted: str | None, path: Path)
     named = {name: rows for name, rows in tables.items() if rows and (wanted or name).lower() == name.lower()}
     if wanted and not named:
         raise InputError(f"{path} has no table {wanted!r}. Its tables are: {name_some(list(tables))}.")
-    headed = [name for name in named if any(_is_whole(_places(cells)) for _, cells in named[name][:HEADER_SEARCH_ROWS])]
+    heads = {name: [_places(cells) for _, cells in rows[:HEADER_SEARCH_ROWS]] for name, rows in named.items()}
+    headed = [name for name in named if any(_is_whole(places) and places["from_node"] for places in heads[name])]
+    headed = headed or [name for name in named if any(map(_is_whole, heads[name]))]
     if len(headed) > 1:
         raise InputError(
             f'{path} has readings in {name_some(headed)}. Choose one, as in "{path}|layername={headed[0]}".'
@@ -117,7 +119,8 @@ def _tables_of(path: Path) -> dict[str, list[Row]]:
     with engines.reading(str(path)), inspect(path) as database:
         record = read_record(database, str(path))
         names = [name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")]
-        for name in (record and record["layers"].get("measured")) or names:
+        roles = record["layers"] if record else {}
+        for name in [*roles.get("measured", ()), *roles.get("links_to_try", ())] or names:
             columns = database.execute(f"PRAGMA table_info({quoted(name)})").fetchall()
             heads = [column[1] for column in columns if not column[5] and column[1] != geometry_column(database, name)]
             tables[name] = [(0, heads)]

@@ -19,7 +19,6 @@ from georelay.io.columns import free_name
 from georelay.io.geopackage import MAIN_LAYERS, RECORD_TABLE
 from georelay.io.write import qgis_styles
 from georelay.io.write.geopackage import add_layer, add_table, drop_layer
-from georelay.model.environment import BARE
 from georelay.model.layers import PlanLayers
 from georelay.model.metric import PLANE
 
@@ -86,6 +85,8 @@ def _by_role(layers: PlanLayers) -> dict[str, list[GeoDataFrame]]:
         gdf = getattr(layers, role)
         if gdf is not None:
             gdfs[role] = [gdf]
+    if (reliability := layers.shown_reliability) is not None and len(reliability.to_try):
+        gdfs["links_to_try"] = [cut_links(reliability.to_try)]
     if layers.context.shapes:
         gdfs["context"] = list(layers.context.shapes)
     return gdfs
@@ -121,7 +122,7 @@ def _record(layers: PlanLayers, names: dict[str, list[str]], target: Path) -> di
 def _format_version(layers: PlanLayers) -> int:
     """The oldest format that holds the plan, so that older releases open all that they can judge."""
     settings = layers.settings
-    if layers.has_land_cover or settings.environment not in (None, BARE) or settings.link_chance is not None:
+    if not layers.limits.is_bare or settings.link_chance is not None:
         return 6
     if layers.calibration is not None and layers.calibration.was_tried and not layers.has_early_readings:
         return 6

@@ -20,7 +20,7 @@ _SAMPLING_ERROR = 0.5  # dB: what offsets do to the excess over terrain is sampl
 class EnvironmentModel(LossModel):
     @classmethod
     def applies(cls, limits: LinkLimits, *, has_obstacles: bool) -> bool:
-        return limits.has_budget and (limits.has_land_cover or limits.environment not in (None, BARE))
+        return limits.has_budget and not limits.is_bare
 
     def level_reach(self, a_masts: Floats, b_masts: Floats) -> Floats:
         """Under land cover, that in its worst environment."""

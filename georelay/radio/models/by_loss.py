@@ -148,7 +148,7 @@ class LossModel(LinkModel):
     def _budgets(self) -> Floats:
         devices = [SITE, RELAY, GATEWAY if self.has_gateways else RELAY]
         budgets = np.array(self.limits.budgets)[np.ix_(devices, devices)]
-        return budgets - self.limits.margin_for_chance(self.correction.sigma)
+        return np.asarray(budgets - self.limits.margin_for_chance(self.correction.sigma))
 
     @property
     def _path_loss(self) -> PathLoss:

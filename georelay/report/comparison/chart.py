@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from georelay.model.comparison import ON_SPOTS, CostTable, Outcome
+from georelay.model.comparison import ON_SPOTS, SHARE, CostTable, Outcome
 from georelay.model.varying import value_text
 from georelay.report.comparison.panels import COLOURS, Bar, Panels
 from georelay.report.print.page import house_style
@@ -62,7 +62,12 @@ def _draw(figure: Figure, panels: Panels) -> None:
         for bar in bars:
             _draw_bar(ax, bar, panels)
     fixed = [one.in_words(one.values[0]) for one in panels.fixed]
-    figure.suptitle(", ".join([f"Cost against {panels.along.name.replace('_', ' ')}", *fixed]), wrap=True)
+    title = ", ".join([f"Cost against {panels.along.name.replace('_', ' ')}", *fixed])
+    if panels.costs.has(SHARE) and not panels.is_crowded:
+        title += "\nUnder each cost: the share of the sites that can be expected to have a route"
+    if panels.costs.assumes_bare_ground:
+        title += "\nBare ground was assumed, which is too hopeful"
+    figure.suptitle(title, wrap=True)
     handles = _legend(panels)
     columns = min(len(handles), int(panels.size[0] / 2.4))
     figure.legend(handles=handles, loc="outside lower center", ncols=columns, frameon=False, fontsize=9)
@@ -76,7 +81,8 @@ def _draw_axes(ax: Axes, panels: Panels, dearest: float) -> None:
     is_tight = len(shown) * (max(map(len, shown)) + 1) > letters_that_fit
     ax.set_xticks(range(0, len(labels), step), shown, rotation=90 if is_tight else 0)
     ax.set_xlim(-0.6, len(labels) - 0.4)
-    ax.set_ylim(0, 1.15 * max(dearest, 1))  # the same in every panel, with room for the figures
+    headroom = 1.25 if panels.costs.has(SHARE) else 1.15  # for the figures
+    ax.set_ylim(0, headroom * max(dearest, 1))  # the same in every panel
     ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     ax.tick_params(labelsize=9)
     ax.grid(axis="y", color="0.9")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from georelay.model.comparison import CostTable, Row
 from georelay.model.varying import Varied
-from georelay.report.comparison.text import cost_text
+from georelay.report.comparison.text import cost_text, share_text
 
 COLOURS = ("#56B4E9", "#E69F00", "#009E73", "#CC79A7", "#0072B2", "#D55E00")  # apart for colour-blind readers too
 _MOST_COLOURED_BARS = 48  # in one panel
@@ -22,7 +22,10 @@ class Bar:
 
     @property
     def label(self) -> str:
-        return cost_text(self.row.figures["cost"]) if self.row.figures else ""
+        """The cost, over any expected share."""
+        if not self.row.figures:
+            return ""
+        return "\n".join(filter(None, [cost_text(self.row.figures["cost"]), share_text(self.row)]))
 
 
 class Panels:
@@ -41,7 +44,7 @@ class Panels:
             title = "\n".join(one.in_words(one.values[self._place(row, one)]) for one in others)
             self.bars.setdefault(title, []).append(self._bar(row))
 
-        letters = max(3, *(len(bar.label) for bars in self.bars.values() for bar in bars))
+        letters = max(3, *(len(line) for bars in self.bars.values() for bar in bars for line in bar.label.split("\n")))
         wanted = 0.5 + _LETTER_WIDTH * letters * len(self.along.values) / self.bar_width
         narrowest, widest = _PANEL_WIDTHS
         self.is_crowded = wanted > 1.25 * widest  # no room for the bars' labels

@@ -3,7 +3,8 @@
 import math
 
 from georelay.errors import counted
-from georelay.model.comparison import ON_SPOTS, CostTable, Outcome, Row, combination_in_words
+from georelay.model.comparison import ON_SPOTS, SHARE, CostTable, Outcome, Row, combination_in_words
+from georelay.model.environment import BARE_GROUND_ASSUMED
 from georelay.model.varying import value_text
 from georelay.support.messages import Wording, by_front_end
 
@@ -23,6 +24,10 @@ def explanations(costs: CostTable) -> list[str]:
         lines.append("Costs are counted in relays. No plan costs less than its lower bound.")
     if costs.has(ON_SPOTS):
         lines.append("The least on the spots tried is no bound on all plans: other spots may allow a cheaper one.")
+    if costs.has(SHARE):
+        lines.append("The expected share is that of the sites which have a route, when losses scatter as real ones do.")
+    if costs.assumes_bare_ground:
+        lines.append(BARE_GROUND_ASSUMED)
     if any(row.unserved for row in costs.rows):
         lines.append("A plan that leaves sites out does not pay for them, so its cost may look low.")
     if untried := outcomes.count(Outcome.NOT_TRIED):
@@ -38,6 +43,11 @@ def cost_text(cost: float) -> str:
     return f"{round(cost, 3):,.10g}"
 
 
+def share_text(row: Row) -> str:
+    share = row.figures.get(SHARE)
+    return "" if share is None else f"{math.floor(share * 1000 + 1e-6) / 10:.1f}%"
+
+
 def _columns(costs: CostTable) -> dict[str, list[str]]:
     rows = costs.rows
     columns = {one.heading: [value_text(row.values[i]) for row in rows] for i, one in enumerate(costs.varied)}
@@ -48,6 +58,8 @@ def _columns(costs: CostTable) -> dict[str, list[str]]:
     if any(row.figures and row.figures["cost"] != row.figures["relays"] for row in rows):
         columns["relays"] = _figure(costs, "relays")
         columns["gateways"] = _figure(costs, "gateways")
+    if costs.has(SHARE):
+        columns["expected share"] = [share_text(row) or "-" for row in rows]
     columns["most hops"] = _figure(costs, "most_hops")
     if any(row.unserved for row in rows):
         columns["sites left out"] = ["-" if row.unserved is None else f"{row.unserved:,}" for row in rows]

@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring  # only 
 import shapely
 
 from georelay.model.layers import PlanLayers
+from georelay.report.chances import BANDS, bands_of, link_chances, site_chances
 from georelay.report.kinds import EXISTING, EXISTING_GATEWAY, KIND_NAMES, LEFT_OUT, NEW, NEW_GATEWAY, SITE
 from georelay.report.links import WEAK_LINK_NAME, signals, weak_links, weakest_first
 from georelay.report.maps.content import MapContent
@@ -57,6 +58,8 @@ def _document(layers: PlanLayers, title: str) -> bytes:
     styles = _STYLES | {kind: parts for kind, parts in _ROUTE_STYLES.items() if kind in network.kinds}
     if weak_links(layers).any():
         styles["weak_link"] = _WEAK_LINK_STYLE
+    if layers.shown_reliability is not None:
+        styles |= _chance_styles()
     for name, parts in styles.items():
         style = SubElement(document, "Style", id=name)
         for part, values in parts.items():
@@ -67,12 +70,14 @@ def _document(layers: PlanLayers, title: str) -> bytes:
         SubElement(SubElement(style, "BalloonStyle"), "text").text = "$[description]"
 
     plan_id = layers.plan_id
+    site_bands = dict(zip(network.nodes, bands_of(site_chances(layers)), strict=False))
     for kind, name in KIND_NAMES.items():
         members = [entry for entry in entries if entry.kind == kind]
         if members or kind in (NEW, SITE):
             folder = _feature(document, "Folder", f"{name}s")
             for entry in members:
-                mark = _placemark(folder, entry.waypoint_name, kind, entry.sentences())
+                band = site_bands[entry.node] if kind == SITE else 0
+                mark = _placemark(folder, entry.waypoint_name, f"{kind}_{band}" if band else kind, entry.sentences())
                 SubElement(SubElement(SubElement(mark, "ExtendedData"), "Data", name="plan_id"), "value").text = plan_id
                 _place(SubElement(mark, "Point"), entry)
 
@@ -91,10 +96,21 @@ def _document(layers: PlanLayers, title: str) -> bytes:
     return bytes(tostring(root, encoding="utf-8", xml_declaration=True))
 
 
+def _chance_styles() -> dict[str, dict[str, dict[str, str]]]:
+    styles = {}
+    for number, band in enumerate(BANDS[1:], start=1):
+        red, green, blue = (band.colour[start : start + 2] for start in (1, 3, 5))
+        colour = f"ff{blue}{green}{red}"
+        styles[f"link_{number}"] = {"LineStyle": {"color": colour, "width": "3"}}
+        styles[f"{SITE}_{number}"] = {**_STYLES[SITE], "IconStyle": {"color": colour, "scale": "0.9"}}
+    return styles
+
+
 def _add_links(document: Element, network: Network, entries: list[Entry]) -> None:
     layers = network.layers
     lengths = layers.links["length_m"].tolist()
     link_signals = signals(layers)
+    bands = bands_of(link_chances(layers))
     folder = _feature(document, "Folder", "Links")
     weak_folder = _feature(document, "Folder", "Weak links", [WEAK_LINK_NAME]) if weak_links(layers).any() else folder
     for link in weakest_first(layers):
@@ -103,6 +119,8 @@ def _add_links(document: Element, network: Network, entries: list[Entry]) -> Non
         name = f"{entries[a].node} to {entries[b].node}"
         facts = ", ".join(filter(None, [layers.settings.units.length(lengths[link]), signal.in_words(with_loss=True)]))
         parent, style = (weak_folder, "weak_link") if signal.is_weak else (folder, "link")
+        if layers.shown_reliability is not None:
+            style = f"link_{bands[link]}" if bands[link] else "link"
         mark = _placemark(parent, name, style, [f"{name}: {facts}"])
         if network.has_heights:
             _place(SubElement(mark, "LineString"), entries[a], entries[b])

@@ -1,4 +1,4 @@
-"""The PDF: overview, detail sheets, relay schedule, weak links, link profiles and sites."""
+"""The PDF: overview, detail sheets, relay schedule, links to try, weak links, link profiles and sites."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -11,12 +11,13 @@ from georelay import __version__
 from georelay.errors import InputError
 from georelay.model.layers import PlanLayers
 from georelay.report import PAPERS
+from georelay.report.chances import TO_TRY_NOTE
 from georelay.report.kinds import NEW, NEW_GATEWAY
 from georelay.report.links import WEAK_MARGIN, weak_rows
 from georelay.report.maps.content import MapContent
 from georelay.report.network import Network
 from georelay.report.print import fonts
-from georelay.report.print.listing import link_pages, relay_pages, site_pages
+from georelay.report.print.listing import link_pages, relay_pages, site_pages, trial_pages
 from georelay.report.print.map_pages import MapPages
 from georelay.report.print.page import MARGIN, Page, house_style, write
 from georelay.report.print.pen import FAINT, Pen, shorten, text_width
@@ -82,6 +83,8 @@ def _pages(network: Network, title: str, paper: tuple[float, float]) -> Iterator
             [" ".join(_schedule_notes(network, entries))],
         )
         yield from relay_pages(page, network, entries[first:], sheet_of[first:])
+    if (reliability := layers.shown_reliability) is not None and len(reliability.to_try):
+        yield from trial_pages(Page(paper, "Links to try first", [TO_TRY_NOTE]), reliability.to_try)
     yield from _weak_link_pages(network, paper)
     yield from profile_pages(layers, paper)
     named = {other.node for entry in entries[first:] for other in entry.listed}

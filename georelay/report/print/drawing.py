@@ -1,5 +1,6 @@
-"""Draw a map on matplotlib axes. Shape and shade tell things apart, so that colour is never needed."""
+"""Draw a map on matplotlib axes. Shape and shade tell nodes apart. Colour alone shows only chances."""
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -13,6 +14,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from georelay.report.chances import BANDS, bands_of, link_chances, site_chances
 from georelay.report.kinds import EXISTING, EXISTING_GATEWAY, GATEWAYS, KIND_NAMES, LEFT_OUT, NEW, NEW_GATEWAY, SITE
 from georelay.report.links import WEAK_LINK_NAME, weak_links
 from georelay.report.maps.clipping import clip, simple_parts
@@ -20,10 +22,10 @@ from georelay.report.maps.content import MapContent, View
 from georelay.report.print import fonts, grid, scale_and_north
 from georelay.report.print.base_map import CONTOUR, Backdrop
 from georelay.report.print.labels import Label
-from georelay.report.print.pen import INK, Drawing, Pen, text_width
+from georelay.report.print.pen import FAINT, INK, Drawing, Pen, text_width
 from georelay.report.print.shapes import draw_lines, draw_lines_and_points, draw_polygons
 from georelay.report.text import zone_name
-from georelay.support.arrays import Floats
+from georelay.support.arrays import Bools, Floats
 
 _MARKERS: dict[str, dict[str, Any]] = {
     SITE: {"marker": "s", "markersize": 4.2, "markerfacecolor": "white", "markeredgecolor": INK},
@@ -58,6 +60,9 @@ class MapDrawing:
         self._shared = [i for i in range(network.site_count, len(network.nodes)) if len(network.at_spot_of(i)) > 1]
         self._weak = weak_links(content.layers)
         layers = content.layers
+        self._has_chances = layers.shown_reliability is not None
+        self._link_bands = bands_of(link_chances(layers))
+        self._site_bands = bands_of(site_chances(layers))
         self._has_backdrop = bool(layers.relief or layers.context.shapes or layers.context.pictures)
         self._zone_style = _ZONE_OVER_A_BACKDROP if self._has_backdrop else _ZONE
         self._key = self._legend_entries()
@@ -141,12 +146,7 @@ class MapDrawing:
         }
         if self._shared:
             key["Shared spot"] = Line2D([], [], linestyle="", markeredgewidth=0.7, **_SHARED)
-        if not (content.spokes | self._weak).all():
-            key["Link"] = Line2D([], [], **_LINK)
-        if (content.spokes & ~self._weak).any():
-            key["Last link to a site"] = Line2D([], [], **_SPOKE)
-        if self._weak.any():
-            key[WEAK_LINK_NAME] = Line2D([], [], **_WEAK_LINK)
+        key |= self._chance_entries() if self._has_chances else self._link_entries()
         if len(content.clutter):
             key["Clutter"] = Patch(**_CLUTTER)
         if len(content.zones):
@@ -161,6 +161,30 @@ class MapDrawing:
             key["Gateway candidate"] = Line2D([], [], **_GATEWAY_CANDIDATE)
         if content.layers.relief:
             key[_CONTOURS] = Line2D([], [], **{**CONTOUR, "linewidth": 0.55})
+        return key
+
+    def _link_entries(self) -> dict[str, Artist]:
+        spokes = self.content.spokes
+        key: dict[str, Artist] = {}
+        if not (spokes | self._weak).all():
+            key["Link"] = Line2D([], [], **_LINK)
+        if (spokes & ~self._weak).any():
+            key["Last link to a site"] = Line2D([], [], **_SPOKE)
+        if self._weak.any():
+            key[WEAK_LINK_NAME] = Line2D([], [], **_WEAK_LINK)
+        return key
+
+    def _chance_entries(self) -> dict[str, Artist]:
+        key: dict[str, Artist] = {}
+        for number, band in enumerate(BANDS):
+            if number and number in self._site_bands:
+                style = {**_MARKERS[SITE], "markerfacecolor": band.colour}
+                key[f"Site, route {band.name}"] = Line2D([], [], linestyle="", markeredgewidth=0.7, **style)
+        for number, band in enumerate(BANDS):
+            if number in self._link_bands:
+                key[f"Link, {band.name}"] = Line2D([], [], color=band.colour, linewidth=1.1)
+        if self._weak.any():
+            key[WEAK_LINK_NAME] = Line2D([], [], **{**_WEAK_LINK, "color": FAINT})
         return key
 
     def _draw_ground(self, ax: Axes, view: View) -> None:
@@ -203,24 +227,32 @@ class MapDrawing:
         self._draw_links(ax, view, shrink)
         crowd_of_stars = self.content.spokes.any() and spots > 1000
         for kind, style in _MARKERS.items():
-            points = xy[shown & (network.kinds == kind)]
+            chosen = shown & (network.kinds == kind)
             if kind != SITE:
-                _markers(ax, points, style, self._kept_large(shrink, len(points), kind))
+                _markers(ax, xy[chosen], style, self._kept_large(shrink, int(chosen.sum()), kind))
             elif crowd_of_stars:  # small, and under the links between relays
-                _markers(ax, points, {**style, "markeredgecolor": "#6b737d", "zorder": 1.95}, 0.6 * shrink)
-            elif len(points) > 10_000:  # or they would run together into black
-                _markers(ax, points, {**style, "markeredgecolor": "#a3aab3"}, shrink)
+                self._draw_sites(ax, chosen, {**style, "markeredgecolor": "#6b737d", "zorder": 1.95}, 0.6 * shrink)
+            elif chosen.sum() > 10_000:  # or they would run together into black
+                self._draw_sites(ax, chosen, {**style, "markeredgecolor": "#a3aab3"}, shrink)
             else:
-                _markers(ax, points, style, shrink)
+                self._draw_sites(ax, chosen, style, shrink)
         shared = xy[self._shared][shown[self._shared]]
         _markers(ax, shared, _SHARED, self._kept_large(shrink, len(shared), NEW))
+
+    def _draw_sites(self, ax: Axes, chosen: Bools, style: dict[str, Any], factor: float) -> None:
+        sites = np.flatnonzero(chosen)
+        bands = self._site_bands[sites]
+        _markers(ax, self.content.xy[sites[bands == 0]], style, factor)
+        for band in np.unique(bands[bands > 0]):
+            _markers(
+                ax, self.content.xy[sites[bands == band]], {**style, "markerfacecolor": BANDS[band].colour}, factor
+            )
 
     def _draw_links(self, ax: Axes, view: View, shrink: float) -> None:
         segments = self.content.xy[self.content.network.ends]
         spokes = self.content.spokes
         crossing = np.all((segments.min(axis=1) <= view.high) & (segments.max(axis=1) >= view.low), axis=1)
-        weak = crossing & self._weak
-        sound = crossing & ~self._weak
+        sound = crossing & ~self._weak & (self._link_bands == 0)
         width = _LINK["linewidth"] * shrink
         if spokes.any():
             faint = _broken(segments[sound & spokes])
@@ -229,9 +261,15 @@ class MapDrawing:
         if self.content.layers.context.pictures:  # a white edge lifts them off a photo
             ax.plot(*_broken(segments[crossing & ~spokes]).T, color="white", linewidth=width + 1.2, zorder=1.95)
         ax.plot(*_broken(segments[sound & ~spokes]).T, color=_LINK["color"], linewidth=width, zorder=2)
-        for chosen, weight in ((weak & spokes, _SPOKE["linewidth"] * shrink), (weak & ~spokes, 1.4 * width)):
-            if chosen.any():
-                ax.plot(*_broken(segments[chosen]).T, **{**_WEAK_LINK, "linewidth": weight}, zorder=2)
+        marked = crossing & ~sound
+        for chosen, weight in ((marked & spokes, _SPOKE["linewidth"] * shrink), (marked & ~spokes, 1.4 * width)):
+            for band, is_weak in itertools.product(range(len(BANDS)), (False, True)):
+                rows = chosen & (self._link_bands == band) & (self._weak == is_weak)
+                style = {**(_WEAK_LINK if is_weak else _LINK), "linewidth": weight}
+                if self._has_chances:
+                    style["color"] = BANDS[band].colour
+                if rows.any():
+                    ax.plot(*_broken(segments[rows]).T, **style, zorder=2)
 
     def _kept_large(self, shrink: float, count: int, kind: str) -> float:
         """Relays and gateways are what the map is for, so a few among many sites stay large."""

@@ -3,19 +3,22 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import zip_longest
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from urllib.parse import quote
 
 import numpy as np
 import zxingcpp
+from geopandas import GeoDataFrame
 from matplotlib.figure import Figure
 
+from georelay.report.chances import chance_text
 from georelay.report.kinds import EXISTING, GATEWAYS, NEW
 from georelay.report.links import signals
 from georelay.report.network import Network
 from georelay.report.print.page import Page, write
 from georelay.report.print.pen import FAINT, Pen, corners, shorten, text_width, wrap
 from georelay.report.schedule import Entry, Neighbour, distances
+from georelay.report.values import one_line
 from georelay.support.arrays import Bools, Ints
 
 _SIZE = 7.5
@@ -71,6 +74,7 @@ def _neighbour_columns(network: Network, entries: list[Entry], unit: str) -> lis
         Column(["Rise", unit], cells(lambda other: other.rise), align=1),
         Column(["Loss", "dB"], cells(lambda other: other.signal.loss), align=1),
         Column(["Margin", "dB"], cells(lambda other: other.signal.margin), align=1),
+        Column(["Chance", "%"], cells(lambda other: other.signal.chance), align=1),
         Column(["Link"], cells(lambda other: other.signal.remark)),
     ]
 
@@ -96,9 +100,30 @@ def link_pages(page: Page, network: Network, links: Ints) -> Iterator[Figure]:
         Column(["Distance", "" if network.flat else "m"], [[lengths[link]] for link in links], align=1),
         Column(["Loss", "dB"], [[all_signals[link].loss] for link in links], align=1),
         Column(["Margin", "dB"], [[all_signals[link].margin] for link in links], align=1),
+        Column(["Chance", "%"], [[all_signals[link].chance] for link in links], align=1),
         Column(["Reading"], [[all_signals[link].reading] for link in links]),
     ]
     return _pages(page, columns, [[] for _ in links])
+
+
+def trial_pages(page: Page, links: GeoDataFrame) -> Iterator[Figure]:
+    """The links to try first, with blanks for what was heard."""
+
+    def cells(column: str, text_of: Callable[[Any], str]) -> list[list[str]]:
+        return [[text_of(value)] for value in links[column]]
+
+    expected, unit = ("expected_dbm", "dBm") if "expected_dbm" in links else ("expected_loss_db", "dB of loss")
+    columns = [
+        Column(["Tried"], [[_BOX]] * len(links)),
+        Column(["From"], cells("from_node", one_line), bold=True),
+        Column(["To"], cells("to_node", one_line), bold=True),
+        Column(["Distance", "m"], cells("length_m", "{:.0f}".format), align=1),
+        Column(["Chance", "%"], cells("chance", chance_text), align=1),
+        Column(["At risk", "sites"], cells("sites_at_risk", "{:.2f}".format), align=1),
+        Column(["Expect", unit], cells(expected, "{:.0f}".format), align=1),
+    ]
+    blanks = _Extras(blanks=("Worked?", f"Read, {unit}", "Note"))
+    return _pages(page, columns, [[] for _ in range(len(links))], [blanks] * len(links))
 
 
 def site_pages(page: Page, network: Network, entries: list[Entry], sheets: list[str]) -> Iterator[Figure]:
@@ -112,6 +137,7 @@ def site_pages(page: Page, network: Network, entries: list[Entry], sheets: list[
         Column(["Height", "" if network.flat else "m"], [[e.height] for e in entries], align=1),
         Column(["Antenna", "" if network.flat else "m"], [[e.antenna] for e in entries], align=1),
         Column(["Served"], [[e.served] for e in entries]),
+        Column(["Chance", "%"], [[e.chance] for e in entries], align=1),
         Column(["Forwards"], [[e.forwards] for e in entries]),
         Column(["Hops"], [[e.route.hops] for e in entries], align=1),
         Column(["After", "failures"], [[e.route.worst_hops] for e in entries], align=1),

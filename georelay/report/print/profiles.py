@@ -12,10 +12,8 @@ from georelay.model.layers import PlanLayers, Profile
 from georelay.report.links import signals
 from georelay.report.print.page import Page
 from georelay.report.print.pen import INK
-from georelay.support.arrays import Floats
 
 _PER_PAGE = 4
-_LIGHT_SPEED = 299.792458  # metres times MHz
 _RADIO = "#27598c"
 
 
@@ -31,12 +29,12 @@ def profile_pages(layers: PlanLayers, size: tuple[float, float]) -> Iterator[Fig
         key = dict[str, Any]()
         for row, (profile, verdict) in enumerate(views[start : start + _PER_PAGE], start=1):
             ax = page.axes(figure, (page.margin + 44, page.top - 16 - row * slot + 32, page.room - 50, slot - 54))
-            _draw(ax, profile, mhz)
-            _label(ax, profile, verdict)
+            draw_profile(ax, profile, mhz)
+            label_profile(ax, profile, verdict)
             handles, labels = ax.get_legend_handles_labels()
             key |= dict(zip(labels, handles, strict=True))
         corner = ((page.margin + page.room) / page.width, page.top / page.height)
-        figure.legend(key.values(), key, loc="upper right", bbox_to_anchor=corner, ncols=4, fontsize=7.5, frameon=False)
+        figure.legend(key.values(), key, loc="upper right", bbox_to_anchor=corner, ncols=5, fontsize=7.5, frameon=False)
         yield figure
 
 
@@ -48,8 +46,10 @@ def _notes(layers: PlanLayers) -> list[str]:
             "The link with the least margin comes first.",
             drawing,
             "A link may work although its line is blocked: the loss is modelled as free space plus diffraction, which "
-            "grows as obstacles fill the first Fresnel zone. It can be off by 10 dB or more.",
+            "grows as obstacles fill the first Fresnel zone, plus what covers the ground. It can be off by 10 dB or "
+            "more.",
         ]
+        notes.append(layers.limits.ground_in_words())
         if layers.calibration is not None and layers.calibration.correction is not None:
             notes.append("These losses include the fit to the readings.")
     else:
@@ -73,22 +73,27 @@ def _verdicts(layers: PlanLayers) -> list[str]:
     return [by_pair[frozenset((one.from_node, one.to_node))].in_words(with_loss=True) for one in layers.profiles]
 
 
-def _draw(ax: Axes, profile: Profile, mhz: float | None) -> None:
+def draw_profile(ax: Axes, profile: Profile, mhz: float | None) -> None:
     """With `mhz`, the link is judged by its loss, and the whole first Fresnel zone is drawn."""
     distance = profile.distance
     ground = profile.ground
     sight = profile.sight
     top = ground + profile.clutter
-    radius = np.zeros(len(distance)) if mhz is None else _fresnel_radius(distance, mhz)
+    radius = np.zeros(len(distance)) if mhz is None else profile.fresnel_radius(mhz)
     floor = sight - profile.fresnel - radius
     low = np.nanmin([ground, floor])
-    high = np.nanmax([top, sight + radius])
+    trees = ground if profile.canopy is None else ground + profile.canopy
+    high = np.nanmax([top, trees, sight + radius])
     pad = max(1.0, (high - low) / 10)
     ax.fill_between(
         distance, low - pad, ground, facecolor="#d5d9de", edgecolor="#555555", linewidth=0.6, label="Ground"
     )
     if profile.clutter.any():
         ax.fill_between(distance, ground, top, facecolor="#b9a77c", linewidth=0, zorder=0.9, label="Clutter")
+    if profile.canopy is not None:
+        ax.fill_between(
+            distance, ground, trees, facecolor="#cfe3c4", linewidth=0, zorder=0.8, label="Woods, as modelled"
+        )
     ax.plot(distance, sight, color=_RADIO, linewidth=1.1, label="Line of sight" if mhz is None else "Direct line")
     if mhz is not None:
         ax.plot(distance, floor, color=_RADIO, linewidth=0.7, linestyle="--", label="First Fresnel zone")
@@ -100,12 +105,7 @@ def _draw(ax: Axes, profile: Profile, mhz: float | None) -> None:
     ax.margins(x=0.01)
 
 
-def _fresnel_radius(distance: Floats, mhz: float) -> Floats:
-    length = distance[-1]
-    return np.asarray(np.sqrt(_LIGHT_SPEED / mhz * (distance * (length - distance)).clip(0) / length))
-
-
-def _label(ax: Axes, profile: Profile, verdict: str) -> None:
+def label_profile(ax: Axes, profile: Profile, verdict: str) -> None:
     ax.tick_params(labelsize=7)
     ax.ticklabel_format(style="plain", useOffset=False)
     ax.set_ylabel("Height, m", fontsize=7.5)

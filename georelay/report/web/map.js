@@ -47,6 +47,8 @@ const linksOff = new Set();
 const linkKey = (a, b) => `${Math.min(a.index, b.index)} ${Math.max(a.index, b.index)}`;
 const linkWorks = (a, b) => !a.off && !b.off && !linksOff.has(linkKey(a, b));
 const spokes = new Set(plan.spokes.map(([a, b]) => linkKey(nodes[a], nodes[b])));
+const linkBands = new Map(plan.bands.flatMap(({ links }, band) => links.map(([a, b]) => [linkKey(nodes[a], nodes[b]), band])));
+const siteFills = new Map(plan.bands.flatMap(({ sites, color }) => sites.map((site) => [site, color])));
 const weakLinks = new Set(plan.weak.ends.map(([a, b]) => linkKey(nodes[a], nodes[b])));
 const isLandmark = (node) => node.isGateway || node.kind === "left_out";
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
@@ -90,16 +92,22 @@ function showOutage() {
 function lookOf(a, b) {
   if (!linkWorks(a, b)) return "dead";
   const key = linkKey(a, b);
-  if (weakLinks.has(key)) return spokes.has(key) ? "weakSpoke" : "weak";
-  return spokes.has(key) ? "faint" : "live";
+  const band = linkBands.get(key) ?? "";
+  if (weakLinks.has(key)) return (spokes.has(key) ? "weakSpoke" : "weak") + band;
+  return (spokes.has(key) ? "faint" : "live") + band;
+}
+
+function usualLook(node) {
+  const fillColor = node.kind === "site" && siteFills.get(node.index);
+  return fillColor ? { ...KINDS.site, fillColor } : KINDS[node.kind];
 }
 
 function update() {
   findCutOff();
   showOutage();
-  const lines = { live: [], faint: [], weak: [], weakSpoke: [], dead: [] };
+  const lines = Object.fromEntries(Object.keys(linkLines).map((look) => [look, []]));
   for (const node of nodes) {
-    const { fillColor, color } = node.off ? STATES.off : node.cut ? STATES.cut : ticks.has(node.node) && node.isNew ? STATES.built : KINDS[node.kind];
+    const { fillColor, color } = node.off ? STATES.off : node.cut ? STATES.cut : ticks.has(node.node) && node.isNew ? STATES.built : usualLook(node);
     node.marker.setStyle({ fillColor, color });
     for (const [index] of node.hears) {
       if (index < node.index) continue;
@@ -368,13 +376,19 @@ function build() {
     }
   }
   const line = (style) => L.polyline([], { ...style, interactive: false }).addTo(map);
-  linkLines = {
-    dead: line({ color: "#999", weight: 1.5, dashArray: "3 5" }),
-    faint: line({ color: SPOKE, weight: 0.8 }),
-    weakSpoke: line({ ...WEAK, weight: 0.8 }),
-    live: line({ color: LINK, weight: 1.5 }),
-    weak: line({ ...WEAK, weight: 2.2, lineCap: "butt" }),
+  // With chances, the colour is the band's, and only the dashes mark a weak link.
+  const weak = plan.bands.length ? { ...WEAK, color: LINK } : WEAK;
+  const looks = {
+    faint: { color: SPOKE, weight: 0.8 },
+    weakSpoke: { ...weak, weight: 0.8 },
+    live: { color: LINK, weight: 1.5 },
+    weak: { ...weak, weight: 2.2, lineCap: "butt" },
   };
+  linkLines = { dead: line({ color: "#999", weight: 1.5, dashArray: "3 5" }) };
+  for (const [look, style] of Object.entries(looks)) {
+    linkLines[look] = line(style);
+    plan.bands.forEach(({ color }, band) => band && (linkLines[look + band] = line({ ...style, color })));
+  }
   for (const node of [...nodes.filter((node) => !isLandmark(node)), ...nodes.filter(isLandmark)]) {
     node.marker = new Marker(node.at, { ...KINDS[node.kind], weight: 1.3, fillOpacity: 1, interactive: false }).addTo(map);
   }
@@ -385,12 +399,26 @@ function build() {
   update();
 }
 
-function showLegend() {
-  const entries = [
-    ...Object.entries(KINDS).filter(([kind]) => nodes.some((node) => node.kind === kind)).map(([, style]) => style),
+function linkLegend() {
+  return [
     { name: "Link", sides: 2, color: LINK },
     ...(spokes.size ? [{ name: "Last link to a site", sides: 2, color: SPOKE }] : []),
     ...(weakLinks.size ? [{ name: plan.weak.name, sides: 2, color: WEAK.color }] : []),
+  ];
+}
+
+function chanceLegend() {
+  return [
+    ...plan.bands.filter(({ sites }) => sites.length).map(({ name, color }) => ({ ...KINDS.site, name: `Site, route ${name}`, fillColor: color })),
+    ...plan.bands.map(({ name, color }) => ({ name: `Link, ${name}`, sides: 2, color })),
+    ...(weakLinks.size ? [{ name: plan.weak.name, sides: 2, color: "#555", dashes: [10, 4] }] : []),
+  ];
+}
+
+function showLegend() {
+  const entries = [
+    ...Object.entries(KINDS).filter(([kind]) => nodes.some((node) => node.kind === kind)).map(([, style]) => style),
+    ...(plan.bands.length ? chanceLegend() : linkLegend()),
     ...Object.entries(GROUND).filter(([layer]) => plan[layer].length).map(([, style]) => ({ ...style, sides: style.dot ? 0 : 4, radius: style.dot ?? 9 })),
     ...(plan.backdrop.contours ? [{ name: plan.backdrop.contours.name, sides: 2, color: CONTOUR }] : []),
     ...Object.values(STATES),
@@ -399,6 +427,7 @@ function showLegend() {
     const { name, radius = 6.5, color, fillColor } = style;
     const canvas = element("canvas", { width: 36, height: 36 }), context = canvas.getContext("2d");
     Object.assign(context, { fillStyle: fillColor, strokeStyle: color, lineWidth: 2.6 });
+    context.setLineDash(style.dashes ?? []);
     trace(context, { x: 18, y: 18 }, 2 * Math.min(radius, 9), style);
     context.fill();
     context.stroke();

@@ -14,6 +14,7 @@ import numpy as np
 import shapely
 
 from georelay.model.layers import PlanLayers
+from georelay.report.chances import BANDS, bands_of, link_chances, site_chances
 from georelay.report.links import WEAK_LINK_NAME, signals, weak_rows
 from georelay.report.maps.content import MapContent
 from georelay.report.network import Network
@@ -80,6 +81,7 @@ def _data(layers: PlanLayers) -> dict[str, Any]:
         "nodes": [_node(entry, index) for entry in entries],
         "spokes": network.ends[content.spokes].tolist(),
         "weak": _weak(network),
+        "bands": _bands(network),
         "requirement": {
             "plain": layers.requirement.is_connectivity,
             "toGateways": layers.requirement.to_gateways,
@@ -109,6 +111,24 @@ def _weak(network: Network) -> dict[str, Any]:
     }
 
 
+def _bands(network: Network) -> list[dict[str, Any]]:
+    """Empty where no chances are shown. The first band has all that the others do not list."""
+    layers = network.layers
+    if layers.shown_reliability is None:
+        return []
+    of_links = bands_of(link_chances(layers))
+    of_sites = bands_of(site_chances(layers))
+    return [
+        {
+            "name": band.name,
+            "color": band.colour,
+            "links": network.ends[of_links == number].tolist() if number else [],
+            "sites": np.flatnonzero(of_sites == number).tolist() if number else [],
+        }
+        for number, band in enumerate(BANDS)
+    ]
+
+
 def _heard(other: Neighbour, index: dict[str, int], unit: str) -> list[int | str]:
     heard: list[int | str] = [index[other.node], other.distance, other.bearing]
     rise = other.rise and f"rise {other.rise}{unit}"
@@ -130,6 +150,7 @@ def _node(entry: Entry, index: dict[str, int]) -> dict[str, Any]:
         "slack": entry.slack,
         "elevation": entry.elevation,
         "antenna": entry.antenna,
+        "chance": entry.chance,
         "route": entry.route.facts(),
         "forwards": entry.forwards,
         "deadEnd": entry.is_site and not entry.may_forward,
