@@ -70,7 +70,7 @@ def _kind(option: Option, dialog: Dialog) -> dict[str, Any]:
         return {"kind": "choice", "choices": _choices(option.flag, kind, dialog)}
     if isinstance(kind, types.Whole):
         return {"kind": "whole", "span": (kind.least, kind.most)}
-    if isinstance(kind, types.Positive):
+    if isinstance(kind, types.Positive | types.Share):
         return {"kind": "number", "least": 0}
     if isinstance(kind, types.Elevation):
         return {"kind": "number", "least": types.LOWEST_LAND}

@@ -73,8 +73,9 @@ class Miss:
             fault=self.shortfall.in_words(units),
         )
 
-    def to_dict(self) -> dict[str, Any]:
-        return {"from_node": self.start.name, "to_node": self.end.name, **self.shortfall.to_dict()}
+    def to_dict(self, units: Units) -> dict[str, Any]:
+        ends = {"from_node": self.start.name, "to_node": self.end.name}
+        return {**ends, **self.shortfall.to_dict(), "fault": self.shortfall.in_words(units)}
 
 
 def _up(value: float) -> float:

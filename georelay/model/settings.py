@@ -457,6 +457,7 @@ class Settings:
             "environment": self.environment,
             "land_cover": limits.has_land_cover,
             "bare_ground_assumed": limits.assumes_bare_ground,
+            "ground": limits.ground_in_words() or None,
             "link_chance": self.link_chance,
         }
 

@@ -117,7 +117,7 @@ class Check:
             "broken_links": self._broken_pairs(),
             "cut_off": list(self.cut_off),
             "too_far": list(self.too_far),
-            "nearest_misses": [miss.to_dict() for miss in self._misses],
+            "nearest_misses": [miss.to_dict(self._settings.units) for miss in self._misses],
             "unserved": list(self.unserved),
             "max_hops": self._settings.max_hops,
             **self._hops.to_dict(),

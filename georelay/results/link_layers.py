@@ -86,4 +86,4 @@ def environments_along(placement: Placement, link: Ints, shares: Floats) -> NDAr
         a, b = placement.xy[link]
         codes = codes_at(model.surroundings.land_cover, a + np.outer(shares, b - a))
     usual = BY_CODE.index(model.limits.environment or BARE)
-    return np.array(BY_CODE)[np.nan_to_num(codes, nan=usual).astype(np.int64)]
+    return np.asarray(np.array(BY_CODE)[np.nan_to_num(codes, nan=usual).astype(np.int64)])

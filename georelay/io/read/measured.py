@@ -29,10 +29,11 @@ COLUMNS = ("from_node", "to_node", "level_dbm", "measured_loss_db", "worked", "s
 
 _ROLE = Role("measured", "|layername=NAME", (ANY_KIND,))
 _NODE = r"(node|site|name|id)"
+_NO_READING = r"tx|transmit\w*|snr|noise|sensitivity|battery|expected|predicted|modell?ed"
 _HEADS = {
     "from_node": rf"({_NODE} )?(from|tx|src|source|sender|transmitter|a)( {_NODE})*|{_NODE} ?1",
     "to_node": rf"({_NODE} )?(to|rx|dst|dest|destination|target|receiver|b)( {_NODE})*|{_NODE} ?2",
-    "level_dbm": r"(?!.*\b(tx|transmit\w*|snr|noise|sensitivity|battery|expected|predicted|modell?ed)\b).*\b(rssi|rsrp|dbm|level|signal)\b.*",
+    "level_dbm": rf"(?!.*\b({_NO_READING})\b).*\b(rssi|rsrp|dbm|level|signal)\b.*",
     "measured_loss_db": r"measured loss( db)?",
     "worked": r"(link )?(work(s|ed|ing)|ok|up|success(ful)?|heard|received|connected|linked)|link",
 }

@@ -167,6 +167,7 @@ function describe(node) {
     [node.antenna && "Antenna", `${node.antenna}${unit} above the ground`],
     [node.forwards && "Forwards", node.forwards],
     ...node.route,
+    [node.chance && "Chance of a route", `about ${node.chance}%`],
   ].filter(([label]) => label);
   const listed = node.listed && !listsAll ? node.hears.filter(([index]) => node.listed.includes(index)) : node.hears;
   const unlisted = node.hears.length - listed.length;

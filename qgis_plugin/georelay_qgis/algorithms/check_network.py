@@ -41,5 +41,7 @@ class CheckNetwork(Algorithm):
         links = job.fill_sink("LINKS", made, "checked_links")
         weak = job.fill_sink("WEAK_POINTS", made, "weak_points")
         link_style = "checked_links" if result["least_margin_db"] is None else "checked_links_by_margin"
+        if radio.shows_chances(result):
+            link_style = "checked_links_by_chance"
         style_when_loaded(job.context, [Result(links, own_style(link_style)), Result(weak, own_style("weak_points"))])
         return {"LINKS": links, "WEAK_POINTS": weak, **verdict.report(job, result)}

@@ -14,7 +14,7 @@ from ..plans.findings import Rows, show_check
 from . import verdict
 from .job import Job
 from .on_a_plan import OnAPlan
-from .options import AS_BUILT
+from .options import AS_BUILT, MEASURED
 
 _SINKS = {"LINKS": "checked_links", "WEAK_POINTS": "weak_points"}
 
@@ -22,7 +22,7 @@ _SINKS = {"LINKS": "checked_links", "WEAK_POINTS": "weak_points"}
 class CheckPlan(OnAPlan):
     NAME = "check_plan"
     TITLE = "Check plan"
-    OPTIONS = (AS_BUILT,)
+    OPTIONS = (AS_BUILT, MEASURED)
 
     def initAlgorithm(self, _configuration: object = None) -> None:
         self.add_plan()
@@ -46,6 +46,7 @@ class CheckPlan(OnAPlan):
             tables = [*_SINKS.values(), "broken_links", *(["as_built"] if result["as_built"] else [])]
             found = {table: Rows.read(made, table) for table in tables}
             is_as_saved = result["ok"] and not plan.has_edits and not result["as_built"]
+            is_as_saved = is_as_saved and not job.is_given(MEASURED.name)
             in_main_thread(partial(show_check, self._project, plan.saved, found, is_as_saved=is_as_saved))
         sinks = {name: job.fill_sink(name, made, table) for name, table in _SINKS.items() if job.is_given(name)}
         return {**sinks, **verdict.report(job, result, "" if plan.saved.settings.get("planar") else " m")}

@@ -226,11 +226,13 @@ class Raster(Option):
         return QgsProcessingParameterRasterLayer(self.name, self.label, optional=True)
 
 
-class ClutterRaster(Raster):
+class RasterForPolygons(Raster):
+    """Of a flag that takes either."""
+
     def words(self, job: Job) -> list[str]:
         if job.is_given(self.name) and (path := job.raster(self.name)).suffix.lower() not in RASTER_ENDINGS:
             raise QgsProcessingException(
-                f"“{self.label}” is {path}, a kind of file that the engine does not read as a raster of clutter. "
+                f"“{self.label}” is {path}, a kind of file that the engine does not read as a raster here. "
                 "Save it as a GeoTIFF with Export > Save As, and use that."
             )
         return super().words(job)

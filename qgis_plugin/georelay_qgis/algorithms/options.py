@@ -10,7 +10,6 @@ from .option_types import (
     LARGEST_WHOLE,
     Backdrop,
     Choice,
-    ClutterRaster,
     Column,
     File,
     Files,
@@ -24,6 +23,7 @@ from .option_types import (
     Option,
     Range,
     Raster,
+    RasterForPolygons,
     SharedColumn,
     Table,
     Text,
@@ -65,21 +65,31 @@ _SECOND_FORMS = (
         file_filter="TOML files (*.toml);;All files (*.*)",
         hint="your own radio, in place of a preset",
     ),
-    ClutterRaster(
+    RasterForPolygons(
         "CLUTTER_RASTER",
         "Clutter raster",
         "In place of polygons: the heights of trees and buildings above the ground, not above the sea.",
         spelled="--clutter",
         hint="heights of trees and buildings",
     ),
+    RasterForPolygons(
+        "LAND_COVER_RASTER",
+        "Land cover raster",
+        "In place of polygons: the classes of ESA WorldCover or of NLCD, for a radio or a link budget.",
+        advanced=False,
+        spelled="--land-cover",
+        hint="WorldCover or NLCD",
+    ),
 )
 # The order in the dialogs. An option that is not named here follows the last of its group.
 _ORDER = """
-    RELAYS RANGE RADIO ZONES MORE_ZONES GATEWAYS MAX_HOPS K TOLERANCE DEM MORE_DEM SITE_HEIGHT RELAY_HEIGHT
+    RELAYS RANGE RADIO ENVIRONMENT ZONES MORE_ZONES GATEWAYS MAX_HOPS K TOLERANCE DEM MORE_DEM LAND_COVER_RASTER
+    SITE_HEIGHT RELAY_HEIGHT
     CLEARANCE CLOSED_LINES EXISTING AREA CANDIDATES COST_COLUMN SEPARATION
     CONNECTIVITY FULL GATEWAYS_FAIL NO_FORWARDING FORWARDING_COLUMN SKIP_UNREACHABLE GATEWAY_COST GATEWAY_CANDIDATES
-    RADIO_FILE LINK_BUDGET FREQUENCY RELAY_RANGE GATEWAY_HEIGHT HEIGHT_COLUMN
-    NODATA_HEIGHT CLUTTER CLUTTER_COLUMN CLUTTER_RASTER MEASURED METRIC Z_COLUMN ALL_LINKS PLANAR
+    RADIO_FILE LINK_BUDGET LINK_CHANCE FREQUENCY RELAY_RANGE GATEWAY_HEIGHT HEIGHT_COLUMN
+    NODATA_HEIGHT CLUTTER CLUTTER_COLUMN CLUTTER_RASTER LAND_COVER LAND_COVER_COLUMN
+    MEASURED METRIC Z_COLUMN ALL_LINKS PLANAR
     PAPER CONTEXT AS_BUILT METHOD EFFORT TIME_LIMIT SEED
 """
 # Never add to these: QGIS would call the models that were saved without the parameter invalid.
@@ -175,6 +185,7 @@ def _taken_by(command: str, *, but_group: str = "") -> list[Option]:
 RANGE = cast(Range, _BY_NAME["RANGE"])
 HEIGHTS = tuple(option for option in _IN_ORDER if isinstance(option, Height))
 CONTEXT = _BY_NAME["CONTEXT"]
+MEASURED = _BY_NAME["MEASURED"]
 AS_BUILT = _BY_NAME["AS_BUILT"]  # it needs a saved plan, which other algorithms take
 TO_PLAN = (SITES, *(option for option in _taken_by("plan") if option is not AS_BUILT))
 TO_CHECK = (SITES, *(option for option in _taken_by("check") if option is not AS_BUILT))

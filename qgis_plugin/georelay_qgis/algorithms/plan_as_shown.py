@@ -121,7 +121,8 @@ def _copy_plan(plan: SavedPlan, copy: Path) -> None:
         return [str(plan.path.resolve().parent / path) for path in paths]
 
     rasters: dict[str, object] = {key: in_full(plan.record.get(key, [])) for key in ("dem", "clutter_raster")}
-    rasters["more_tiles"] = [in_full(paths) for paths in plan.record.get("more_tiles", [])]
+    for key in ("more_tiles", "land_cover_tiles"):
+        rasters[key] = [in_full(paths) for paths in plan.record.get(key, [])]
     rasters["pictures"] = [{**one, "paths": in_full(one["paths"])} for one in plan.record.get("pictures", [])]
     try:
         copy_database(plan.path, copy)

@@ -19,7 +19,7 @@ from ..events import in_main_thread
 from ..plans import group
 from .job import Job
 from .on_a_plan import OnAPlan
-from .options import AS_BUILT
+from .options import AS_BUILT, MEASURED
 
 _TITLE = "Repaired plan"
 
@@ -27,7 +27,7 @@ _TITLE = "Repaired plan"
 class RepairPlan(OnAPlan):
     NAME = "repair_plan"
     TITLE = "Repair plan"
-    OPTIONS = (replace(AS_BUILT, required=True),)
+    OPTIONS = (replace(AS_BUILT, required=True), MEASURED)
 
     def initAlgorithm(self, _configuration: object = None) -> None:
         self.add_plan()

@@ -77,8 +77,15 @@ def _in_words(result: dict[str, Any]) -> str:
     if broken := [_link(result, pair) for pair in result["broken_links"]]:
         lines.append(f"Links that no longer hold: {routes.some(broken)}.")
     if result["connectivity"] < result["k"]:
-        lines += [*_weakness(result), _paths(result)]
+        lines += [*_weakness(result), *_nearest_miss(result), _paths(result)]
     return " ".join(["Failed.", *lines])
+
+
+def _nearest_miss(result: dict[str, Any]) -> list[str]:
+    return [
+        f"The nearest link that fails is {_link(result, [miss['from_node'], miss['to_node']])}: it {miss['fault']}."
+        for miss in result["nearest_misses"][:1]
+    ]
 
 
 def _paths(result: dict[str, Any]) -> str:

@@ -13,5 +13,5 @@ _DECLARED = json.loads(_FILE.read_bytes())
 
 OPTIONS: list[dict[str, Any]] = _DECLARED["options"]
 PRESETS: tuple[str, ...] = tuple(_DECLARED["presets"])
-# The engine takes a file of clutter with any other ending for polygons.
+# The engine takes a file of clutter or land cover with any other ending for polygons.
 RASTER_ENDINGS: tuple[str, ...] = tuple(_DECLARED["raster_endings"])

@@ -26,6 +26,7 @@ _TITLES = {
     "relays": "Relays",
     "sites": "Sites",
     "links": "Links",
+    "links_to_try": "Links to try first",
     "measured": "Field readings",
     "gateway_candidates": "Gateway candidates",
     "candidates": "Candidates",
@@ -79,7 +80,8 @@ def _layer(plan: SavedPlan, role: str, table: str, title: str) -> QgsVectorLayer
     layer = QgsVectorLayer(plan.uri(table), title, "ogr")
     layer.setCustomProperty(_GROUPED, True)
     # An older plan holds older symbols, which mean other things on the crew's maps.
-    if role in ("gateways", "relays", "sites") and table not in plan.restyled:
+    is_by_chance = role == "sites" and plan.record.get("has_chances")
+    if role in ("gateways", "relays", "sites") and table not in plan.restyled and not is_by_chance:
         style = "served_sites" if role == "sites" and plan.settings.get("skip_unreachable") else role
         layer.loadNamedStyle(resources.style_path(style), True, categories=QgsMapLayer.StyleCategory.Symbology)
     layer.setReadOnly(role == "links")  # they follow from the nodes
