@@ -36,7 +36,7 @@ def read_position(end: Any, options: ReadOptions) -> GeoDataFrame:
         found, height = _from_text(end, Request(name, options, _ROLE, Path()))
         values = [*found.xy[0], *height]
     else:
-        found = Positions(np.empty((0, 2)), "guess")
+        found = Positions(np.empty((0, 2)), "guess" if options.crs else "rule")
         values = _numbers(end)
     if len(values) not in (2, 3) or not np.isfinite(values).all():
         raise InputError(compose("{name} cannot be read. Give {example}.", name=name, example=POSITION_EXAMPLE))
