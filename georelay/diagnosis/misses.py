@@ -15,7 +15,7 @@ from georelay.survey.node_names import labelled, labels_of
 _NO_FAULT_OF_A_LINK = (Cause.FEW_GATEWAYS, Cause.NO_HEIGHT, Cause.NO_ROOM)
 
 
-def nearest_miss(obstacle: Obstacle, problem: Problem, inputs: Inputs, names: list[str]) -> Miss | None:
+def nearest_miss(obstacle: Obstacle, unserved: list[int], problem: Problem, inputs: Inputs, names: list[str]) -> Miss | None:
     """To a fixed node that could take its messages, or to a new one on a candidate."""
     if obstacle.cause in _NO_FAULT_OF_A_LINK:
         return None
@@ -24,6 +24,7 @@ def nearest_miss(obstacle: Obstacle, problem: Problem, inputs: Inputs, names: li
     is_direct = problem.requirement.max_hops == 1 or obstacle.cause is Cause.TOO_FAR
     takes = roles.gateways if problem.requirement.to_gateways else roles.required
     takes = takes | (roles.forwards & (not is_direct))
+    takes[unserved] = False
     spots = ground.rules.spots.xy if ground.rules.on_spots else ground.fixed[:0]
     for_relays = spots[:0] if is_direct else spots
     for_gateways = spots[:0]
@@ -33,7 +34,7 @@ def nearest_miss(obstacle: Obstacle, problem: Problem, inputs: Inputs, names: li
     is_gateway = np.arange(len(xy)) >= len(xy) - len(for_gateways)
     others = np.r_[np.flatnonzero(takes), len(ground.fixed) : len(xy)]
     pairs, shortfalls = nearest_failures(
-        ground, xy, np.array([obstacle.node]), others[others != obstacle.node], is_gateway
+        ground, xy, np.array([obstacle.node]), others, is_gateway
     )
     if not len(pairs):
         return None

@@ -99,12 +99,13 @@ def reasons_for(
     mark_unproved: bool = True,
 ) -> list[Words]:
     """A line for each of the first few nodes."""
+    unserved = [obstacle.node for obstacle in obstacles]
     lines: list[Words] = []
     for obstacle in obstacles[:_SITES_DESCRIBED]:
         line = _named(inputs, names, obstacle.node) + _reason(obstacle, problem, inputs, settings, names)
         if mark_unproved and not obstacle.proved:
             line += " (not proved: a way may exist)"
-        if (miss := nearest_miss(obstacle, problem, inputs, names)) is not None:
+        if (miss := nearest_miss(obstacle, unserved, problem, inputs, names)) is not None:
             line += "\n    " + miss.as_the_nearest(settings.units)
         lines.append(line)
     if len(obstacles) > len(lines):
