@@ -24,8 +24,10 @@ BANDS = (
 )
 TO_TRY_NOTE = (
     "These are the most in doubt of the links that sites depend on. Put a radio at each end, at its planned height, "
-    "and note what the second hears from the first. At risk is the mean number of sites that a failure cuts off."
+    "and note what the second hears from the first. At risk is how many sites the link cuts off on average, counting "
+    "the times that it works."
 )
+SITE_CHANCE_NOTE = "A site's chance is that of its having a route, over any links that turn out to work."
 
 
 def link_chances(layers: PlanLayers) -> Floats:

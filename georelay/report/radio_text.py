@@ -132,7 +132,7 @@ def margin_notes(layers: PlanLayers) -> list[str]:
             "Margin is the link budget less the loss, with both ends on their marks; moving within slack may use it up."
         )
         if layers.shown_reliability is not None:
-            notes.append("A link's chance is that of its real loss being within the budget plus any fade margin.")
+            notes.append("A link's chance is that of its real loss there being within the budget plus any fade margin.")
         if layers.measured is not None:
             notes.append(
                 "A measured link has the loss that was read. One that was only found to work has the model's figures, "

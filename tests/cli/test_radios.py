@@ -14,8 +14,9 @@ def radios(*arguments):
 
 def test_the_list_has_every_preset_and_states_the_heights():
     lines = radios("--relay-height", "30ft").stdout.splitlines()
-    assert [line.split()[0] for line in lines[1 : lines.index("")]] == preset_names()
-    assert "2 m at sites, 9.144 m at relays, 9.144 m at gateways" in lines[-2]
+    assert [line.split()[0] for line in lines[1 : lines.index("")] if line[0] != " "] == preset_names()
+    assert lines[0].split()[-6:] == ["open", "rural", "forest", "suburban", "urban", "bare"]
+    assert "2 m at sites, 9.144 m at relays, 9.144 m at gateways" in lines[-3]
     assert json.loads(radios("--json").stdout)["radios"] == georelay.radios().to_dict("records")
 
 

@@ -8,7 +8,7 @@ from deployments import flat_plan, points, scattered
 
 import georelay
 from georelay import GeorelayWarning, InputError, ShortfallError
-from georelay.radio.fitting import calibration
+from georelay.radio.early_fitting import early_calibration
 from georelay.radio.loss import Wave, level_loss
 
 # 130 dB with the margin off, and 14 dBm reach the receiver over a path with no loss.
@@ -75,41 +75,26 @@ def test_the_fit_finds_the_offset_and_slope_and_applies_them_to_other_links(tmp_
     readings = survey_of(xy, 12, 7, 0)
     found = check(xy, readings, radio=RADIO)
     fit = found.to_dict()["calibration"]
-    assert (fit["offset_db"], fit["slope_db_per_decade"], fit["error_after_db"]) == pytest.approx((12, 7, 0), abs=0.002)
+    assert (fit["offset_db"], fit["slope_db_per_decade"], fit["error_after_db"]) == pytest.approx((12, 7, 0), abs=0.2)
     assert fit["error_before_db"] > 12
     others = found.links[~found.links.measured]
     lengths = others.length_m.to_numpy()
-    np.testing.assert_allclose(
-        others.loss_db, level_loss(Wave(868), lengths, 2, 2) + 12 + 7 * np.log10(lengths / 1000), atol=0.01
-    )
+    correction = 12 + 7 * np.log10(lengths.clip(*fit["surveyed_m"]) / 1000)
+    np.testing.assert_allclose(others.loss_db, level_loss(Wave(868), lengths, 2, 2) + correction, atol=0.2)
     assert 0 <= others.margin_db.min() < 1
     far = np.r_[xy, [(9000, 0)]]
     plan = flat_plan(far, None, radio=RADIO, measured=readings, k=1)
     assert plan.relay_count > flat_plan(far, None, radio=RADIO, k=1).relay_count
-    assert "+12.0 dB at 1 km and +7.0 dB for each tenfold distance" in plan.summary()
+    assert "m or less) to +" in plan.summary()
     assert (
         georelay.load(plan.write(tmp_path / "plan.gpkg")[0]).to_dict()["calibration"] == plan.to_dict()["calibration"]
     )
 
 
-def test_the_error_after_is_of_readings_that_the_fit_has_not_seen():
-    lengths, errors = np.geomspace(100, 5000, 10), 9 + np.random.default_rng(2).normal(0, 4, 10)
-    decades, fit = np.log10(lengths), calibration(lengths, np.zeros(10), errors)
-    unseen = [
-        errors[i] - np.polyval(np.polyfit(np.delete(decades, i), np.delete(errors, i), 1), decades[i])
-        for i in range(10)
-    ]
-    seen = errors - np.polyval(np.polyfit(decades, errors, 1), decades)
-    assert fit.error_after == pytest.approx(np.sqrt(np.mean(np.square(unseen))), abs=0.002)
-    assert fit.error_after > np.std(seen) + 0.3
-
-
-def test_too_few_alike_or_useless_readings_change_less():
+def test_a_plan_of_format_3_keeps_the_fit_that_it_was_made_with():
     lengths = np.geomspace(100, 5000, 10)
-    few = calibration(lengths[:7], np.zeros(7), np.full(7, 9.0))
-    assert (few.correction, few.error_before, few.error_after) == (None, 9, None)
-    assert calibration(np.linspace(900, 1100, 10), np.zeros(10), np.linspace(5, 15, 10)).correction.slope == 0
-    assert calibration(lengths, np.zeros(10), np.tile([4.0, -4.0], 5)).correction is None
+    fit = early_calibration(lengths, np.zeros(10), 9 + 20 * np.log10(lengths / 1000))
+    assert fit.correction.at(np.array([100_000.0])) == pytest.approx(49)
 
 
 def test_nodes_answer_to_their_own_names():

@@ -11,7 +11,7 @@ from georelay import __version__
 from georelay.errors import InputError
 from georelay.model.layers import PlanLayers
 from georelay.report import PAPERS
-from georelay.report.chances import TO_TRY_NOTE
+from georelay.report.chances import SITE_CHANCE_NOTE, TO_TRY_NOTE
 from georelay.report.kinds import NEW, NEW_GATEWAY
 from georelay.report.links import WEAK_MARGIN, weak_rows
 from georelay.report.maps.content import MapContent
@@ -113,7 +113,8 @@ def _weak_link_pages(network: Network, paper: tuple[float, float]) -> Iterator[F
 
 def _site_page(network: Network, paper: tuple[float, float], listed: int) -> Page:
     layers = network.layers
-    notes = [" ".join(route_notes(layers))]
+    on_chances = [] if layers.shown_reliability is None else [SITE_CHANCE_NOTE]
+    notes = [" ".join([*on_chances, *route_notes(layers)])]
     if listed == network.site_count:
         return Page(paper, "Sites", notes)
     if layers.requirement.is_connectivity and not layers.unserved:

@@ -234,3 +234,43 @@ def errors_name_the_radios_parameters(folder):
         has(message, part)
         assert "--" not in message, message
         assert "`georelay" not in message, message
+
+
+def an_environment_colours_the_plan_and_its_trials_come_back(folder):
+    given = {"SITES": layer("Point", [(0, 0), (30, 0), (900, 0)]), "K": 1, "RANGE": None, "FREQUENCY": 868}
+    given |= {"LINK_BUDGET": 135, "PLAN": str(folder / "plan.gpkg")}
+    log = Log()
+    assert run("place_relays", log, **given)["RELAY_COUNT"] == 0
+    has("\n".join(log.lines), "Give “Environment”", "Bare ground was assumed")
+    log = Log()
+    results, shown = load(log, **given, ENVIRONMENT=4)
+    assert results["RELAY_COUNT"] == 2, results
+    has("\n".join(log.lines), "Losses are those of a town", f"About {results['EXPECTED_SHARE']:.0%}", "Try these links")
+    assert "Route under 80% likely" in legend(shown["Sites"]), legend(shown["Sites"])
+    assert any(label.startswith("Under 80% likely") for label in legend(shown["Links"]))
+    ((one, other), *_) = rows(shown["Links to try first"], "from_node", "to_node")
+    failed = layer("None", [""], fields=READING, values=[[one, other, NULL, False]])
+    checked = run("check_plan", PLAN=given["PLAN"], MEASURED=failed)
+    assert not checked["PASSED"]
+    has(checked["VERDICT"], "The nearest link that fails is")
+
+
+def land_cover_is_a_raster_or_polygons(folder):
+    raster = gdal.GetDriverByName("GTiff").Create(str(folder / "cover.tif"), 100, 100, 1, gdal.GDT_Byte)
+    raster.SetGeoTransform((X - 1000, 20, 0, Y + 1000, 0, -20))
+    raster.SetProjection("EPSG:32633")
+    raster.GetRasterBand(1).Fill(50)
+    del raster
+    corners = pairs((-900, -900), (900, -900), (900, 900), (-900, 900), (-900, -900))
+    town = layer("Polygon", [f"POLYGON(({corners}))"], fields="&field=use:string", values=[["town"]])
+    given = {"SITES": layer("Point", [(0, 0), (300, 0)]), "RADIO": PRESET}
+    margins = [
+        _check(**given, **ground)["LEAST_MARGIN_DB"]
+        for ground in (
+            {"ENVIRONMENT": 4},
+            {"LAND_COVER_RASTER": str(folder / "cover.tif")},
+            {"LAND_COVER": town, "LAND_COVER_COLUMN": "use"},
+        )
+    ]
+    assert margins == [margins[0]] * 3, margins
+    assert not _check(**given, ENVIRONMENT=4, LINK_CHANCE=99)["PASSED"]

@@ -14,6 +14,7 @@ from report.handmade import (
     budgeted,
     build,
     corner,
+    layer,
     serpent,
     star,
     twins,
@@ -23,6 +24,7 @@ from report.handmade import (
 )
 from selenium.webdriver.common.actions.action_builder import ActionBuilder
 
+import georelay
 from georelay.report.web import webmap
 
 pytestmark = pytest.mark.slow
@@ -53,6 +55,19 @@ def test_weak_links_are_marked_and_lead_to_their_nodes(opened):
     assert "S1 200 m 270° margin 12.3 dB, loss 122.7 dB" in " ".join(page["neighbours"].text.split())
     assert page.run("return Math.max(document.documentElement.scrollWidth, $('details').scrollWidth)") <= 390
     assert not opened(corner())["weak"].is_displayed()
+
+
+def test_links_and_sites_are_coloured_by_their_chances(opened):
+    sites = layer(shapely.points([(0, 0), (30, 0), (900, 0)]))
+    plan = georelay.plan(sites, link_budget=135, frequency=868, environment="urban", k=1)
+    page = opened(plan._layers)
+    unlikely = int((plan.links["chance"] < 0.8).sum())
+    colours = "Object.values(linkLines).flatMap((line) => line.getLatLngs().map(() => line.options.color))"
+    assert page.run(f"return {colours}").count("#c2187b") == unlikely > 0
+    assert page.run("return nodes[2].marker.options.fillColor") == "#c2187b"
+    assert "Link, under 80% likely" in page["legend"].text
+    page.find("S3")
+    assert f"Chance of a route about {int(plan.sites['chance'][2] * 100)}%" in page["details"].text
 
 
 def test_switching_nodes_off_shows_what_stays_connected(opened):
