@@ -15,7 +15,9 @@ from georelay.survey.node_names import labelled, labels_of
 _NO_FAULT_OF_A_LINK = (Cause.FEW_GATEWAYS, Cause.NO_HEIGHT, Cause.NO_ROOM)
 
 
-def nearest_miss(obstacle: Obstacle, unserved: list[int], problem: Problem, inputs: Inputs, names: list[str]) -> Miss | None:
+def nearest_miss(
+    obstacle: Obstacle, unserved: list[int], problem: Problem, inputs: Inputs, names: list[str]
+) -> Miss | None:
     """To a fixed node that could take its messages, or to a new one on a candidate."""
     if obstacle.cause in _NO_FAULT_OF_A_LINK:
         return None
@@ -33,9 +35,7 @@ def nearest_miss(obstacle: Obstacle, unserved: list[int], problem: Problem, inpu
     xy = np.r_[ground.fixed, for_relays, for_gateways]
     is_gateway = np.arange(len(xy)) >= len(xy) - len(for_gateways)
     others = np.r_[np.flatnonzero(takes), len(ground.fixed) : len(xy)]
-    pairs, shortfalls = nearest_failures(
-        ground, xy, np.array([obstacle.node]), others, is_gateway
-    )
+    pairs, shortfalls = nearest_failures(ground, xy, np.array([obstacle.node]), others, is_gateway)
     if not len(pairs):
         return None
     other = int(pairs[0, 1])

@@ -2,11 +2,10 @@
 
 import math
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from georelay.model.dialog import Dialog
 from georelay.model.environment import ENVIRONMENTS
-from georelay.model.given_layers import GivenLayers
 from georelay.model.link_limits import LinkLimits
 from georelay.model.metric import METRICS, Metric
 from georelay.model.node_columns import NodeColumns
@@ -28,6 +27,9 @@ from georelay.model.requirement import Requirement
 from georelay.model.spacing import Spacing
 from georelay.model.units import Units
 from georelay.support.messages import keyword
+
+if TYPE_CHECKING:  # --help must not wait for geopandas
+    from georelay.model.given_layers import GivenLayers
 
 MAX_K = 8
 MAX_HOPS = 255
@@ -433,7 +435,7 @@ class Settings:
             units=self.units,
         )
 
-    def limits_over(self, layers: GivenLayers) -> LinkLimits:
+    def limits_over(self, layers: "GivenLayers") -> LinkLimits:
         return replace(self.limits, has_land_cover=layers.has_land_cover)
 
     @property

@@ -37,7 +37,9 @@ def okumura_hata(mhz, km, base, mobile):
     """As Hata gave it in 1980 for a small city."""
     f = math.log10(mhz)
     mobile_gain = (1.1 * f - 0.7) * mobile - (1.56 * f - 0.8)
-    return 69.55 + 26.16 * f - 13.82 * math.log10(base) - mobile_gain + (44.9 - 6.55 * math.log10(base)) * math.log10(km)
+    return (
+        69.55 + 26.16 * f - 13.82 * math.log10(base) - mobile_gain + (44.9 - 6.55 * math.log10(base)) * math.log10(km)
+    )
 
 
 @pytest.mark.parametrize(("mhz", "km", "base"), [(868, 2, 30), (433, 10, 50), (915, 5, 100)])
@@ -208,7 +210,9 @@ def test_a_raster_of_land_cover_moves_with_its_plan(tmp_path):
     plan = flat_plan([(0, 0), (3000, 0)], None, k=1, land_cover=cover, environment="open", **BUDGET)
     plan.write(tmp_path / "old" / "plan.gpkg")
     (tmp_path / "old").rename(tmp_path / "new")
-    assert georelay.load(tmp_path / "new" / "plan.gpkg").to_dict()["least_margin_db"] == plan.to_dict()["least_margin_db"]
+    assert (
+        georelay.load(tmp_path / "new" / "plan.gpkg").to_dict()["least_margin_db"] == plan.to_dict()["least_margin_db"]
+    )
 
 
 def test_format_6_with_land_cover_opens_for_ever(tmp_path):
@@ -216,4 +220,8 @@ def test_format_6_with_land_cover_opens_for_ever(tmp_path):
     path = shutil.copy(Path(__file__).parents[1] / "io" / "data" / "plan_format_6_land_cover.gpkg", tmp_path)
     figures = georelay.load(path).to_dict()
     assert (figures["environment"], figures["land_cover"], figures["link_chance"]) == ("rural", True, 0.9)
-    assert (figures["relays"], figures["least_margin_db"], figures["calibration"]["offset_db"]) == (RELAYS, MARGIN, OFFSET)
+    assert (figures["relays"], figures["least_margin_db"], figures["calibration"]["offset_db"]) == (
+        RELAYS,
+        MARGIN,
+        OFFSET,
+    )

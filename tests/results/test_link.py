@@ -170,7 +170,10 @@ def test_the_nearest_link_is_the_nearest_to_working():
     gateways = points([(700, 0), (-900, 0)], mast=[2, 5])
     found = georelay.check(points([(0, 0)]), gateways=gateways, height_column="mast", k=1, planar=True, **TOWN)
     first = found.to_dict()["nearest_misses"][0]
-    assert (first["to_node"], first["too_weak_db"]) == ("G2", pytest.approx(-flat_link(900, relay_height=5, **TOWN).margin_db))
+    assert (first["to_node"], first["too_weak_db"]) == (
+        "G2",
+        pytest.approx(-flat_link(900, relay_height=5, **TOWN).margin_db),
+    )
 
 
 def test_a_site_that_cannot_be_served_names_its_nearest_candidate():
