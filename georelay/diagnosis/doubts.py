@@ -54,7 +54,7 @@ def warn_of_bare_ground(limits: LinkLimits, *, to_gateways: bool) -> None:
         metres = reach_in(
             name, limits.frequency, limits.budgets[SITE][other], limits.heights[SITE], limits.heights[other]
         )
-        reaches[name] = limits.units.length(float(f"{min(metres, limits.ranges[SITE][other]):.2g}"))
+        reaches[name] = limits.units.length(float(f"{metres:.2g}"))
     warn(
         compose(
             "Nothing says what covers the ground, so it is taken as bare. From a site to a {device} these radios then "
@@ -62,7 +62,10 @@ def warn_of_bare_ground(limits: LinkLimits, *, to_gateways: bool) -> None:
             "{environment=} ({choices}), or {land_cover=}.",
             device=DEVICES[other],
             choices=", ".join(ENVIRONMENTS),
-            **reaches,
+            bare=reaches[BARE],
+            urban=reaches[URBAN],
+            forest=reaches[FOREST],
+            rural=reaches[RURAL],
         )
     )
 

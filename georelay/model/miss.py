@@ -75,6 +75,7 @@ class Miss:
 
     def to_dict(self, units: Units) -> dict[str, Any]:
         ends = {"from_node": self.start.name, "to_node": self.end.name}
+        ends |= {"from_label": self.start.label, "to_label": self.end.label}
         return {**ends, **self.shortfall.to_dict(), "fault": self.shortfall.in_words(units)}
 
 

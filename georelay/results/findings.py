@@ -40,7 +40,6 @@ def as_check(findings: Findings, placement: Placement, names: Sequence[str], lin
         problems = {"weak_node": weakness.nodes, "cut_off": weakness.cut_off, "too_far": weakness.too_far}
         weak_points = _weak_points(placement, names, findings.faults | problems, weakness.links)
     unserved = np.flatnonzero(~roles.required[:sites])
-    misses = () if findings.connected else _nearest_misses(findings, placement, names)
     named = [weakness.nodes, weakness.links, weakness.cut_off, weakness.too_far, unserved]
     shown = _links_to_show(findings, placement) if links is None else links
     return Check(
@@ -58,14 +57,14 @@ def as_check(findings: Findings, placement: Placement, names: Sequence[str], lin
         weak_points=weak_points,
         _calibration=placement.survey.calibration,
         _reliability=reliability_of(placement, shown, names),
-        _misses=misses,
+        _misses=() if findings.connected else _nearest_misses(findings, placement, names),
         _limits=placement.ground.links.limits,
         _settings=placement.settings,
         _requirement=placement.requirement,
         _hops=_most_hops(findings, placement),
         _counts=(sites, len(names) - sites - int(roles.gateways.sum()), int(roles.gateways.sum())),
         _notes=placement.inputs.notes,
-        _labels=_labels(placement, names, [*findings.faults.values(), *named]) | _labels_of_misses(misses),
+        _labels=_labels(placement, names, [*findings.faults.values(), *named]),
         _inputs=(*placement.inputs.paths, *placement.survey.raster_paths),
     )
 
@@ -80,10 +79,6 @@ def _nearest_misses(findings: Findings, placement: Placement, names: Sequence[st
 def _labels(placement: Placement, names: Sequence[str], groups: Sequence[Ints]) -> dict[str, str]:
     nodes = np.unique(np.concatenate([np.ravel(group) for group in groups]))
     return {node.name: node.label for node in labelled(placement.inputs.fixed_layers, names, nodes) if node.label}
-
-
-def _labels_of_misses(misses: Sequence[Miss]) -> dict[str, str]:
-    return {node.name: node.label for miss in misses[:1] for node in (miss.start, miss.end) if node.label}
 
 
 def _most_hops(findings: Findings, placement: Placement) -> MostHops:

@@ -18,7 +18,7 @@ MESHTASTIC = "meshtastic-longfast-eu868"
 GATEWAY = points([(0, 0)])
 PLAIN = {"frequency_mhz": 868, "power_dbm": 14, "sensitivity_dbm": -130}
 # The range caps every link, so that a test can lay out its hops.
-FLAT = {"radio_range": 100, "planar": True, "k": 1}
+FLAT = {"radio_range": 100, "planar": True, "k": 1, "environment": "bare"}
 
 
 def warned(function, *arguments, **options):

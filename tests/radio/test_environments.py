@@ -220,8 +220,4 @@ def test_format_6_with_land_cover_opens_for_ever(tmp_path):
     path = shutil.copy(Path(__file__).parents[1] / "io" / "data" / "plan_format_6_land_cover.gpkg", tmp_path)
     figures = georelay.load(path).to_dict()
     assert (figures["environment"], figures["land_cover"], figures["link_chance"]) == ("rural", True, 0.9)
-    assert (figures["relays"], figures["least_margin_db"], figures["calibration"]["offset_db"]) == (
-        RELAYS,
-        MARGIN,
-        OFFSET,
-    )
+    assert (figures["relays"], figures["least_margin_db"], figures["calibration"]["offset_db"]) == (1, 0.2, 7.2)

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 import georelay
 from georelay import GeorelayWarning, InputError, NoPlanError, OutputError, ShortfallError
 from georelay.model.comparison import COMPARED_STAGE
-from georelay.model.varying import numeric_options, parse_vary
+from georelay.model.varying import parse_vary, variable_options
 from georelay.workflows.compare import compare_plans
 
 PAIR = [(0, 0), (950, 0)]
@@ -35,7 +35,7 @@ def test_each_combination_gets_the_plan_that_plan_gives():
     assert len(found.plot(Figure()).axes[0].patches) == 4
 
 
-@pytest.mark.parametrize("option", numeric_options(), ids=lambda option: option.name)
+@pytest.mark.parametrize("option", variable_options(), ids=lambda option: option.name)
 def test_every_numeric_option_varies_by_its_flag_or_its_keyword(option):
     for name in (option.flag, option.flag.lstrip("-"), option.name):
         (varied,) = parse_vary({name: ["3", 4]}, planar=False)

@@ -82,10 +82,11 @@ def _in_words(result: dict[str, Any]) -> str:
 
 
 def _nearest_miss(result: dict[str, Any]) -> list[str]:
-    return [
-        f"The nearest link that fails is {_link(result, [miss['from_node'], miss['to_node']])}: it {miss['fault']}."
-        for miss in result["nearest_misses"][:1]
-    ]
+    if not result["nearest_misses"]:
+        return []
+    miss = result["nearest_misses"][0]
+    labels = {miss["from_node"]: miss["from_label"], miss["to_node"]: miss["to_label"]}
+    return [f"The nearest link that fails is {_link({'labels': labels}, list(labels))}: it {miss['fault']}."]
 
 
 def _paths(result: dict[str, Any]) -> str:
