@@ -137,13 +137,19 @@ def test_a_lorawan_relay_holds_sixteen_sites_and_a_gateway_any_number():
 
 
 class TestWaking:
-    RULES = {"planar": True, "k": 1, "no_forwarding": True, "max_hops": 2, "gateways": GATEWAY}  # noqa: RUF012
+    RULES = FLAT | {"radio_range": None, "no_forwarding": True, "max_hops": 2, "gateways": GATEWAY}
     REACH = georelay.radios("lorawan-eu868").iloc[0]["site_relay_reach_m"]
 
     def found(self, share, radio="lorawan-eu868"):
         """The relay is near the end of the gateway's reach, and the site a share of the reach beyond it."""
         site = points([((0.95 + share) * self.REACH, 0)])
-        return warned(georelay.check, site, relays=points([(0.95 * self.REACH, 0)]), radio=radio, **self.RULES)
+        return warned(
+            georelay.check,
+            site,
+            relays=points([(0.95 * self.REACH, 0)]),
+            radio=radio,
+            **self.RULES,
+        )
 
     def test_a_link_that_closes_only_at_the_slowest_rate(self):
         (found,) = self.found(0.95)

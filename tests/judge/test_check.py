@@ -96,7 +96,9 @@ def test_an_added_relay_is_named_and_a_deleted_one_is_noticed(saved):
     pd.concat([plan.relays, extra]).to_file(path, layer="relays")
     assert georelay.load(path).relays.node.tolist() == [f"R{i + 1}" for i in range(plan.relay_count + 1)]
     plan.relays[1:].to_file(path, layer="relays")
-    with pytest.raises(georelay.ShortfallError, match=r"no longer meets.*\nFailed\. Losing .*\n.*connectivity 1"):
+    with pytest.raises(
+        georelay.ShortfallError, match=r"no longer meets.*\nFailed\. Losing .*\nThe nearest.*\n.*connectivity 1"
+    ):
         georelay.load(path)
 
 

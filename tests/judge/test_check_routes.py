@@ -149,7 +149,9 @@ def test_one_layer_as_both_sites_and_gateways_is_doubted():
         flat_check(sites, [(0, 9)], gateways=points(sites[:1]), k=1)
 
 
-@pytest.mark.parametrize("reach", [{"radio_range": "20km"}, {"radio": "lorawan-eu868", "gateway_height": 60}])
+@pytest.mark.parametrize(
+    "reach", [{"radio_range": "20km"}, {"radio": "lorawan-eu868", "gateway_height": 60, "environment": "open"}]
+)
 def test_a_gateway_that_the_sites_reach_is_not_far(reach):
     sites = points([(16.3, 48.2), (16.301, 48.2)], 4326)
     with warnings.catch_warnings():

@@ -90,7 +90,7 @@ def test_what_is_in_the_way_and_where(ridge):
 
 def test_the_parts_of_the_loss_add_up(ridge):
     house = gpd.GeoDataFrame({"height": [90]}, geometry=[shapely.box(290, -20, 310, 20)])
-    link = flat_link(400, **TOWN | {"environment": "open"}, dem=ridge, clutter=house, clutter_column="height")
+    link = flat_link(400, **TOWN | {"environment": "bare"}, dem=ridge, clutter=house, clutter_column="height")
     parts = link.to_dict()["loss_parts_db"]
     assert sum(parts.values()) == pytest.approx(link.loss_db)
     assert min(parts["ground"], parts["clutter"]) > 5
