@@ -9,17 +9,22 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 
 from georelay.model.nodes import Roles
 from georelay.model.requirement import Requirement
 from georelay.support.arrays import Bools, Floats, Ints, Records
-from georelay.support.chance import chance_state, uniform
+from georelay.support.chance import below, chance_state
 from georelay.support.compiled import inner, kernel
 
 _STEPS = 10_000_000  # draws times nodes and pairs
 _DRAWS = (200, 20_000)  # least and most
 _SEED = 0  # never the plan's, so that a check of a plan finds the same figures
 _STATE = np.dtype([("random", "u8")])
+_NORMALS = 4096
+# Their parts of the standard deviation.
+_OF_A_PAIR = math.sqrt(1 / 2)
+_OF_A_NODE = math.sqrt(1 / 4)
 _NO_GROUP = -1
 # What a site must reach.
 _A_GATEWAY, _THE_LARGEST_GROUP, _ANOTHER_SITE = range(3)
@@ -53,6 +58,7 @@ class _Draw(NamedTuple):
     sizes: Ints  # the sites in the group that it heads
     queue: Ints
     state: Records
+    normals: Floats  # to pick from, which is quicker than to work one out
 
 
 def simulate(
@@ -73,8 +79,9 @@ def simulate(
     rules = _Rules(
         sites, roles.forwards, np.flatnonzero(roles.gateways), requirement.max_hops or count, _goal(requirement)
     )
+    normals = ndtri((np.arange(_NORMALS) + 0.5) / _NORMALS)
     groups, hops, sizes, queue = np.zeros((4, count), np.int64)
-    draw = _Draw(np.zeros(count), groups, hops, sizes, queue, chance_state(_STATE, _SEED))
+    draw = _Draw(np.zeros(count), groups, hops, sizes, queue, chance_state(_STATE, _SEED), normals)
     draws = int(np.clip(_STEPS // (count + len(pairs)), *_DRAWS))
     totals = Outcomes(np.zeros(sites), np.zeros(len(watched)))
     tries = np.zeros(sites)
@@ -113,10 +120,14 @@ def _add_draws(
 
 
 @inner
+def _normal(draw: _Draw) -> float:
+    return float(draw.normals[below(draw.state, len(draw.normals))])
+
+
+@inner
 def _start(draw: _Draw) -> None:
     for node in range(len(draw.shifts)):
-        radius = math.sqrt(-2 * math.log(1 - uniform(draw.state)))  # Box and Muller's normal number
-        draw.shifts[node] = radius * math.cos(2 * math.pi * uniform(draw.state)) / 2
+        draw.shifts[node] = _OF_A_NODE * _normal(draw)
         draw.groups[node] = _NO_GROUP
         draw.sizes[node] = 0
 
@@ -140,8 +151,7 @@ def _spread(arcs: _Arcs, rules: _Rules, draw: _Draw, sources: int) -> None:
             other = arcs.heads[arc]
             if draw.groups[other] != _NO_GROUP:
                 continue
-            # The pair's own part has a variance of a half, so this is its normal distribution.
-            if uniform(draw.state) < math.erfc(draw.shifts[node] + draw.shifts[other] - arcs.scores[arc]) / 2:
+            if _OF_A_PAIR * _normal(draw) + draw.shifts[node] + draw.shifts[other] <= arcs.scores[arc]:
                 draw.groups[other] = group
                 draw.hops[other] = draw.hops[node] + 1
                 draw.queue[end] = other
