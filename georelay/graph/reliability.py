@@ -17,7 +17,7 @@ from georelay.support.arrays import Bools, Floats, Ints, Records
 from georelay.support.chance import below, chance_state
 from georelay.support.compiled import inner, kernel
 
-_STEPS = 10_000_000  # draws times nodes and pairs
+_STEPS = 30_000_000  # draws times nodes and pairs
 _DRAWS = (200, 20_000)  # least and most
 _SEED = 0  # never the plan's, so that a check of a plan finds the same figures
 _STATE = np.dtype([("random", "u8")])
