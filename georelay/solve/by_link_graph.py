@@ -14,7 +14,7 @@ from georelay.solve.by_annealing import annealed
 from georelay.solve.link_graph.effort import EFFORTS
 from georelay.solve.link_graph.first_plan import FirstPlan, first_plan
 from georelay.solve.link_graph.search import improved
-from georelay.solve.link_graph.spot_graph import SpotSet
+from georelay.solve.link_graph.spot_graph import NO_SPOTS, SpotSet
 from georelay.solve.link_graph.spot_samples import relays_at
 from georelay.solve.link_graph.unserved import obstacles
 from georelay.solve.link_graph.viewpoints import has_long_links
@@ -23,6 +23,8 @@ from georelay.support.arrays import stacked_points
 from georelay.support.progress import Watch
 
 _MANY_RELAYS = 40
+_FEW_RELAYS = 10
+_SPARE_REACH = (0.02, 0.15, 0.35)  # shares of each hop, for the bumps of the ground
 _LOOSE_LIMIT = 10  # hops
 _TIME_FOR_ANNEALING = 0.4  # of a time limit
 
@@ -40,7 +42,7 @@ def by_link_graph(
         if requirement.max_hops is None and requirement.sites_forward and problem.prices is None:
             level = replace(level, work_per_node=0)  # the annealing has left little to save
     else:
-        first = first_plan(problem, watch, seed)
+        first = first_plan(problem, watch, seed, hints=_relays_for_level_ground(problem, watch, seed))
     left_out = obstacles(problem, first)
     if left_out and (not skip or not problem.can_leave_out(first.unserved)):
         raise CutOff(left_out)
@@ -66,6 +68,26 @@ def has_long_chains(problem: Problem) -> bool:
     needs_no_mending = requirement.max_hops is None and requirement.sites_forward and problem.prices is None
     many = _MANY_RELAYS // 4 if needs_no_mending else _MANY_RELAYS
     return (requirement.max_hops or _LOOSE_LIMIT) >= _LOOSE_LIMIT and problem.tree_relays > many
+
+
+def _relays_for_level_ground(problem: Problem, watch: Watch, seed: int) -> SpotSet:
+    """Across a wooded or built-up plain, most links are far shorter than the few that hilltops or fields allow.
+
+    A sample that is thin enough for those long links to be tested has no chains of short ones.
+    """
+    ground = problem.ground
+    if ground.links.limits.is_bare or not has_long_links(problem) or problem.tree_relays < _FEW_RELAYS:
+        return NO_SPOTS
+    if ground.spots_are_complete or (problem.requirement.max_hops or _LOOSE_LIMIT) < _LOOSE_LIMIT:
+        return NO_SPOTS
+    relays = NO_SPOTS
+    for spare in _SPARE_REACH if ground.rules.terrain.present else (0.0,):
+        radio = ground.rules.radio
+        radio = radio._replace(tolerance=max(radio.tolerance, spare * radio.hop / 2))
+        cautious = replace(problem, ground=replace(ground, rules=ground.rules._replace(radio=radio)))
+        with suppress(CutOff):
+            relays += annealed_relays(cautious, watch.for_part(_TIME_FOR_ANNEALING), "quick", seed)
+    return relays
 
 
 def _first_by_annealing(problem: Problem, watch: Watch, effort: str, seed: int) -> FirstPlan:

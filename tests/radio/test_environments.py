@@ -188,6 +188,16 @@ def test_a_tolerance_holds_over_hills_and_land_cover(tmp_path, name):
         assert georelay.check(points(sites), relays=moved, k=1, planar=True, relay_height=6, **options)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("ground", ["dem", "land_cover"])
+def test_a_wide_plain_takes_about_as_many_relays_with_a_raster_as_without(tmp_path, ground):
+    raster = drawing_raster(tmp_path / "plain.tif", np.full((141, 141), BUILT), 100.0, -1000, -1000)
+    sites = [(0, 0), (200, 0), (12_000, 11_000), (12_200, 11_000)]
+    options = {"k": 1, "link_budget": 130, "frequency": 868, "environment": "urban"}
+    level = flat_plan(sites, None, **options).relay_count
+    assert level <= flat_plan(sites, None, **options, **{ground: raster}).relay_count <= level + 2
+
+
 def format_of(path):
     with closing(sqlite3.connect(path)) as database:
         return int(database.execute("SELECT value FROM georelay_plan WHERE key = 'format_version'").fetchone()[0])

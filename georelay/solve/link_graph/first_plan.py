@@ -44,8 +44,10 @@ class FirstPlan:
         return self.graph.spots[self.graph.built].cost
 
 
-def first_plan(problem: Problem, watch: Watch, seed: int, start: SpotSet = NO_SPOTS) -> FirstPlan:
-    """`start` are new nodes to build on."""
+def first_plan(
+    problem: Problem, watch: Watch, seed: int, start: SpotSet = NO_SPOTS, hints: SpotSet = NO_SPOTS
+) -> FirstPlan:
+    """`start` are new nodes to build on. `hints` are spots to offer, round which the ground is sampled as if built."""
     watch.report(STAGE)
     candidates = all_candidates(problem)
     if candidates is not None:
@@ -60,7 +62,9 @@ def first_plan(problem: Problem, watch: Watch, seed: int, start: SpotSet = NO_SP
         if graph is not None and problem.ground.surroundings.is_uneven:  # its links were dear to test
             graph = grown(hopeful, graph, spots_further_out(hopeful, room, chance) + extra)
         else:
-            graph = spot_graph(hopeful, start, spots_everywhere(hopeful, start, room, watch, chance) + extra)
+            graph = spot_graph(
+                hopeful, start, hints + spots_everywhere(hopeful, start + hints, room, watch, chance) + extra
+            )
         plan = _on(hopeful, graph, watch, seed)
         if problem.ground.rules.radio.separation and not problem.ground.rules.on_spots:
             plan = _or_on_a_lattice(hopeful, plan, room, watch, chance)

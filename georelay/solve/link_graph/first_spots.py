@@ -42,11 +42,8 @@ def spots_everywhere(problem: Problem, built: SpotSet, room: int, watch: Watch, 
     if not len(cells):
         return NO_SPOTS
     share = _share_in_time(watch)
-    if has_long_links(problem) and problem.ground.rules.terrain.present:
+    if has_long_links(problem):
         return viewpoints(problem, built, cells, chance, share)
-    if has_long_links(problem):  # under land cover, chains at the range hold even where the cover is worst
-        chains = np.r_[straight_chains(problem, fixed, pairs), _chains_to_gateway_candidates(problem)]
-        return on_open_ground(problem, chains) + viewpoints(problem, built, cells, chance, share)
     # A grid wastes part of each hop, and a coarse one may miss the only way.
     if 4 * len(cells) > _MOST_CELLS:
         exact = np.r_[fixed, straight_chains(problem, fixed, pairs)]
