@@ -99,7 +99,7 @@ def reasons_for(
     mark_unproved: bool = True,
 ) -> list[Words]:
     """A line for each of the first few nodes."""
-    unserved = [obstacle.node for obstacle in obstacles]
+    unserved = np.array([obstacle.node for obstacle in obstacles], np.int64)
     lines: list[Words] = []
     for obstacle in obstacles[:_SITES_DESCRIBED]:
         line = _named(inputs, names, obstacle.node) + _reason(obstacle, problem, inputs, settings, names)

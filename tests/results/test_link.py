@@ -183,3 +183,17 @@ def test_a_site_that_cannot_be_served_names_its_nearest_candidate():
     with pytest.raises(NoPlanError, match=words):
         flat_plan(sites, **options)
     assert "(Pole 9), 105 away" in flat_plan(sites, skip_unreachable=True, **options).summary()
+
+
+def test_a_site_in_a_dead_end_names_the_link_out_of_it():
+    poles = points([(90, 0), (-15, 0), (203, 0), (290, 0)], name=["Last", "Behind", "Beyond", "Far"])
+    with pytest.raises(
+        NoPlanError, match=r"\(Last\) to a relay on a candidate \(Beyond\), 113 away: it is 13 too long"
+    ):
+        flat_plan([(0, 0)], k=1, candidates=poles, gateways=points([(380, 0)]))
+
+
+def test_a_site_with_too_many_hops_names_its_direct_link():
+    poles = points([(0, 90), (90, 120), (150, 90), (-101, 0)])
+    with pytest.raises(NoPlanError, match="from S1 to G1, 150 away: it is 50 too long"):
+        flat_plan([(0, 0)], k=1, candidates=poles, gateways=points([(150, 0)]), max_hops=2)
