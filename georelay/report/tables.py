@@ -7,6 +7,7 @@ from geopandas import GeoDataFrame
 
 from georelay.errors import InputError
 from georelay.model.layers import PlanLayers
+from georelay.model.link_limits import LinkLimits
 from georelay.model.vertical import metres_per_z
 from georelay.report.cells import Number, attribute_cell, fill_sheet, inert
 from georelay.report.chances import TO_TRY_NOTE, chance_text
@@ -169,8 +170,14 @@ def _relay_columns(network: Network, entries: list[Entry]) -> _Columns:
         columns["antenna_m"] = [Number(e.antenna) for e in entries]
     if network.layers.settings.limits.has_budget:
         columns["least_margin_db"] = [Number(e.least_margin) for e in entries]
+        columns["environment"] = [_environment(network.layers.limits)] * len(entries)
     columns["shares_spot_with"] = [" ".join(e.shares) for e in entries]
     return columns
+
+
+def _environment(limits: LinkLimits) -> str:
+    """A CSV has no heading in which to say what its margins assume."""
+    return "land cover" if limits.has_land_cover else limits.environment or "Bare ground was assumed"
 
 
 def _columns_to_fill_in(network: Network, rows: int) -> _Columns:

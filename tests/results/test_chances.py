@@ -97,6 +97,13 @@ def test_the_plans_own_layer_comes_back_and_a_new_reading_replaces_an_old(tmp_pa
     assert not georelay.check(read, measured=first.assign(worked="no"))
 
 
+def test_a_workbook_with_no_links_to_try_is_no_readings(tmp_path):
+    plan = georelay.plan(points([(0, 0), (20, 0)], level=[1, 2]), k=1, **TOWN)
+    saved, workbook = plan.write(tmp_path / "plan.gpkg", tmp_path / "crew.xlsx")
+    with pytest.raises(georelay.InputError, match="lists no links to try"):
+        georelay.check(saved, measured=workbook)
+
+
 def test_a_users_own_column_chance_is_kept(tmp_path):
     sites = points([(0, 0), (100, 0)], chance=["fat", "slim"])
     opened = georelay.load(georelay.plan(sites, k=1, **TOWN).write(tmp_path / "plan.gpkg")[0])
@@ -115,5 +122,4 @@ def test_a_crew_is_told_of_chances_only_where_the_ground_is_known(tmp_path, exte
     )
     sign = "chance_1_percent" if extension == ".csv" else "% likely"
     assert (sign in known, sign in assumed) == (True, False)
-    if extension != ".csv":
-        assert ("Bare ground was" in known, "Bare ground was" in assumed) == (False, True)
+    assert ("Bare ground was" in known, "Bare ground was" in assumed) == (False, True)

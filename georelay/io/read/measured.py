@@ -39,6 +39,7 @@ _HEADS = {
 }
 _VERDICTS = TRUTHS | dict.fromkeys(("ok", "worked", "works", "up"), True)
 _VERDICTS |= dict.fromkeys(("fail", "failed", "down"), False)
+_CREWS_SHEETS = {"Relays", "Sites", "About"}
 _LEAST_CELLS = 3  # two names and a reading
 _EXAMPLE = "Head them from_node, to_node, and level_dbm or worked."
 
@@ -106,6 +107,8 @@ def _with_readings(tables: dict[str, list[Row]], wanted: str | None, path: Path)
         raise InputError(f"{path} has no table {wanted!r}. Its tables are: {name_some(list(tables))}.")
     heads = {name: [_places(cells) for _, cells in rows[:HEADER_SEARCH_ROWS]] for name, rows in named.items()}
     headed = [name for name in named if any(_is_whole(places) and places["from_node"] for places in heads[name])]
+    if not headed and not wanted and _CREWS_SHEETS.issubset(tables):
+        raise InputError(f"{path} is a crew's workbook that lists no links to try, so it holds no readings. Drop it.")
     headed = headed or [name for name in named if any(map(_is_whole, heads[name]))]
     if len(headed) > 1:
         raise InputError(

@@ -77,6 +77,6 @@ def _fit_lines(fit: dict[str, Any]) -> list[str]:
     if not fit["fitted"]:
         return [counts, "A fit does not help the model, and is not used.", errors]
     correction = f"{fit['offset_db']:+.1f} dB at 1 km, and {fit['slope_db_per_decade']:+.1f} dB per tenfold distance"
-    if fit["surveyed_m"] is not None:
+    if fit["surveyed_m"] is not None and fit["slope_db_per_decade"]:
         correction += ", held level below {:,.0f} m and beyond {:,.0f} m".format(*fit["surveyed_m"])
     return [counts, f"For all other links, a fit corrects the model's loss by {correction}.", errors]

@@ -160,7 +160,7 @@ def the_log_shows_the_fit_to_readings(folder):
     given = {"SITES": layer("Point", [(east, 0) for east in easts]), "RADIO_FILE": _radio_file(folder)}
     modelled = rows(_check(ALL_LINKS=True, **given)["LINKS"], "from_node", "to_node", "loss_db")
     values = [[one, other, -loss - 6, NULL] for one, other, loss in modelled if one == "S1"]
-    for count, parts in ((9, ("by +6.0 dB at 1 km", "6.0 dB before the fit and 0.0")), (3, ("off by 6.0", "too few"))):
+    for count, parts in ((9, ("by +6.0 dB at 1 km", "6.0 dB before the fit and 0.0")), (2, ("off by 6.0", "too few"))):
         log = Log()
         _check(log, MEASURED=layer("None", [""] * count, "walk", READING, values[:count]), **given)
         has("\n".join(log.lines), f"overrule the model: {count}.", *parts)
@@ -241,7 +241,7 @@ def an_environment_colours_the_plan_and_its_trials_come_back(folder):
     given |= {"LINK_BUDGET": 135, "PLAN": str(folder / "plan.gpkg")}
     log = Log()
     assert run("place_relays", log, **given)["RELAY_COUNT"] == 0
-    has("\n".join(log.lines), "Give “Environment”", "Bare ground was assumed")
+    has("\n".join(log.lines + log.warnings), "Give “Environment”", "Bare ground was assumed")
     log = Log()
     results, shown = load(log, **given, ENVIRONMENT=4)
     assert results["RELAY_COUNT"] == 2, results

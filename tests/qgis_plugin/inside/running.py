@@ -136,7 +136,8 @@ def exports_follow_the_edits(folder):
     relays.changeGeometry(1, geometry((201.25, 77)))
     names = {"PDF": "c.pdf", "HTML": "c.html", "IMAGE": "c.svg", "SCHEDULE": "c.csv", "GPS": "c.kmz"}
     files = {key: str(folder / name) for key, name in names.items()}
-    assert run("export_for_crew", PLAN=str(plan), RELAYS=relays, PAPER=1, **files) == files | {"LEAST_MARGIN_DB": None}
+    figures = {"LEAST_MARGIN_DB": None, "EXPECTED_SHARE": None}
+    assert run("export_for_crew", PLAN=str(plan), RELAYS=relays, PAPER=1, **files) == files | figures
     assert all(Path(file).stat().st_size for file in files.values())
     assert b"612 792" in (folder / "c.pdf").read_bytes() or b"792 612" in (folder / "c.pdf").read_bytes()
     has((folder / "c.csv").read_text(encoding="utf-8"), "500201.25", "6500077")
