@@ -80,8 +80,9 @@ def plan(
     `link_budget` with `frequency`. `measured` is a table's path or a DataFrame. `metric` is "2d", "3d" or
     "rectilinear".
 
-    Layers are paths, GeoDataFrames or fiona collections, and `dem` is a raster or a folder of tiles. Every input but
-    `sites` may be a list. Lengths are metres, or text with a unit ("1.5km"). `reading` takes the options that settle
+    Layers are paths, GeoDataFrames or fiona collections, and `dem` is a raster or a folder of tiles. `dem="copernicus"`
+    and `land_cover="worldcover"` download what is needed. Every input but `sites` may be a list.
+    Lengths are metres, or text with a unit ("1.5km"). `reading` takes the options that settle
     doubts about input files: crs, engine, layer, zones_layer, existing_layer, area_layer, candidates_layer,
     gateways_layer, gateway_candidates_layer, clutter_layer, land_cover_layer, context_layer, as_built_layer, x_column,
     y_column, z_column, wkt_column, axis_order, encoding, decimal and closed_lines.

@@ -1,5 +1,8 @@
 """Warnings of what is allowed, but seldom meant."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
@@ -24,6 +27,11 @@ from georelay.support.arrays import Ints
 from georelay.support.messages import compose, keyword, some_of
 from georelay.survey.node_names import labelled
 
+# By the names that they are published under, and the words for them in English, German and French.
+_SURFACE_MODEL = re.compile(
+    r"(?i)copernicus|cop.?(dem|[39]0)|glo.?[39]0|srtm|\.hgt|nasadem|astgtm|aw3d|alpsmlc"
+    r"|surface|(?<![a-z])(dsm|dom|mns)(?![a-z])"
+)
 _NEAR_MISS = 1.005
 _MANY_RELAYS = 5_000
 _MANY_RELAYS_PER_SITE = 200
@@ -43,6 +51,23 @@ def warn_of_idle_options(inputs: Inputs, settings: Settings) -> None:
                 "Heights matter only with {dem=}, {clutter=} or a link budget, so {height_column=} changes nothing."
             )
         )
+
+
+def warn_of_a_surface_model(inputs: Inputs, settings: Settings) -> None:
+    surfaces = [Path(tile).name for tile in inputs.dem_tiles if _SURFACE_MODEL.search(Path(tile).name)]
+    if not surfaces or settings.environment is not None or inputs.has_land_cover:
+        return
+    remedy = compose("Give {environment=} or {land_cover=}")
+    if not settings.limits.has_budget:
+        remedy = compose("Plan by {radio=} with {environment=} or {land_cover=}")
+    warn(
+        compose(
+            "{name} is a surface model, whose ground is the treetops and roofs. Antennas are put on top of those, "
+            "which is too hopeful. {remedy}, or give a model of the bare earth.",
+            name=surfaces[0],
+            remedy=remedy,
+        )
+    )
 
 
 def warn_of_bare_ground(limits: LinkLimits, *, to_gateways: bool) -> None:

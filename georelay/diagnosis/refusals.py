@@ -21,7 +21,7 @@ from georelay.solve.bounds.obstacles import off_terrain
 from georelay.solve.problem import Problem
 from georelay.support.compiled import announcing_compilation
 from georelay.support.messages import Words, by_front_end, compose, joined, keyword, some_of
-from georelay.support.progress import Watch
+from georelay.support.progress import Watch, watched_by
 from georelay.survey.node_names import labelled
 from georelay.survey.unknown_ground import unknown_ground_remedy
 
@@ -33,9 +33,9 @@ MAX_PAIRED_SITES = 3_000
 
 @contextmanager
 def computing(watch: Watch) -> Iterator[None]:
-    """Say when a first run has to compile, and when the routes are too hard to test."""
+    """Say when a run has to compile or download, and when the routes are too hard to test."""
     try:
-        with announcing_compilation(watch.report):
+        with announcing_compilation(watch.report), watched_by(watch):
             yield
     except TooHard:
         raise InputError(

@@ -1,6 +1,6 @@
 """The ground together with the shapes that it was built from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from georelay.ground.ground import Ground
@@ -29,5 +29,6 @@ class Survey:
     gateway_candidates: Geometries | None
     raster_paths: tuple[Path, ...]
     relief: Raster | None = None  # the elevation model, for maps
+    downloads: dict[str, str] = field(default_factory=dict)  # the file that stands for each name of public data
     calibration: Calibration | None = None
     unsurveyed: Unsurveyed | None = None

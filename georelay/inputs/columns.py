@@ -1,7 +1,6 @@
 """The columns that options name: which sites forward or are left out, prices, and heights."""
 
 import math
-import re
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -11,20 +10,19 @@ import pandas as pd
 from geopandas import GeoDataFrame
 
 from georelay.errors import InputError, name_some
+from georelay.inputs.lengths import TALLEST, length_in, with_point
 from georelay.io.columns import cell_text, is_null
 from georelay.model.environment import BY_CODE, ENVIRONMENTS
 from georelay.model.inputs import Inputs
 from georelay.model.land_classes import environment_named, legend_of
 from georelay.model.node_columns import NodeColumns
 from georelay.model.nodes import Roles
-from georelay.model.option_types import TRUTHS, Distance
+from georelay.model.option_types import TRUTHS
 from georelay.model.settings import Settings
-from georelay.model.units import Units
 from georelay.support.arrays import Bools, Floats
 from georelay.support.messages import Message, by_front_end, compose, keyword
 
 _OWN_COLUMNS = ("node", "served", "hops", "worst_hops", "next_node", "load", "antenna_m", "elevation_m", "chance")
-_TALLEST = 3000.0  # metres
 _MOST_PRICE = 1e9
 
 
@@ -49,7 +47,7 @@ def recorded_served(sites: GeoDataFrame, *, skip_unreachable: bool) -> Bools | N
 def candidate_prices(inputs: Inputs, columns: NodeColumns) -> Floats | None:
     if columns.cost is None or inputs.candidates is None:
         return None
-    values = _column(inputs.candidates, columns.cost, keyword("cost_column"), "candidates")
+    values = required_column(inputs.candidates, columns.cost, keyword("cost_column"), "candidates")
     remedy = "Give each candidate a price in relays, 0 or more, such as 1 or 2.5."
     return np.array(_parsed(values, _price, keyword("cost_column"), "candidate", remedy), dtype=np.float64)
 
@@ -64,21 +62,6 @@ def own_masts(nodes: GeoDataFrame, columns: NodeColumns, noun: str) -> Floats:
     return np.array(_parsed(nodes[column], parse, keyword("height_column"), noun, remedy), dtype=np.float64)
 
 
-def clutter_heights(clutter: GeoDataFrame, column: str | None, units: Units) -> Floats:
-    if column is None:
-        lack = by_front_end(
-            compose("{clutter=} holds polygons. Name the column of their heights with {clutter_column=}."),
-            qgis=compose("“Clutter polygons” need heights. Choose the {clutter_column=}."),
-        )
-        raise InputError(lack + f" {_known(clutter)}")
-    if clutter.empty:
-        return np.empty(0)
-    values = _column(clutter, column, keyword("clutter_column"), "polygons")
-    remedy = "Give every polygon its height above the ground, such as 12 or 40ft."
-    parse = partial(_height, blank=None, planar=units.planar)
-    return np.array(_parsed(values, parse, keyword("clutter_column"), "polygon", remedy), dtype=np.float64)
-
-
 def cover_codes(polygons: GeoDataFrame, column: str | None) -> Floats:
     """The code of each polygon's environment. NaN where its class is empty."""
     if column is None:
@@ -86,10 +69,10 @@ def cover_codes(polygons: GeoDataFrame, column: str | None) -> Floats:
             compose("{land_cover=} holds polygons. Name the column of their classes with {land_cover_column=}."),
             qgis=compose("“Land cover polygons” need classes. Choose the {land_cover_column=}."),
         )
-        raise InputError(lack + f" {_known(polygons)}")
+        raise InputError(lack + f" {known_columns(polygons)}")
     if polygons.empty:
         return np.empty(0)
-    values = _column(polygons, column, keyword("land_cover_column"), "polygons")
+    values = required_column(polygons, column, keyword("land_cover_column"), "polygons")
     numbers = {int(text) for text in map(cell_text, values.tolist()) if text.isdecimal()}
     legend = legend_of(numbers) or {}
 
@@ -110,16 +93,8 @@ def cover_codes(polygons: GeoDataFrame, column: str | None) -> Floats:
 def _height(value: Any, *, blank: float | None, planar: bool) -> float | None:
     if not cell_text(value):
         return blank
-    try:
-        height = Distance().parse(_with_point(cell_text(value)), "", planar)
-    except InputError:
-        return None
-    return height if height <= _TALLEST else None
-
-
-def _with_point(text: str) -> str:
-    """A comma before exactly three digits could as well part thousands, so that stays unread."""
-    return text if re.search(r",\d{3}(?!\d)", text) else text.replace(",", ".")
+    height = length_in(cell_text(value), planar=planar)
+    return height if height is not None and height <= TALLEST else None
 
 
 def _truths(sites: GeoDataFrame, name: str, option: Message, *, blank: bool) -> Bools:
@@ -128,12 +103,14 @@ def _truths(sites: GeoDataFrame, name: str, option: Message, *, blank: bool) -> 
         return TRUTHS.get(text) if text else blank
 
     remedy = "Write true or false, yes or no, or 1 or 0."
-    return np.array(_parsed(_column(sites, name, option, "sites"), truth, option, "site", remedy), dtype=np.bool_)
+    return np.array(
+        _parsed(required_column(sites, name, option, "sites"), truth, option, "site", remedy), dtype=np.bool_
+    )
 
 
 def _price(value: Any) -> float | None:
     if isinstance(value, str):
-        value = _with_point(value)
+        value = with_point(value)
     try:
         price = math.nan if isinstance(value, bool) or is_null(value) else float(value)
     except (TypeError, ValueError):
@@ -152,7 +129,7 @@ def column_named(layer: GeoDataFrame, name: str) -> str | None:
     return None
 
 
-def _column(layer: GeoDataFrame, name: str, option: Message, role: str) -> pd.Series:
+def required_column(layer: GeoDataFrame, name: str, option: Message, role: str) -> pd.Series:
     found = column_named(layer, name)
     if found is None:
         raise InputError(
@@ -161,13 +138,13 @@ def _column(layer: GeoDataFrame, name: str, option: Message, role: str) -> pd.Se
                 option=option,
                 name=name,
                 role=role,
-                known=_known(layer),
+                known=known_columns(layer),
             )
         )
     return layer[found]
 
 
-def _known(layer: GeoDataFrame) -> str:
+def known_columns(layer: GeoDataFrame) -> str:
     names = [column for column in layer.columns if column != layer.geometry.name]
     return f"Theirs are: {name_some(names, 20)}." if names else "They have no columns."
 

@@ -22,9 +22,10 @@ from georelay.model.inputs import Inputs, Source, coordinates
 from georelay.model.link_limits import LinkLimits
 from georelay.model.map_context import Context
 from georelay.model.options import INPUTS, LAYER_CHOICES, READING
+from georelay.model.public_data import COPERNICUS, WORLDCOVER
 from georelay.model.settings import Settings
 from georelay.radio.reach import free_space_reach, level_reach
-from georelay.support.messages import compose
+from georelay.support.messages import compose, keyword
 
 _NODES = ("relays", "existing", "gateways")
 _PLACES_OF_NODES = ("existing", "gateways", "candidates", "gateway_candidates")
@@ -85,7 +86,7 @@ class Reader:
 
     def inputs(self, sites: read.Layer | None = None) -> Inputs:
         """`sites` take the place of those among the sources."""
-        dem = read.raster_files(as_list(self.sources["dem"]))
+        dem = self._tiles("dem", COPERNICUS)
         clutter_raster = self._clutter_raster()
         land_cover_tiles = self._land_cover_tiles()
         are_rasters = {"clutter": clutter_raster, "land_cover": land_cover_tiles}
@@ -173,12 +174,35 @@ class Reader:
 
     def _land_cover_tiles(self) -> tuple[str, ...]:
         sources = as_list(self.sources["land_cover"])
-        rasters = [source for source in sources if read.is_raster(source) or read.is_folder_of_tiles(source)]
-        if rasters and len(rasters) < len(sources):
+        are_rasters = [read.is_raster(one) or read.is_folder_of_tiles(one) or _public_data(one) for one in sources]
+        if any(are_rasters) and not all(are_rasters):
             raise InputError(
                 compose("{land_cover=} takes rasters or polygons, but not both. Burn the polygons into the raster.")
             )
-        return tuple(read.raster_files(rasters))
+        return tuple(self._tiles("land_cover", WORLDCOVER)) if any(are_rasters) else ()
+
+    def _tiles(self, role: str, public: str) -> list[str]:
+        """The files, and among them the name of the role's public data, which is fetched once its window is known."""
+        tiles = []
+        for source in as_list(self.sources[role]):
+            name = _public_data(source)
+            if name not in (None, public):
+                raise InputError(
+                    compose(
+                        "{given} is another kind of data. Give {right}.",
+                        given=keyword(role, name or ""),
+                        right=keyword(role, public),
+                    )
+                )
+            if name and self._settings.planar:
+                raise InputError(
+                    compose(
+                        "{option} needs a place on the earth, and a {planar=True} drawing has none. Drop one of them.",
+                        option=keyword(role, name),
+                    )
+                )
+            tiles += [name] if name else read.without_side_rasters(read.raster_files(source))
+        return list(dict.fromkeys(tiles))
 
     def measured(self) -> tuple[pd.DataFrame | None, tuple[Path, ...]]:
         found = [read.read_measured(source, self.options("measured")) for source in as_list(self.sources["measured"])]
@@ -190,6 +214,12 @@ class Reader:
     def _terrain_notes(self, dem: list[str]) -> list[str]:
         notes = [f"The elevation model is joined from {counted(len(dem), 'file')}."] if len(dem) > 1 else []
         return [*notes, *self._settings.nodata_in_words()]
+
+
+def _public_data(source: Source) -> str | None:
+    """A file of the same name wins."""
+    is_named = isinstance(source, str) and source.lower() in (COPERNICUS, WORLDCOVER)
+    return source.lower() if is_named and not Path(source).exists() else None
 
 
 def _reach_of_a_route(limits: LinkLimits, max_hops: int | None) -> float:

@@ -96,7 +96,7 @@ _INPUTS = (
         "dem",
         File(),
         Group.TERRAIN,
-        "Elevation model, or a folder of tiles. Links need sight, or lose power.",
+        "Elevation model: a file, a folder of tiles, or copernicus to download it.",
         dialog=Dialog(
             "Elevation model",
             "With a range, a link also needs line of sight. With a radio or a link budget, hills add to its loss.",
@@ -122,7 +122,7 @@ _INPUTS = (
         "land_cover",
         Layer(),
         Group.TERRAIN,
-        "The environment of each place: a WorldCover or NLCD raster, or polygons.",
+        "Each place's environment: a raster, polygons, or worldcover to download it.",
         dialog=Dialog(
             "Land cover polygons",
             "The environment of each place, for a radio or a link budget. Choose the field of their classes too.",

@@ -63,7 +63,9 @@ def _fresnel(layers: PlanLayers) -> str:
 def _obstacles(layers: PlanLayers) -> str:
     if layers.has_clutter:
         column = layers.settings.clutter_column
-        source = "a raster" if column is None else f'the column "{one_line(column)}"'
+        source = "their tags" if column is None else f'the column "{one_line(column)}"'
+        if layers.clutter_raster is not None:
+            source = "a raster"
         ground = "level ground" if layers.dem is None else "the terrain"
         return f"Clutter (trees and buildings) stands on {ground}, with heights from {source}."
     if not layers.settings.limits.has_budget:

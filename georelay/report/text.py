@@ -84,7 +84,7 @@ def conditions(layers: PlanLayers) -> list[str]:
         lines.append(f"Keep new {many} {settings.units.length(settings.clearance)} clear of zones.")
     if settings.separation:
         lines.append(f"Keep new {many} {settings.units.length(settings.separation)} from other nodes.")
-    lines += [_metric(layers), *radio_conditions(layers)]
+    lines += [_metric(layers), *radio_conditions(layers), *layers.credits]
     return [line for line in lines if line]
 
 

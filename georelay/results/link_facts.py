@@ -64,7 +64,7 @@ def facts_of(placement: Placement, pair: Ints, nodes: Sequence[Node]) -> LinkFac
         profile=profile,
         has_terrain=model.surroundings.terrain.present,
         calibration=placement.survey.calibration,
-        notes=placement.inputs.notes,
+        notes=(*placement.inputs.notes, *placement.inputs.credits),
     )
 
 

@@ -45,7 +45,7 @@ def assemble(placement: Placement, needed: Ints, names: Sequence[str], new: NewN
         reach=placement.ground.frame.radio_range,
         gateways=None if inputs.gateways is None else _stacked(inputs.gateways, new.gateways),
         forwarding=placement.roles.forwards[: len(inputs.sites)] if settings.forwarding_column else None,
-        **inputs.given_layers(),
+        **inputs.with_files(placement.survey.downloads).given_layers(),
         measured=readings_layer(placement, names),
         calibration=placement.survey.calibration,
         reliability=reliability,

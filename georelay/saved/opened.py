@@ -70,6 +70,7 @@ def open_plan(given: Mapping[str, Any], reading: Mapping[str, Any], *, for_maps:
     path = given["sites"]
     engine = reading.get("engine", "pyogrio")
     saved = read.read_saved_plan(path, engine=engine)
+    _refuse_lost_rasters(saved, path)
     changed = tuple(option for option in Settings.options() if is_given(given.get(option.name)))
     if changed:
         settings = _overruled(saved.settings, {option.name: given[option.name] for option in changed})
@@ -100,6 +101,14 @@ def open_plan(given: Mapping[str, Any], reading: Mapping[str, Any], *, for_maps:
     command = None if as_built is None else _repair_command(given, reading, changed)
     call = None if as_built is None else _repair_call(given, reading, changed)
     return Opened(saved, notes, changed, as_built, command, call)
+
+
+def _refuse_lost_rasters(saved: PlanLayers, path: str | os.PathLike[str]) -> None:
+    for raster in filter(None, (*saved.dem_tiles, saved.clutter_raster, *saved.land_cover_tiles)):
+        if not Path(raster).exists():
+            raise InputError(
+                f"{path} was made with {raster}, which does not exist. Put that file there, or beside the plan."
+            )
 
 
 def _overruled(recorded: Settings, changes: Mapping[str, Any]) -> Settings:

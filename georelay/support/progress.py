@@ -2,7 +2,9 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 Progress = Callable[[str, float], object]
 """Called with the stage and the share of it that is done. Return true to end the search with the best plan so
@@ -47,3 +49,21 @@ class Watch:
     def in_a_hurry(self) -> bool:
         """Whether to cut short the work before the search, which should have half of any time limit."""
         return self.stop_asked or (self.deadline is not None and 2 * time.monotonic() >= self._start + self.deadline)
+
+
+_watching = ContextVar[Watch | None]("watching", default=None)
+
+
+@contextmanager
+def watched_by(watch: Watch) -> Iterator[None]:
+    """For slow work that lies too deep to be handed the watch, and that calls `report_progress`."""
+    token = _watching.set(watch)
+    try:
+        yield
+    finally:
+        _watching.reset(token)
+
+
+def report_progress(stage: str, share: float) -> None:
+    if (watch := _watching.get()) is not None:
+        watch.report(stage, share)

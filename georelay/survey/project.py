@@ -13,7 +13,7 @@ from georelay.ground.ground import Ground
 from georelay.ground.pairs import radii
 from georelay.ground.shapes import bounds_around, project_parts
 from georelay.ground.survey import Survey, Unsurveyed
-from georelay.inputs.columns import clutter_heights
+from georelay.inputs.clutter_heights import clutter_heights
 from georelay.links.radio_paths import paths_of
 from georelay.model.calibration import LEAST_PAIRS, Calibration, Correction
 from georelay.model.inputs import Inputs
@@ -28,7 +28,7 @@ from georelay.survey.far_candidates import MAX_RANGES_ACROSS, far_candidates
 from georelay.survey.land_cover import land_cover_under
 from georelay.survey.link_model import ScaledModel, link_model, with_candidates_masts
 from georelay.survey.new_nodes import NewNodes, mounts, new_masts
-from georelay.survey.rasters import RASTER_ROOM, Window, read_rasters
+from georelay.survey.rasters import RASTER_ROOM, Window, downloads_for, read_rasters
 from georelay.survey.readings import readings_of
 from georelay.terrain.clutter import Clutter
 from georelay.terrain.surroundings import Surroundings
@@ -151,6 +151,8 @@ def _within_room(
         is_within_core = ((points >= core[:2]) & (points <= core[2:])).all()
         bounds = core if is_within_core else bounds_around(frame, points, RASTER_ROOM)
     window = Window(frame, bounds, core)
+    downloads = downloads_for(inputs, window, world)
+    inputs = inputs.with_files(downloads)
     rasters = read_rasters(inputs, settings, window, xy, model.links.fresnel_frequency)
     cover, cover_paths = land_cover_under(window, inputs, settings, xy)
     clutter = rasters.clutter
@@ -174,7 +176,8 @@ def _within_room(
         gateway_candidates=gateway_candidates,
     )
     ground = with_candidates_masts(ground, inputs, settings.columns)
-    return Survey(ground, zones, area, candidates, gateway_candidates, rasters.paths + cover_paths, rasters.relief)
+    paths = rasters.paths + cover_paths
+    return Survey(ground, zones, area, candidates, gateway_candidates, paths, rasters.relief, downloads)
 
 
 def _check_extent(xy: Floats, frame: Frame, limits: LinkLimits) -> None:

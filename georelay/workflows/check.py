@@ -7,7 +7,7 @@ from typing import Any
 from geopandas import GeoDataFrame
 
 from georelay.diagnosis import refusals
-from georelay.diagnosis.doubts import warn_of_bare_ground, warn_of_idle_options
+from georelay.diagnosis.doubts import warn_of_a_surface_model, warn_of_bare_ground, warn_of_idle_options
 from georelay.diagnosis.radio_rules import warn_of_broken_rules
 from georelay.errors import warn
 from georelay.inputs.columns import recorded_served
@@ -68,6 +68,7 @@ def _placed(inputs: Inputs, relays: GeoDataFrame, settings: Settings, watch: Wat
         settings.columns, relays, *inputs.fixed_layers, inputs.candidates, inputs.gateway_candidates
     )
     warn_of_idle_options(inputs, settings)
+    warn_of_a_surface_model(inputs, settings)
     warn_of_bare_ground(settings.limits_over(inputs), to_gateways=inputs.gateways is not None)
     served = recorded_served(inputs.sites, skip_unreachable=settings.skip_unreachable)
     if settings.skip_unreachable and served is None:

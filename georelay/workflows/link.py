@@ -9,7 +9,7 @@ import pandas as pd
 from geopandas import GeoDataFrame
 
 from georelay.diagnosis import refusals
-from georelay.diagnosis.doubts import warn_of_bare_ground
+from georelay.diagnosis.doubts import warn_of_a_surface_model, warn_of_bare_ground
 from georelay.errors import InputError, name_some
 from georelay.inputs.reader import Reader, as_list, read_settings
 from georelay.inputs.reprojection import in_crs_of
@@ -49,6 +49,7 @@ def judge_link(ends: tuple[Any, Any], given: Mapping[str, Any], reading: Mapping
         inputs = replace(inputs, existing=_with(inputs.existing, read_position(end, options)))
     pair, nodes = _ends_among(ends, inputs, new)
     refusals.refuse_missing_heights(settings.columns, new.relays, *inputs.fixed_layers, inputs.candidates)
+    warn_of_a_surface_model(inputs, settings)
     warn_of_bare_ground(settings.limits_over(inputs), to_gateways=False)
     with refusals.computing(watch):
         watch.report("Checking")

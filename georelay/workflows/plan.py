@@ -47,6 +47,7 @@ def plan_inputs(inputs: Inputs, settings: Settings, watch: Watch, *, is_final: b
     refusals.refuse_what_cannot_be_planned(inputs, settings)
     doubts.warn_of_idle_options(inputs, settings)
     if is_final:
+        doubts.warn_of_a_surface_model(inputs, settings)
         doubts.warn_of_bare_ground(settings.limits_over(inputs), to_gateways=inputs.gateways is not None)
     with refusals.computing(watch):
         try:

@@ -1,3 +1,4 @@
+import json
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -8,6 +9,7 @@ import pytest
 import shapely
 from geopandas import GeoDataFrame
 
+import georelay
 from georelay.errors import GeorelayWarning, InputError
 from georelay.io.read import (
     ReadOptions,
@@ -89,8 +91,16 @@ def test_format_1_opens_for_ever(engine):
 def test_the_dem_is_found_after_a_move(saved, tmp_path):
     moved = saved.parent.rename(tmp_path / "moved")
     assert read_saved_plan(moved / "plan.gpkg").dem == str(moved / "dem.tif")
-    moved.rename(saved.parent)
-    assert read_saved_plan(saved.rename(tmp_path / "alone.gpkg")).dem == str(saved.parent / "dem.tif")
+    assert str(tmp_path).encode() not in (moved / "plan.gpkg").read_bytes()
+
+
+def test_a_plan_that_is_moved_alone_asks_for_its_dem_unless_it_has_the_full_path(saved, tmp_path):
+    alone = saved.rename(tmp_path / "alone.gpkg")
+    with pytest.raises(InputError, match=r"dem.tif, which does not exist. Put that file there, or beside the plan"):
+        georelay.check(alone)
+    as_released = json.dumps(["dem.tif", (saved.parent / "dem.tif").as_posix()])
+    sql(alone, f"UPDATE georelay_plan SET value = '{as_released}' WHERE key = 'dem'")
+    assert read_saved_plan(alone).dem == str(saved.parent / "dem.tif")
 
 
 def test_hand_edits(saved, engine):

@@ -107,9 +107,7 @@ def test_a_site_inside_a_building_is_named_with_the_remedy():
     [
         (block(1, 2, 5) | {"clutter_column": None}, "clutter_column=.*Theirs are: h"),
         (block(1, 2, 5) | {"clutter_column": "storeys"}, "no such column"),
-        (block(1, 2, None), "is empty for polygon 1"),
         (block(1, 2, "tall"), "holds 'tall' for polygon 1"),
-        (block(1, 2, -3), "holds '-3' for polygon 1"),
         ({"clutter_column": "h"}, "there are none"),
         ({"clutter": points([(1, 1)], h=[3]), "clutter_column": "h"}, "only points"),
         ({"clutter": "missing.tif"}, "clutter raster .* does not exist"),

@@ -7,7 +7,7 @@ from georelay.io.read.no_fix import is_beside_zero
 from georelay.io.read.outliers import warn_if_far
 from georelay.io.read.radio import read_radio
 from georelay.io.read.raster.dem import raster_files
-from georelay.io.read.raster.files import is_folder_of_tiles, is_raster
+from georelay.io.read.raster.files import is_folder_of_tiles, is_raster, without_side_rasters
 from georelay.io.read.request import Layer, ReadOptions
 from georelay.io.read.roles import (
     read_area,
@@ -47,4 +47,5 @@ __all__ = [
     "read_zones",
     "saved_metric",
     "warn_if_far",
+    "without_side_rasters",
 ]

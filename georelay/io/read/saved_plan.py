@@ -150,7 +150,8 @@ def _rules(record: dict[str, Any], radio_name: str) -> ProtocolRules:
 
 def _raster(plan: Path, recorded: list[str]) -> str | None:
     paths = [plan.resolve().parent / path for path in recorded]
-    return os.path.normpath(next((path for path in paths if path.exists()), paths[-1])) if paths else None
+    beside = [plan.resolve().with_name(path.name) for path in paths[:1]]  # as when both came by mail
+    return os.path.normpath(next((path for path in (*paths, *beside) if path.exists()), paths[-1])) if paths else None
 
 
 def _tiles(plan: Path, recorded: list[list[str]]) -> tuple[str, ...]:

@@ -14,6 +14,7 @@ from georelay.io import engines, geopackage, sidecars
 from georelay.io.geopackage import MAIN_LAYERS
 from georelay.io.read import ReadOptions
 from georelay.io.write import geojson, saved_plan, shapefile
+from georelay.io.write.kept_downloads import kept_beside, stage_downloads
 from georelay.io.write.staging import Stage, refuse_if_in_use
 from georelay.model.layers import PlanLayers
 from georelay.support.messages import compose
@@ -64,8 +65,11 @@ def write_outputs(
         for path in outputs:
             for layer, target in _targets(path, gateways).items():
                 with writing(target):
-                    _stage(stage, layers, layer, target, engine)
-                written.append(target)
+                    if target.suffix.lower() == ".gpkg":
+                        written += _stage_saved_plan(stage, layers, target, engine)
+                    else:
+                        _stage(stage, layers, layer, target, engine)
+                        written.append(target)
             if overwrite and not gateways:
                 with writing(path):
                     for stale in _stale_gateway_files(path, inputs):
@@ -98,6 +102,13 @@ def write_findings(
         stage.put(new, target)
         stage.commit()
     return target
+
+
+def _stage_saved_plan(stage: Stage, layers: PlanLayers, target: Path, engine: str) -> list[Path]:
+    kept = kept_beside(layers, target)
+    _stage(stage, layers.with_files({raster: str(file) for raster, file in kept.items()}), "", target, engine)
+    stage_downloads(stage, kept, target)
+    return [target, *(file if target.is_symlink() else target.with_name(file.name) for file in kept.values())]
 
 
 def _stage(stage: Stage, layers: PlanLayers, layer: str, target: Path, engine: str) -> None:

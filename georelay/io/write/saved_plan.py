@@ -176,10 +176,10 @@ def _copied(target: Path, path: Path) -> bool:
 
 
 def _raster_paths(raster: str | None, target: Path) -> list[str]:
-    """Relative to the plan, for a folder that is moved as a whole; then absolute, for a plan that is moved alone."""
+    """Plans are sent to others, so the path is absolute only on another drive. Older plans list both."""
     if raster is None:
         return []
-    paths = [Path(raster).resolve()]
-    with suppress(ValueError):  # on another drive
-        paths.insert(0, Path(os.path.relpath(paths[0], target.resolve().parent)))
-    return [path.as_posix() for path in paths]
+    path = Path(raster).resolve()
+    with suppress(ValueError):
+        path = Path(os.path.relpath(path, target.resolve().parent))
+    return [path.as_posix()]

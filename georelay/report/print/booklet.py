@@ -20,7 +20,7 @@ from georelay.report.print import fonts
 from georelay.report.print.listing import link_pages, relay_pages, site_pages, trial_pages
 from georelay.report.print.map_pages import MapPages
 from georelay.report.print.page import MARGIN, Page, house_style, write
-from georelay.report.print.pen import FAINT, Pen, shorten, text_width
+from georelay.report.print.pen import FAINT, Pen, shorten, text_width, wrap
 from georelay.report.print.profiles import profile_pages
 from georelay.report.print.sheets import detail_sheets, whole_plan
 from georelay.report.radio_text import margin_notes, quoted_names
@@ -31,6 +31,7 @@ from georelay.support.messages import compose
 
 _MOST_SITES = 2000  # above this, only the sites that a crew looks for are listed
 _MOST_WEAK_LINKS = 200
+_SMALL_PRINT = 4.5  # points
 _PART_OF_THE_SITES = (
     "Listed here are the sites that are left out, and those that the schedule names. An .xlsx of the plan lists all."
 )
@@ -48,7 +49,9 @@ def write_pdf(layers: PlanLayers, path: Path) -> None:
     metadata = {"Title": title, "Creator": f"georelay {__version__}", "CreationDate": None}
     with house_style(), path.open("wb") as file, PdfPages(file, metadata=metadata) as pdf:
         for number, figure in enumerate(_pages(network, title, PAPERS[layers.paper]), start=1):
-            write(figure, partial(_footer, title=title, made=made, number=number, width=figure.get_figwidth() * 72))
+            width = figure.get_figwidth() * 72
+            write(figure, partial(_footer, title=title, made=made, number=number, width=width))
+            write(figure, partial(_credits, credits=layers.credits, width=width))
             pdf.savefig(figure)
 
 
@@ -126,3 +129,9 @@ def _footer(pen: Pen, *, title: str, made: str, number: int, width: float) -> No
     right = f"{made}     Page {number}"
     pen.text(MARGIN, 22, shorten(title, width - 2 * MARGIN - text_width(right, 7) - 20, 7), 7, colour=FAINT)
     pen.text(width - MARGIN, 22, right, 7, align=1, colour=FAINT)
+
+
+def _credits(pen: Pen, *, credits: list[str], width: float) -> None:
+    """On every page, since a crew takes single sheets."""
+    for number, line in enumerate(wrap(" ".join(credits), width - 2 * MARGIN, _SMALL_PRINT)):
+        pen.text(MARGIN, 15 - number * (_SMALL_PRINT + 0.5), line, _SMALL_PRINT, colour=FAINT)

@@ -50,6 +50,8 @@ def plot(layers: PlanLayers, ax: Axes | None) -> Axes:
     drawing = MapDrawing(content, size[0])
     _draw(ax, drawing, content.view_of(content.xy, np.array([size[0], max(size[1] - drawing.strip, 10)])))
     ax.set_title("\n".join(wrap(headline(layers), size[0], 9)), fontsize=9, loc="left", usetex=False)
+    if layers.credits:
+        ax.set_xlabel("\n".join(wrap(" ".join(layers.credits), size[0], 5)), fontsize=5, labelpad=1, usetex=False)
     return ax
 
 

@@ -356,7 +356,7 @@ function build() {
   map?.remove();
   const crs = tiled ? L.CRS.EPSG3857 : plan.flat ? flatPlane(plan.middle, plan.usualLink) : localPlane(plan.middle);
   map = L.map("map", { crs, preferCanvas: true, zoomSnap: 0.25, minZoom: -4, maxZoom: 24 });
-  map.attributionControl.setPrefix("Leaflet");
+  map.attributionControl.setPrefix("Leaflet").addAttribution(plan.credit);
   if (view) map.setView(...view);
   else showWholePlan();
   notify("");

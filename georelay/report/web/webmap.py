@@ -88,6 +88,7 @@ def _data(layers: PlanLayers) -> dict[str, Any]:
             "maxHops": layers.requirement.max_hops,
             "full": layers.requirement.full,
         },
+        "credit": "Data: Copernicus and ESA; see Notes" if layers.credits else "",
         "routeNote": " ".join(route_notes(layers)),
         "noSlackNote": NO_SLACK_NOTE,
         "backdrop": backdrop_data(content, np.array([lon, lat]), seam),

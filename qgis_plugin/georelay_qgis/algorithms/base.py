@@ -24,7 +24,7 @@ from ..engine.location import Engine, find_engine, set_up_fault
 from ..events import events, is_main_thread, layers_in_use
 from ..progress import Canceled, Meter
 from .job import Job
-from .option_types import MoreLayers, Option
+from .option_types import Download, MoreLayers, Option
 from .options import REQUIREMENT
 
 
@@ -97,7 +97,7 @@ class Algorithm(QgsProcessingAlgorithm):  # type: ignore[misc]
         known = dict.fromkeys((*REQUIREMENT, *self.OPTIONS))
         for flag in dict.fromkeys(option.flag for option in known):
             job.names[flag] = _name_of_flag(
-                job, [one for one in known if one.flag == flag and not isinstance(one, MoreLayers)]
+                job, [one for one in known if one.flag == flag and not isinstance(one, (MoreLayers, Download))]
             )
         with layers_in_use:
             return [word for option in self.OPTIONS for word in option.words(job)]

@@ -99,6 +99,16 @@ class MoreLayers(Option):
         return QgsProcessingParameterMultipleLayers(self.name, self.label, compat.SHAPES, optional=True)
 
 
+@dataclass(frozen=True)
+class Download(Option):
+    """A tick that adds public data to another parameter of the same flag."""
+
+    source: str = ""
+
+    def words(self, job: Job) -> list[str]:
+        return [self.flag, self.source] if job.is_ticked(self.name) else []
+
+
 class MoreTiles(MoreLayers):
     def _file(self, job: Job, layer: QgsMapLayer, number: int) -> Path:
         job.note_input(self.name, path := sources.raster_file(layer, "elevation tile"))

@@ -11,6 +11,7 @@ from .option_types import (
     Backdrop,
     Choice,
     Column,
+    Download,
     File,
     Files,
     Height,
@@ -80,11 +81,31 @@ _SECOND_FORMS = (
         spelled="--land-cover",
         hint="WorldCover or NLCD",
     ),
+    Download(
+        "DOWNLOAD_DEM",
+        "Download elevation",
+        "Fetch the 30 m Copernicus model round the sites, and keep it beside the plan. The server learns roughly "
+        "where they are. An elevation model that you give too comes first.",
+        advanced=False,
+        spelled="--dem",
+        hint="Copernicus, 30 m",
+        source="copernicus",
+    ),
+    Download(
+        "DOWNLOAD_LAND_COVER",
+        "Download land cover",
+        "Fetch ESA WorldCover round the sites, for a radio or a link budget, and keep it beside the plan. The server "
+        "learns roughly where they are.",
+        advanced=False,
+        spelled="--land-cover",
+        hint="ESA WorldCover, for a radio",
+        source="worldcover",
+    ),
 )
 # The order in the dialogs. An option that is not named here follows the last of its group.
 _ORDER = """
-    RELAYS RANGE RADIO ENVIRONMENT ZONES MORE_ZONES GATEWAYS MAX_HOPS K TOLERANCE DEM MORE_DEM LAND_COVER_RASTER
-    SITE_HEIGHT RELAY_HEIGHT
+    RELAYS RANGE RADIO ENVIRONMENT ZONES MORE_ZONES GATEWAYS MAX_HOPS K TOLERANCE DEM MORE_DEM DOWNLOAD_DEM
+    LAND_COVER_RASTER DOWNLOAD_LAND_COVER SITE_HEIGHT RELAY_HEIGHT
     CLEARANCE CLOSED_LINES EXISTING AREA CANDIDATES COST_COLUMN SEPARATION
     CONNECTIVITY FULL GATEWAYS_FAIL NO_FORWARDING FORWARDING_COLUMN SKIP_UNREACHABLE GATEWAY_COST GATEWAY_CANDIDATES
     RADIO_FILE LINK_BUDGET LINK_CHANCE FREQUENCY RELAY_RANGE GATEWAY_HEIGHT HEIGHT_COLUMN

@@ -14,6 +14,7 @@ from qgis.core import QgsProcessingException
 from ..progress import Meter
 from . import child
 from .location import Engine, needs_isolation
+from .proxy import proxy_variables
 from .wording import Parts, reword, worded
 
 # Of what is left of the bar.
@@ -54,7 +55,14 @@ def run_command(
 
     command = [str(engine.python), "-m", "georelay", *words, "--json", "--progress=lines"]
     try:
-        outcome = child.run(command, scratch, meter, on_message=on_message, isolated=needs_isolation(engine.python))
+        outcome = child.run(
+            command,
+            scratch,
+            meter,
+            on_message=on_message,
+            isolated=needs_isolation(engine.python),
+            variables=proxy_variables(),
+        )
     except OSError as error:
         raise QgsProcessingException(f"The georelay engine cannot start ({error}): {engine.remedy}.") from None
     for place, line in enumerate(outcome.messages):

@@ -20,7 +20,7 @@ def through_a_twin(path: Path) -> Iterator[Path]:
 
     The engine renames a new file over the old. Open layers would go on showing the old or, on Windows, forbid that.
     """
-    twin = path.with_name(f".georelay-{secrets.token_hex(4)}.gpkg")
+    twin = path.with_name(f".georelay-{secrets.token_hex(4)}-{path.name}")
     try:
         with closing(connect_to_read(path)) as watcher:
             version = watcher.execute("PRAGMA data_version").fetchone()

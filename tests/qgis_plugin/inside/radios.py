@@ -1,6 +1,8 @@
 """Cases for radios, antenna heights, clutter and field readings."""
 
 import math
+import os
+import shutil
 
 import processing
 from osgeo import gdal
@@ -13,6 +15,7 @@ from qgis.core import (
     QgsProject,
     QgsRasterLayer,
     QgsRasterRange,
+    QgsSettings,
     QgsVectorLayer,
 )
 from tools import LAKE, Log, X, Y, geometry, has, layer, legend, load, pairs, refusal, rows, run, with_defaults
@@ -224,7 +227,7 @@ def errors_name_the_radios_parameters(folder):
         ({"RADIO": PRESET, "RELAY_RANGE": 900}, "their own figures in a “Radio file”"),
         ({"RADIO": PRESET, "HEIGHT_COLUMN": "mast"}, "“Field of each node's antenna height” is “mast”, but no layer"),
         ({"CLUTTER": walls}, "“Clutter polygons” need heights. Choose the “Field of the clutter's heights”."),
-        ({"CLUTTER": walls, "CLUTTER_COLUMN": "h"}, "is empty for polygon 1"),
+        ({"CLUTTER": walls, "CLUTTER_COLUMN": "h"}, "holds 'tall' for polygon 1"),
         ({"CLUTTER": walls, "CLUTTER_RASTER": str(LAKE / "dem.tif")}, "and “Clutter raster” are both given"),
         ({"RADIO": PRESET, "MEASURED": walk}, "“walk”, row 1: no node is named 'S9'"),
         ({"MEASURED": layer("None", [], "walk", READING)}, "“walk” holds no readings"),
@@ -274,3 +277,41 @@ def land_cover_is_a_raster_or_polygons(folder):
     ]
     assert margins == [margins[0]] * 3, margins
     assert not _check(**given, ENVIRONMENT=4, LINK_CHANCE=99)["PASSED"]
+
+
+def one_tick_downloads_elevation_and_one_land_cover(folder):
+    for path, value, kind in (
+        ("copernicus-dem-30m/{0}/{0}.tif".format("Copernicus_DSM_COG_10_N47_00_E011_00_DEM"), 640, gdal.GDT_Float32),
+        ("esa-worldcover/v200/2021/map/ESA_WorldCover_10m_2021_v200_N45E009_Map.tif", 50, gdal.GDT_Byte),
+    ):
+        (folder / "tiles" / path).parent.mkdir(parents=True)
+        raster = gdal.GetDriverByName("GTiff").Create(str(folder / "tiles" / path), 100, 100, 1, kind)
+        raster.SetGeoTransform((11, 0.01, 0, 48, 0, -0.01))
+        raster.SetProjection("EPSG:4326")
+        raster.GetRasterBand(1).Fill(value)
+        del raster
+    os.environ.update(GEORELAY_TILES=str(folder / "tiles"), GEORELAY_CACHE=str(folder / "cache"))
+    sites = layer("Point", ["POINT(11.501 47.501)", "POINT(11.509 47.501)"], crs="EPSG:4326")
+    plan = str(folder / "plan.gpkg")
+    given = {"SITES": sites, "RADIO": PRESET, "RANGE": None, "K": 1, "EFFORT": 0, "PLAN": plan}
+    for _ in range(2):  # the second time, the plan is open
+        shown = load(None, DOWNLOAD_DEM=True, DOWNLOAD_LAND_COVER=True, **given)[1]
+        assert rows(shown["Relays"], "elevation_m") == [(640,)], rows(shown["Relays"], "elevation_m")
+        assert sorted(path.name[:15] for path in folder.glob("*.tif")) == ["plan_copernicus", "plan_worldcover"]
+    shutil.rmtree(folder / "tiles")
+    shutil.rmtree(folder / "cache")
+    assert run("check_plan", PLAN=plan)["PASSED"]
+
+
+def the_engine_gets_the_proxy_of_qgis(_):
+    from georelay_qgis.engine.proxy import proxy_variables
+
+    settings = QgsSettings()
+    assert proxy_variables() == {}
+    values = {"Enabled": True, "Type": "HttpProxy", "Host": "127.0.0.1", "Port": 3128, "User": "a@b", "Password": "c/d"}
+    try:
+        for key, value in values.items():
+            settings.setValue(f"proxy/proxy{key}", value)
+        assert proxy_variables()["https_proxy"] == "http://a%40b:c%2Fd@127.0.0.1:3128"
+    finally:
+        settings.remove("proxy")

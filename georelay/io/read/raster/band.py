@@ -3,26 +3,22 @@
 import math
 import re
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from pyproj import CRS
 
 from georelay.errors import InputError, warn
+from georelay.io.read.raster.units import NO_UNIT, SET_UNIT, named_factor, stated_unit, words_of
 from georelay.support.arrays import Floats
+from georelay.support.messages import compose
 
 _SAME_UNIT = 1e-4  # relative, so that the survey foot passes for the international one
-UNITS = (
-    (r"(us|u s) ?(survey )?(ft|foot|feet)|(ft|foot|feet) ?us|survey (ft|foot|feet)", 1200 / 3937),
-    (r"(international |intl )?(ft|foot|feet)", 0.3048),
-    (r"m|masl|mamsl|met(er|re)s?", 1.0),
-    (r"dm|decimet(er|re)s?", 0.1),
-    (r"cm|centimet(er|re)s?", 0.01),
-    (r"mm|millimet(er|re)s?", 0.001),
-    (r"km|kilomet(er|re)s?", 1000.0),
+_HEIGHTS_AS_COLOURS = (
+    " If its colours stand for heights, work those out with a raster calculator: R*256 + G + B/256 - 32768 for "
+    "Terrarium, or (R*65536 + G*256 + B)/10 - 10000 for Terrain-RGB."
 )
-NO_UNIT = ("", "none", "unknown", "unspecified", "undefined")
-SET_UNIT = "gdal_edit.py -units ft (or m)"
 _PLACE_IN_MOSAIC = re.compile(r'<DstRect xOff="(.+?)" yOff="(.+?)" xSize="(.+?)" ySize="(.+?)"')
 
 Window = tuple[tuple[int, int], tuple[int, int]]  # rows, then columns
@@ -37,7 +33,7 @@ class Band:
     @classmethod
     def of(cls, raster: Any, name: str, crs: CRS | None) -> "Band":
         _check_bands(raster, name)
-        unit = _metres_per_unit(raster.units[0], name, crs)
+        unit = _metres_per_unit(stated_unit(raster, name), name, crs)
         return cls(raster, raster.scales[0] * unit, raster.offsets[0] * unit)
 
     @property
@@ -79,11 +75,21 @@ class Band:
 def _check_bands(raster: Any, name: str) -> None:
     meanings = [meaning.name for meaning in raster.colorinterp]
     is_byte = raster.dtypes[0] == "uint8"
-    is_picture = {"red", "green", "blue"} <= set(meanings) or (is_byte and (raster.count > 2 or "palette" in meanings))
+    is_picture = {"red", "green", "blue"} <= set(meanings) or (is_byte and raster.count > 2)
+    if is_byte and "palette" in meanings:
+        raise InputError(
+            compose(
+                "{name} is a colour image or a map of classes, and holds no heights. Give land cover as "
+                "{land_cover=}. For heights, give a raster whose cells are heights; in QGIS, export the layer as raw "
+                "data, not as a rendered image.",
+                name=name,
+            )
+        )
     if is_picture or raster.dtypes[0].startswith("complex"):
         raise InputError(
             f"{name} is {'a colour' if is_picture else 'a radar'} image, not an elevation model. Give a raster whose "
             "cells are heights; in QGIS, export the layer as raw data, not as a rendered image."
+            + (_HEIGHTS_AS_COLOURS if is_picture else "")
         )
     if len(meanings) - meanings.count("alpha") > 1:
         warn(f"{name} has {raster.count} bands. The first is taken as the heights.")
@@ -94,17 +100,19 @@ def _metres_per_unit(band_unit: str | None, name: str, crs: CRS | None) -> float
     axes = crs.axis_info if crs else []
     vertical = next((axis for axis in axes if axis.direction in ("up", "down")), None)
     sign = -1 if vertical and vertical.direction == "down" else 1
-    words = " ".join(re.findall(r"[^\W\d_]+", (band_unit or "").lower()))
+    words = words_of(band_unit or "")
     if vertical and (words in NO_UNIT or band_unit == vertical.unit_name):
         return sign * float(vertical.unit_conversion_factor)
     if words in NO_UNIT:
-        if crs and crs.is_projected and axes[0].unit_conversion_factor != 1:
+        if {"ft", "feet", "ftus"} & set(words_of(Path(name).name).split()):
+            warn(f"{name} is named as if in feet, but states no unit. It is read as metres; see {SET_UNIT}.")
+        elif crs and crs.is_projected and axes[0].unit_conversion_factor != 1:
             warn(
                 f"{name} names no unit for its heights, so they are taken as metres, although its grid's unit is the "
                 f"{axes[0].unit_name}. Say which is right with {SET_UNIT}."
             )
         return 1.0
-    factor = _named_factor(words)
+    factor = named_factor(words)
     is_rate = "/" in (band_unit or "")  # as m/s is
     if factor is None or is_rate:
         raise InputError(
@@ -114,11 +122,3 @@ def _metres_per_unit(band_unit: str | None, name: str, crs: CRS | None) -> float
     if vertical and not math.isclose(factor, vertical.unit_conversion_factor, rel_tol=_SAME_UNIT):
         warn(f"{name} gives its heights in {band_unit!r}, but its CRS says {vertical.unit_name!r}. The first is used.")
     return sign * factor
-
-
-def _named_factor(words: str) -> float | None:
-    """Words may follow the unit, as in "metres above sea level"."""
-    for pattern, factor in UNITS:
-        if re.match(rf"({pattern})\b", words):
-            return factor
-    return None

@@ -5,7 +5,7 @@ import os
 import re
 import sqlite3
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,11 @@ from georelay.model.raster_endings import LOOSE_RASTERS, RASTERS, ZIPPED_RASTERS
 
 _HGT = re.compile(r"(?i)\.hgt\b[^.]*(\.gz)?$")  # a browser numbers a second download before either dot
 _HGT_CORNER = re.compile(r"(?i)([ns]\d\d)[\W_]?([ew]\d{3})")
+# In the names that Copernicus, ALOS, ASTER, NASADEM, ArcticDEM, WorldCover and GIS programs give to such rasters.
+_SIDE_WORDS = {
+    *("auxfiles", "preview", "browse", "ql", "edm", "flm", "hem", "wbm", "acm", "msk", "stk", "num", "swb", "mask"),
+    *("matchtag", "bitmask", "datamask", "inputquality", "hillshade", "shaded", "shd", "hs", "slope", "aspect"),
+}
 _MOST_HGT_BYTES = 2 * 7201**2
 
 
@@ -49,6 +54,18 @@ def tiles_in(path: Path) -> list[Path]:
     return sorted(filter(_is_tile, seen)) or [path]
 
 
+def without_side_rasters(names: Sequence[str]) -> list[str]:
+    """Of the rasters in one folder or zip: a download has masks, errors and previews beside its data."""
+    if len(names) < 2:
+        return list(names)
+    folder = os.path.commonpath(names)
+    return [name for name in names if not is_side_raster(os.path.relpath(name, folder or "."))] or list(names)
+
+
+def is_side_raster(name: str) -> bool:
+    return not _SIDE_WORDS.isdisjoint(re.findall(r"[a-z]+", name.lower()))
+
+
 def _is_hidden(name: str) -> bool:
     return name.startswith((".", "__MACOSX"))
 
@@ -72,7 +89,7 @@ def members_of(file: Path) -> list[str]:
     if file.suffix.lower() != ".zip":
         return [""]
     if members := _zipped_rasters(file):
-        return members
+        return without_side_rasters(members)
     raise InputError(f"{file} holds no raster of a common format. Unpack it, and give the raster.")
 
 

@@ -1,14 +1,18 @@
 """Turn the numbers that rasters store into heights in metres."""
 
 import math
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from pyproj import CRS
 
-from georelay.errors import InputError, counted, warn
-from georelay.io.read.raster.band import SET_UNIT, Band, Window
+from georelay.errors import InputError, counted, name_some, warn
+from georelay.io.read.raster.band import Band, Window
+from georelay.io.read.raster.files import is_side_raster
+from georelay.io.read.raster.lookalikes import Values, warn_of_classes
+from georelay.io.read.raster.units import SET_UNIT
 from georelay.model.option_types import HIGHEST_LAND, LOWEST_LAND
 from georelay.support.arrays import Floats
 from georelay.support.messages import Words, by_front_end, compose
@@ -36,11 +40,14 @@ class HeightDecoder:
         self._gaps = 0
         self._zeros = 0
         self._lowest_other = math.inf
+        self._values = Values()
 
     def band_of(self, raster: Any, name: str, crs: CRS | None) -> Band:
         band = Band.of(raster, name, crs)
         if band.is_bytes and (band.scale, band.offset) == (1, 0) and not raster.units[0]:
             warn(f"{name} holds only the values 0 to 255, as a shaded relief picture does. They are taken as heights.")
+        elif is_side_raster(Path(name).name):
+            warn(f"{name} is named as a mask, a slope or a shaded relief is. Its values are taken as heights.")
         return band
 
     def read(self, band: Band, window: Window) -> Floats:
@@ -59,6 +66,7 @@ class HeightDecoder:
         self._gaps += band.count_gaps(window)
         if not band.declares_nodata:
             self._zeros += int(np.count_nonzero(heights == 0))
+        self._values.add(heights)
         others = np.isfinite(heights) & (heights != 0)
         self._lowest_other = float(heights.min(where=others, initial=self._lowest_other))
         return heights
@@ -75,6 +83,12 @@ class HeightDecoder:
                 f"Around the sites, the elevation model {self.name} holds only {held}. "
                 "Give one that covers them, or check its CRS, scale and unit."
             )
+        if self._values.are_fractions:
+            warn(
+                f"All of {self.name} lies from -1 to 1, as a shaded relief or a map of errors does. Unless the ground "
+                "is that flat and low, give the raster of its heights."
+            )
+        warn_of_classes(self._values, self.name)
         heights[heights == NODATA] = np.nan if self._nodata_height is None else self._nodata_height
         if self._left_out:
             sea: Words = ""
@@ -125,11 +139,28 @@ class ClutterDecoder(HeightDecoder):
 
     def finish(self, heights: NDArray[np.float32]) -> None:
         np.fmax(heights, 0, out=heights)
+        warn_of_classes(self._values, self.name)
+        if codes := self._values.codes:
+            heights[np.isin(heights, codes)] = 0
+            warn(
+                f"{self.name} has cells of {name_some([f'{code:g}' for code in codes])}, far above all its trees. "
+                "They are taken as codes for water, snow or no data, as forest maps have them, and so as bare ground."
+            )
         usual = float(np.median(heights[heights > 0])) if heights.any() else 0.0
         if usual > TALLEST_USUAL_CLUTTER:
             raise InputError(
-                f"Half of the clutter in {self.name} is over {usual:,.0f} m high, so these look like heights above "
-                "the sea, or in another unit. Give heights above the ground: a surface model less the elevation model."
+                compose(
+                    "Half of the clutter in {name} is over {usual:,.0f} m high, so these look like heights above the "
+                    "sea, or in another unit. Give heights above the ground: a surface model less the elevation "
+                    "model. If they are classes, see {land_cover=}.",
+                    name=self.name,
+                    usual=usual,
+                )
+            )
+        if self._values.never_reach_the_ground and heights.all():
+            warn(
+                f"{self.name} is nowhere under {self._values.least:.3g} m, not even on roads or water. If it is a "
+                "surface model, with heights above the sea, subtract the elevation model from it."
             )
         if self._left_out:
             warn(
