@@ -108,7 +108,7 @@ def test_what_may_be_no_ground_is_warned_of(tmp_path, name, cells, message):
 
 def test_heights_as_colours_are_refused_with_their_formula(tmp_path):
     picture = write_raster(tmp_path / "dem.tif", np.full((3, *SHAPE), 130, np.uint8), GRID, None)
-    with pytest.raises(InputError, match="Terrarium.*Terrain-RGB"):
+    with pytest.raises(InputError, match=r"Terrarium.*Terrain-RGB"):
         ground(picture)
 
 
@@ -149,8 +149,8 @@ def test_a_surface_model_of_low_country_is_no_clutter(tmp_path):
     )
     with pytest.warns(GeorelayWarning, match="nowhere under .* surface model"):
         link(clutter=dsm)
-    with pytest.raises(InputError, match="looks like a surface model"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    warnings.filterwarnings("ignore", ".*nowhere under")
+    with pytest.raises(InputError, match="looks like a surface model"):
         link(clutter=dsm, dem=dem)
     assert link(
         clutter=drawing_raster(tmp_path / "above.tif", surface - earth, left=-200, bottom=-200), dem=dem

@@ -213,7 +213,8 @@ def an_edited_export_keeps_the_radio_clutter_and_readings(folder):
 
 
 def errors_name_the_radios_parameters(folder):
-    sites, walls = layer("Point", [(0, 0), (400, 0)]), layer("Polygon", [_wall(100)], fields="&field=h:double")
+    sites = layer("Point", [(0, 0), (400, 0)])
+    walls = layer("Polygon", [_wall(100)], fields="&field=h:string", values=[["tall"]])
     walk, file = layer("None", [""], "walk", READING, [["S1", "S9", -90, NULL]]), _radio_file(folder)
     (folder / "bad.toml").write_text("power_dbm = 14 dBm")
     either, budget = "“Radio preset” or “Radio file”", {"LINK_BUDGET": 120, "FREQUENCY": 868}
