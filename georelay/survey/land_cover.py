@@ -18,7 +18,7 @@ from georelay.model.settings import Settings
 from georelay.radio.cover_along import codes_at
 from georelay.support.arrays import Floats
 from georelay.support.messages import compose
-from georelay.survey.rasters import RASTER_ROOM, Window, lay_raster
+from georelay.survey.rasters import Window, lay_raster
 from georelay.terrain.raster import build_terrain
 from georelay.terrain.surface import FLAT, Terrain
 
@@ -49,7 +49,7 @@ def _of_polygons(window: Window, layer: GeoDataFrame, column: str | None, sites:
     codes = cover_codes(layer, column)
     unit = window.frame.radio_range
     side = _FINEST_CELL / unit
-    while np.prod((np.ptp(sites, axis=0) + 2 * RASTER_ROOM) / side) > _MOST_CELLS:
+    while np.prod((np.ptp(sites, axis=0) + 2 * window.room) / side) > _MOST_CELLS:
         side *= 2
     corner = np.floor(np.array(window.bounds[:2]) / side) * side
     columns, rows = (math.ceil(length / side) + 1 for length in np.array(window.bounds[2:]) - corner)

@@ -20,6 +20,8 @@ from georelay.support.messages import compose
 from georelay.survey.new_nodes import candidate_masts
 from georelay.terrain.surroundings import Surroundings
 
+_MOST_OPEN_REACH = 10.0  # so that the rasters lie within the usual room
+
 
 @dataclass(frozen=True)
 class ScaledModel:
@@ -58,6 +60,9 @@ def link_model(inputs: Inputs, settings: Settings, added_masts: Floats, correcti
         tallest = np.nanmax(np.concatenate([usual, model.masts, added_masts, *on_candidates]), keepdims=True)
         longest = model.best_level_reach(tallest, tallest)
     unit = float(level.max())
+    if inputs.dem is not None:
+        in_the_open = model.open_level_reach(usual[:, None], usual).max()
+        model = replace(model, open_reach=float(np.clip(in_the_open / unit, 1, _MOST_OPEN_REACH)))
     return ScaledModel(replace(model, ranges=longest / unit, surroundings=Surroundings(unit)), level / unit)
 
 

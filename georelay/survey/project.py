@@ -93,7 +93,7 @@ def _survey(
     _check_extent(xy, frame, settings.limits)
     if not most_far:
         return _within_room(inputs, settings, frame, model, world, xy, xy[:0, :2], room)
-    box = bounds_around(frame, xy, RASTER_ROOM if inputs.has_raster else room)
+    box = bounds_around(frame, xy, RASTER_ROOM * model.links.open_reach if inputs.has_raster else room)
     requirement = settings.requirement(to_gateways=inputs.gateways is not None)
     far = far_candidates(inputs, requirement, frame, xy, box, model.links.max_reach)
     count = min(most_far, len(far.xy))
@@ -146,11 +146,12 @@ def _within_room(
     area = None if inputs.area is None else projected(inputs.area)[0]
     candidates = projected_candidates(inputs.candidates)
     gateway_candidates = projected_candidates(inputs.gateway_candidates)
-    core = bounds_around(frame, xy[: len(world)], RASTER_ROOM)
+    raster_room = RASTER_ROOM * model.links.open_reach
+    core = bounds_around(frame, xy[: len(world)], raster_room)
     if inputs.has_raster:
         is_within_core = ((points >= core[:2]) & (points <= core[2:])).all()
-        bounds = core if is_within_core else bounds_around(frame, points, RASTER_ROOM)
-    window = Window(frame, bounds, core)
+        bounds = core if is_within_core else bounds_around(frame, points, raster_room)
+    window = Window(frame, bounds, core, raster_room)
     downloads = downloads_for(inputs, window, world)
     inputs = inputs.with_files(downloads)
     rasters = read_rasters(inputs, settings, window, xy, model.links.fresnel_frequency)

@@ -32,6 +32,7 @@ class Window:
     frame: Frame
     bounds: Bounds
     core: Bounds  # the part that every survey of these fixed nodes reads
+    room: float  # by which that reaches beyond them
 
 
 @dataclass(frozen=True)

@@ -148,6 +148,11 @@ class TestTheServer:
         assert (fetched()[0] == 0).any()
         assert server.requests == []
 
+    def test_the_open_sea_is_sea_but_not_for_ever(self, server, tmp_path):
+        with pytest.warns(GeorelayWarning, match="taken as sea"):
+            assert not fetched()[0].any()
+        assert not (tmp_path / "cache" / "tiles").exists()
+
     def test_a_server_that_knows_no_ranges_will_do(self, tiles, server):
         four_tiles(tiles)
         server.knows_ranges = False
@@ -329,7 +334,9 @@ class TestAPlan:
         with pytest.raises(InputError, match=message):
             georelay.check(SITES, radio_range=2000, **options)
 
-    def test_a_mirror_that_does_not_exist_is_no_sea(self, monkeypatch, tmp_path):
+    def test_a_mirror_that_is_empty_or_does_not_exist_is_no_sea(self, monkeypatch, tmp_path):
+        with pytest.raises(InputError, match="has no tile"):
+            georelay.check(SITES, radio_range=2000, dem="copernicus")
         monkeypatch.setenv("GEORELAY_TILES", str(tmp_path / "lost"))
         with pytest.raises(InputError, match="no folder and no http"):
             georelay.check(SITES, radio_range=2000, dem="copernicus")

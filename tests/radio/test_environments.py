@@ -198,6 +198,15 @@ def test_a_wide_plain_takes_about_as_many_relays_with_a_raster_as_without(tmp_pa
     assert level <= flat_plan(sites, None, **options, **{ground: raster}).relay_count <= level + 2
 
 
+@pytest.mark.slow
+def test_a_hill_beyond_the_reach_in_a_town_is_still_found(tmp_path):
+    x, y = np.meshgrid(np.arange(-4000, 10_001, 100), np.arange(-4000, 10_001, 100))
+    dem = drawing_raster(tmp_path / "hill.tif", (600 - np.hypot(x - 3000, y - 4500) / 2).clip(0), 100.0, -4000, -4000)
+    options = {"k": 1, "link_budget": 145, "frequency": 868, "environment": "urban", "relay_height": 2}
+    level = flat_plan([(0, 0), (6000, 0)], None, **options).relay_count
+    assert flat_plan([(0, 0), (6000, 0)], None, dem=dem, **options).relay_count < level / 2
+
+
 def format_of(path):
     with closing(sqlite3.connect(path)) as database:
         return int(database.execute("SELECT value FROM georelay_plan WHERE key = 'format_version'").fetchone()[0])

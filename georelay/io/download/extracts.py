@@ -133,7 +133,9 @@ def _tiles(source: Source, store: Folder | Server, grid: Grid, halvings: int) ->
         report_progress(f"Looking up {source.title}", number / len(corners))
         tiles.append(_tile(source, store, west, south, halvings))
     on_land = [tile for tile in tiles if tile.layout is not None]
-    if not on_land:
+    if on_land:
+        store.confirm_the_missing(on_land[0].address)
+    elif not store.has_the_data(tiles[0].address):
         raise InputError(
             compose(
                 "{place} has no tile of {title} for this ground, such as {name}. If all of it is sea, or is not "
@@ -144,7 +146,6 @@ def _tiles(source: Source, store: Folder | Server, grid: Grid, halvings: int) ->
                 option=keyword(source.option),
             )
         )
-    store.confirm_the_missing(on_land[0].address)
     return tiles
 
 
@@ -184,7 +185,7 @@ def _joined(source: Source, store: Folder | Server, grid: Grid, tiles: list[_Til
 
     for tile, part in parts.items():
         part.lay(partial(block, tile), cells)
-    if is_continuous:
+    if is_continuous and parts:
         coarsest = max(max(tile.layout.cell_width, tile.layout.cell_height) for tile in tiles if tile.layout)
         close_seams(grid, cells, 2 * coarsest)
     return cells

@@ -35,7 +35,10 @@ class _PassingFault(DownloadFault):
 
 
 class NoSuchFile(Exception):
-    """The server itself has said so."""
+    """The answer was 404."""
+
+    def __init__(self, *, is_from_s3: bool) -> None:
+        self.is_from_s3 = is_from_s3  # in words that no login page has
 
 
 class RemoteFile:
@@ -91,9 +94,12 @@ class RemoteFile:
         if error.code != 404 or error.url != self._url or self.size >= 0:
             return DownloadFault(answer)
         try:
-            return DownloadFault("the server has no such data") if b"NoSuchBucket" in error.read(4096) else NoSuchFile()
+            body = error.read(_LEAST_RANGE)
         except (OSError, http.client.HTTPException):
             return _PassingFault("the reply was cut short")
+        if b"NoSuchBucket" in body:
+            return DownloadFault("the server has no such data")
+        return NoSuchFile(is_from_s3=b"<Code>NoSuchKey</Code>" in body)
 
     def _checked(self, reply: Any, body: bytes, start: int, stop: int) -> tuple[int, bytes]:
         if match := re.fullmatch(r"bytes (\d+)-\d+/(\d+)", reply.headers.get("Content-Range", "")):

@@ -1,7 +1,8 @@
 """Where tiles come from: their publisher's server, a mirror, or a folder.
 
 Cells are cached only once they have been decoded, so nothing but data gets into the cache. A missing tile means sea,
-and a network that wants a login may answer 404 to everything. So a server is believed only if it also has a real tile.
+and a network that wants a login may answer 404 to everything. So a server is believed only if it also has a real tile, or
+answers as S3 does, and only in the first case is that remembered.
 """
 
 import hashlib
@@ -81,6 +82,10 @@ class Folder:
     def confirm_the_missing(self, present: Address) -> None:
         pass
 
+    def has_the_data(self, address: Address) -> bool:
+        """Whether to believe that ground with no tile at all is sea."""
+        return (self._path / address.bucket).is_dir()
+
     @contextmanager
     def _opened(self, address: Address, level: int) -> Iterator[Any]:
         import rasterio
@@ -99,6 +104,7 @@ class Server:
         self._cache = cache_folder() / "tiles" / own
         self._open: dict[Address, RemoteFile] = {}
         self._has_given_a_tile = False
+        self._answers_as_s3 = True
         self._said_missing: list[Address] = []
 
     def place_of(self, address: Address) -> str:
@@ -112,8 +118,9 @@ class Server:
         try:
             with self._file(address).as_raster(**_at(level)) as raster:
                 layout = Layout.of(raster)
-        except NoSuchFile:
+        except NoSuchFile as answer:
             self._said_missing.append(address)
+            self._answers_as_s3 &= answer.is_from_s3
             return None
         _keep_text(path, json.dumps(vars(layout)))
         return layout
@@ -136,6 +143,9 @@ class Server:
             self._known_file(present)
         for address in self._said_missing:
             _keep_text(self._cache / address.name / "0.json", "null")
+
+    def has_the_data(self, address: Address) -> bool:
+        return self._answers_as_s3
 
     def _known_file(self, address: Address) -> RemoteFile:
         try:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from georelay.model.environment import BARE, ENVIRONMENTS
+from georelay.model.environment import BARE, ENVIRONMENTS, OPEN
 from georelay.model.link_limits import LinkLimits
 from georelay.radio.cover_along import cover_along
 from georelay.radio.excess import excess_loss, level_excess
@@ -29,6 +29,9 @@ class EnvironmentModel(LossModel):
 
     def best_level_reach(self, a_masts: Floats, b_masts: Floats) -> Floats:
         return self._reach_in(BARE if self.limits.has_land_cover else self._environment, a_masts, b_masts)
+
+    def open_level_reach(self, a_masts: Floats, b_masts: Floats) -> Floats:
+        return self._reach_in(OPEN, a_masts, b_masts)
 
     def _reach_in(self, environment: str, a_masts: Floats, b_masts: Floats) -> Floats:
         def extra_loss(lengths: Floats, a: Floats, b: Floats) -> Floats:

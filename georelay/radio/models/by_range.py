@@ -35,6 +35,7 @@ class LinkModel:
     correction: Correction = field(default_factory=Correction)  # fitted to the readings
     has_gateways: bool = False  # if not, the tables have a relay's figures in a gateway's place
     has_own_masts: bool = False
+    open_reach: float = 1.0  # in the frame's unit: how far out a hill may be of use goes by this
     masts_on_spots: Mapping[int, Callable[[Floats], Floats]] = field(default_factory=dict)  # by device
 
     @classmethod
@@ -54,6 +55,10 @@ class LinkModel:
 
     def best_level_reach(self, a_masts: Floats, b_masts: Floats) -> Floats:
         """The same where the land cover is kindest."""
+        return self.level_reach(a_masts, b_masts)
+
+    def open_level_reach(self, a_masts: Floats, b_masts: Floats) -> Floats:
+        """The same with no trees or buildings, as a link from a hill has little of them."""
         return self.level_reach(a_masts, b_masts)
 
     def summit_reach(self) -> Floats:

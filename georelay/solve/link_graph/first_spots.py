@@ -32,6 +32,7 @@ _MOST_CHAINS_BESIDE = 200
 _SECONDS_FOR_A_SAMPLE = 30.0
 _LEAST_SHARE = 0.15
 _HAIR = 1e-6  # of a separation
+_ROOM_FOR_HILLS = 3  # reaches in the open, at most
 WIDEST_ROOM = 24  # cells round the fixed nodes. At this room, every candidate is sampled too
 
 
@@ -106,8 +107,9 @@ def cells_to_sample(problem: Problem, room: int) -> Ints:
     ground = problem.ground
     fixed = problem.ground.fixed
     hops = problem.requirement.max_hops
-    low = np.floor(fixed.min(axis=0)) - room
-    high = np.floor(fixed.max(axis=0)) + room + 1
+    margin = max(room, round(min(room, _ROOM_FOR_HILLS) * ground.links.open_reach))
+    low = np.floor(fixed.min(axis=0)) - margin
+    high = np.floor(fixed.max(axis=0)) + margin + 1
     if (high - low).prod() <= _MOST_CELLS:
         cells = low.astype(np.int64) + np.indices((high - low).astype(int).tolist()).reshape(2, -1).T
     elif ground.rules.on_spots:
