@@ -58,6 +58,9 @@ def survey(
         ground = ground.knowing(new.coordinates(), len(new.gateways), new_masts(inputs, settings.columns, new))
         fit = _calibration(ground, readings, inputs.has_early_readings)
     surveyed = _survey(inputs, settings, room, most_far, new, fit.applied)
+    if surveyed.downloads:  # the first look may have had other cells, and the saved plan will have only these
+        again = survey(inputs.with_files(surveyed.downloads), settings, room=room, most_far=most_far, new=new)
+        return replace(again, downloads=surveyed.downloads)
     ground = replace(surveyed.ground, links=replace(surveyed.ground.links, readings=readings))
     return replace(surveyed, ground=ground, calibration=fit)
 

@@ -50,8 +50,8 @@ def downloads_for(inputs: Inputs, window: Window, world: Floats) -> dict[str, st
         return {}
     from georelay.io.download.extracts import extract
 
-    points = window.frame.to_world(lattice(window.bounds, BOX_SAMPLES))
-    return {name: extract(name, points, world) for name in names}
+    points, core = (window.frame.to_world(lattice(box, BOX_SAMPLES)) for box in (window.bounds, window.core))
+    return {name: extract(name, points, core, world) for name in names}
 
 
 def read_rasters(inputs: Inputs, settings: Settings, window: Window, xy: Floats, fresnel_mhz: float | None) -> Rasters:

@@ -5,6 +5,7 @@ import sys
 import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 import rasterio
 from deployments import points
@@ -54,7 +55,7 @@ def rough(longitudes, latitudes):
 def fetched(near=HERE, name="copernicus", half=0.02, node=None):
     """The cells, and the longitude and latitude of each."""
     window = np.add(near, [(-half, -half), (half, half)])
-    with rasterio.open(extract(name, window, np.array([node or near]))) as raster:
+    with rasterio.open(extract(name, window, window, np.array([node or near]))) as raster:
         grid = raster.transform
         longitudes = grid.c + (np.arange(raster.width) + 0.5) * grid.a
         latitudes = grid.f + (np.arange(raster.height) + 0.5) * grid.e
@@ -126,7 +127,7 @@ class TestJoining:
         with rasterio.open(write_cover(tiles, 9, 45, lambda x, y: 10), "r+") as raster:
             raster.build_overviews([2, 4], rasterio.enums.Resampling.mode)
         fine = fetched((10.5, 46.5), "worldcover")[1]
-        monkeypatch.setattr(extracts, "_MOST_CELLS_OF_COVER", 20_000_000)
+        monkeypatch.setattr(extracts, "_MOST_CELLS_OF_COVER", 100_000)
         classes, coarse, _ = fetched((10.5, 46.5), "worldcover")
         assert coarse[0, 1] - coarse[0, 0] == pytest.approx(2 * (fine[0, 1] - fine[0, 0]))
         assert (classes == 10).all()
@@ -234,7 +235,7 @@ class TestTheServer:
     def test_a_damaged_cache_is_fetched_again(self, tiles, server, tmp_path):
         four_tiles(tiles)
         first = fetched()[0]
-        for file in (tmp_path / "cache" / "tiles").rglob("0*"):
+        for file in (tmp_path / "cache" / "tiles").rglob("0*.*"):
             file.write_bytes(file.read_bytes()[:40])
         np.testing.assert_array_equal(fetched()[0], first)
 
@@ -292,6 +293,15 @@ class TestAPlan:
         assert georelay.check(again)
         assert all(credit in page.read_text(encoding="utf-8") for credit in ("© DLR e.V.", "© ESA WorldCover"))
         assert server.requests == []
+
+    def test_its_fit_to_readings_is_that_of_the_files_that_it_keeps(self, tiles, tmp_path):
+        four_tiles(tiles, heights=rough)
+        sites = points([(10.99, 46.995), (10.993, 46.996), (10.995, 46.993), (10.997, 46.998)], 4326)
+        readings = pd.DataFrame({"from_node": "S1", "to_node": ["S2", "S3", "S4"], "measured_loss_db": [118, 121, 124]})
+        plan = georelay.plan(sites, dem="copernicus", environment="open", measured=readings, **self.OPTIONS)
+        saved, _ = plan.write(tmp_path / "plan.gpkg")
+        assert plan.to_dict()["calibration"]["fitted"]
+        assert georelay.load(saved).to_dict()["calibration"] == plan.to_dict()["calibration"]
 
     def test_a_replaced_plan_takes_its_files_along_unless_a_copy_needs_them(self, tiles, tmp_path):
         four_tiles(tiles)

@@ -199,12 +199,12 @@ def test_a_wide_plain_takes_about_as_many_relays_with_a_raster_as_without(tmp_pa
 
 
 @pytest.mark.slow
-def test_a_hill_beyond_the_reach_in_a_town_is_still_found(tmp_path):
-    x, y = np.meshgrid(np.arange(-4000, 10_001, 100), np.arange(-4000, 10_001, 100))
-    dem = drawing_raster(tmp_path / "hill.tif", (600 - np.hypot(x - 3000, y - 4500) / 2).clip(0), 100.0, -4000, -4000)
-    options = {"k": 1, "link_budget": 145, "frequency": 868, "environment": "urban", "relay_height": 2}
-    level = flat_plan([(0, 0), (6000, 0)], None, **options).relay_count
-    assert flat_plan([(0, 0), (6000, 0)], None, dem=dem, **options).relay_count < level / 2
+def test_a_hill_beyond_three_reaches_through_woods_is_still_found(tmp_path):
+    x, y = np.meshgrid(np.arange(-4000, 20_001, 200), np.arange(-4000, 20_001, 200))
+    dem = drawing_raster(tmp_path / "hill.tif", (600 - np.hypot(x - 8000, y - 9000) / 2).clip(0), 200.0, -4000, -4000)
+    options = {"k": 1, "link_budget": 145, "frequency": 868, "environment": "forest"}
+    assert flat_plan([(0, 0), (16_000, 0)], None, **options).relay_count == 7
+    assert flat_plan([(0, 0), (16_000, 0)], None, dem=dem, **options).relay_count == 1
 
 
 def format_of(path):

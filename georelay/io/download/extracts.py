@@ -26,11 +26,8 @@ from georelay.support.progress import report_progress
 MAX_CELLS = 100_000_000
 _MARGIN = 12  # cells round the window, which reach the next centre of the coarsest tile
 _WIDEST = 60.0  # degrees of longitude. A window is wider only near a pole
-# Land cover is taken at half the detail until the nodes' box, with this much round it, has no more than so many cells.
-_ROOM = 30_000.0  # metres
-_MOST_CELLS_OF_COVER = 64_000_000
+_MOST_CELLS_OF_COVER = 50_000_000  # in the core, beyond which it is taken at half the detail
 _MOST_HALVINGS = 3
-_METRES_PER_DEGREE = 111_320.0
 
 
 @dataclass(frozen=True)
@@ -46,15 +43,15 @@ class _Tile:
         return self.west - _wrapped(self.west)
 
 
-def extract(name: str, window: Floats, nodes: Floats) -> str:
+def extract(name: str, window: Floats, core: Floats, nodes: Floats) -> str:
     """Return the file's path. `window` has points all over it, in degrees.
 
-    The grid depends on the `nodes` alone, so every window round them has the same cells.
+    The grid depends only on the `nodes` and the `core` round them, so that a check gets the cells that its plan had.
     """
     source = SOURCES[name]
     window = _unbroken(window, nodes[0, 0])
     nodes = _unbroken(nodes, nodes[0, 0])
-    halvings = 0 if name == COPERNICUS else _halvings(source, nodes)
+    halvings = 0 if name == COPERNICUS else _halvings(source, _unbroken(core, nodes[0, 0]))
     grid = _grid(source, window, float(np.abs(nodes[:, 1]).min()), halvings)
     store = store_in_use()
     with raster_library(source.title.removeprefix("the ")):
@@ -84,10 +81,8 @@ def _unbroken(points: Floats, longitude: float) -> Floats:
     return np.column_stack([longitude + (points[:, 0] - longitude + 180) % 360 - 180, points[:, 1]])
 
 
-def _halvings(source: Source, nodes: Floats) -> int:
-    latitude = float(np.abs(nodes[:, 1]).min())
-    room = 2 * _ROOM / _METRES_PER_DEGREE / np.array([max(math.cos(math.radians(latitude)), 0.1), 1.0])
-    cells = np.prod((np.ptp(nodes, axis=0) + room) * source.cells_per_degree(latitude))
+def _halvings(source: Source, core: Floats) -> int:
+    cells = np.prod(np.ptp(core, axis=0) * source.cells_per_degree(core[0, 1]))
     return int(np.clip(math.ceil(math.log(cells / _MOST_CELLS_OF_COVER, 4)), 0, _MOST_HALVINGS))
 
 

@@ -1,8 +1,8 @@
 """Where tiles come from: their publisher's server, a mirror, or a folder.
 
 Cells are cached only once they have been decoded, so nothing but data gets into the cache. A missing tile means sea,
-and a network that wants a login may answer 404 to everything. So a server is believed only if it also has a real tile, or
-answers as S3 does, and only in the first case is that remembered.
+and a network that wants a login may answer 404 to everything. So a server is believed only if it also has a real tile,
+or answers as S3 does. Only in the first case is that remembered.
 """
 
 import hashlib
