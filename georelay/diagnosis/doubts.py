@@ -95,6 +95,17 @@ def warn_of_bare_ground(limits: LinkLimits, *, to_gateways: bool) -> None:
     )
 
 
+def warn_of_nodes_in_water(placement: Placement, names: list[str]) -> None:
+    """New ones, which a user has moved there or offered a candidate for."""
+    water = placement.ground.water
+    if not water.is_known:
+        return
+    wet = placement.first_new + np.flatnonzero(water.lies_at(placement.xy[placement.first_new :]))
+    if len(wet):
+        nodes = some_of(labelled(placement.inputs.fixed_layers, names, wet))
+        warn(compose("The rasters show water at {nodes}. Check that there is somewhere to stand.", nodes=nodes))
+
+
 def warn_of_the_range(problem: Problem, limits: LinkLimits) -> None:
     ground = problem.ground
     radio_range = limits.units.length(ground.frame.radio_range)

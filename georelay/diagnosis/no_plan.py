@@ -44,6 +44,7 @@ def no_plan(failure: CutOff, problem: Problem, inputs: Inputs, settings: Setting
             and paths_may_matter,
             keyword("clutter"): inputs.has_clutter and (paths_may_matter or Cause.BURIED in causes),
             keyword("land_cover"): inputs.has_land_cover and paths_may_matter,
+            "the water": problem.ground.water.is_known and inputs.candidates is None and not failure.proved,
             "the readings": inputs.measured is not None and paths_may_matter,
         }
     opening = "No plan exists" if failure.proved else "No plan was found, though one may exist"

@@ -1,7 +1,7 @@
 """Everything the solver may know of the ground."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
@@ -11,6 +11,7 @@ from georelay.ground.frame import Frame
 from georelay.ground.land import Land
 from georelay.ground.pairs import pair_lengths, radii
 from georelay.ground.rules import Rules, may_stand
+from georelay.ground.water import Water
 from georelay.model.metric import PLANE, Metric
 from georelay.model.nodes import EXISTING, GATEWAY, NEW, RELAY, SITE
 from georelay.model.radio import RANGE_TOLERANCE
@@ -39,6 +40,7 @@ class Ground:
     spots_are_complete: bool = False  # the spots are all the candidates, not samples along lines
     gateway_spots: Floats | None = None  # where new gateways have candidates of their own
     gateway_spots_are_complete: bool = False
+    water: Water = field(default_factory=Water)
 
     @property
     def metric(self) -> Metric:
@@ -51,7 +53,7 @@ class Ground:
     @property
     def suits_annealing(self) -> bool:
         """Whether `simplified` leaves out nothing that blocks many links."""
-        if self.surroundings.clutter is not None or self.surroundings.land_cover.present:
+        if self.surroundings.clutter is not None or self.water.is_known:
             return False
         return self._compiled_terrain.present == self.rules.terrain.present
 
@@ -114,6 +116,7 @@ class Ground:
             fixed=self.fixed[nodes],
             known_world=self.known_world[nodes],
             site_count=site_count,
+            water=Water(),
         )
 
     def in_the_plane(self) -> "Ground":
@@ -154,6 +157,8 @@ class Ground:
         allowed = np.empty(len(xy), np.bool_)
         if len(xy):
             _fill_may_stand(self.rules, np.array(xy[:, :2], dtype=np.float64, order="C"), allowed)
+        if self.water.is_known and not self.rules.on_spots:  # a user who offers a place knows it better
+            allowed[allowed] = ~self.water.lies_near(xy[allowed])
         return allowed
 
     def lengths(self, xy: Floats, pairs: Ints) -> Floats:

@@ -12,7 +12,7 @@ from geopandas import GeoDataFrame
 from georelay.errors import InputError, name_some
 from georelay.inputs.lengths import TALLEST, length_in, with_point
 from georelay.io.columns import cell_text, is_null
-from georelay.model.environment import BY_CODE, ENVIRONMENTS
+from georelay.model.environment import CODES, ENVIRONMENTS
 from georelay.model.inputs import Inputs
 from georelay.model.land_classes import environment_named, legend_of
 from georelay.model.node_columns import NodeColumns
@@ -81,7 +81,7 @@ def cover_codes(polygons: GeoDataFrame, column: str | None) -> Floats:
         environment = legend.get(int(text)) if text.isdecimal() else environment_named(text)
         if environment is None:
             return None if text else math.nan
-        return BY_CODE.index(environment)
+        return CODES[environment]
 
     remedy = (
         f"Write one of {', '.join(ENVIRONMENTS)}; or in every polygon a class of WorldCover, or in every one of NLCD; "

@@ -3,22 +3,24 @@
 import re
 from collections.abc import Collection
 
-from georelay.model.environment import BARE, FOREST, OPEN, RURAL, SUBURBAN, URBAN
+from georelay.model.environment import BARE, FOREST, OPEN, RURAL, SUBURBAN, URBAN, WATER
 
 # ESA WorldCover has one class for all that is built. Its "bare" is rock and sand, which Hata's open ground describes.
 WORLDCOVER = {
     **dict.fromkeys((10, 95), FOREST),
     **dict.fromkeys((20, 40, 90), RURAL),
-    **dict.fromkeys((30, 60, 70, 80, 100), OPEN),
+    **dict.fromkeys((30, 60, 70, 100), OPEN),
     50: URBAN,
+    80: WATER,
 }
 # The United States' National Land Cover Database.
 NLCD = {
     **dict.fromkeys((41, 42, 43, 90), FOREST),
     **dict.fromkeys((21, 51, 52, 81, 82, 95), RURAL),
-    **dict.fromkeys((11, 12, 31, 71, 72, 73, 74), OPEN),
+    **dict.fromkeys((12, 31, 71, 72, 73, 74), OPEN),
     **dict.fromkeys((22, 23), SUBURBAN),
     24: URBAN,
+    11: WATER,
 }
 NO_CLASS = (0, 250, 255)
 
@@ -26,8 +28,9 @@ NO_CLASS = (0, 250, 255)
 _WORDS = {
     BARE: "bare",
     FOREST: "forest, forests, wood, woods, woodland, tree, trees, tree cover, orchard, plantation, mangroves",
-    OPEN: "open, grass, grassland, meadow, pasture, heath, tundra, water, lake, reservoir, basin, sea, sand, beach, "
-    "desert, rock, bare rock, scree, barren, quarry, glacier, snow, ice",
+    OPEN: "open, grass, grassland, meadow, pasture, heath, tundra, basin, sand, beach, desert, rock, bare rock, scree, "
+    "barren, quarry, glacier, snow, ice",
+    WATER: "water, lake, pond, river, reservoir, sea",
     RURAL: "rural, farm, farmland, farmyard, field, fields, crops, cropland, agriculture, vineyard, allotments, scrub, "
     "shrub, shrubland, wetland, marsh, park, recreation ground, village green, cemetery",
     SUBURBAN: "suburban, suburb, suburbs, residential, village, housing, garages",

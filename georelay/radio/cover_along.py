@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from georelay.model.environment import BY_CODE, CANOPY, FOREST
-from georelay.radio.paths import PATH, in_chunks
+from georelay.radio.paths import in_chunks
 from georelay.radio.sight import bulge_scale
 from georelay.support.arrays import Floats, Records
 from georelay.support.compiled import inner, kernel
@@ -52,18 +52,19 @@ def cover_along(surroundings: Surroundings, paths: Records, environment: str) ->
 
 def codes_at(cells: Terrain, xy: Floats) -> Floats:
     """NaN where the land cover says nothing."""
-    points = np.zeros(len(xy), PATH)
-    points["ax"] = points["bx"] = xy[:, 0]
-    points["ay"] = points["by"] = xy[:, 1]
-    codes = np.empty(len(xy))
-    _fill_codes(cells, points, codes)
-    return np.where(codes == len(BY_CODE), np.nan, codes)
+    codes = np.full(len(xy), np.nan)
+    if cells.present:
+        _fill_codes(cells, np.array(xy[:, :2], dtype=np.float64, order="C"), codes)
+    return codes
 
 
 @kernel
-def _fill_codes(cells: Terrain, points: Records, codes: Floats) -> None:
-    for i in range(len(points)):
-        codes[i] = _cover_at(cells, len(BY_CODE), points[i], 0.0, 0.0)[0]
+def _fill_codes(cells: Terrain, xy: Floats, codes: Floats) -> None:
+    rows, columns = cells.heights.shape
+    for i in range(len(xy)):
+        u, v = to_cell(cells, xy[i, 0], xy[i, 1])
+        if 0 <= v + 0.5 < rows and 0 <= u + 0.5 < columns:
+            codes[i] = cells.heights[int(v + 0.5), int(u + 0.5)]
 
 
 @kernel

@@ -109,6 +109,8 @@ def annealed_relays(problem: Problem, watch: Watch, effort: str, seed: int) -> S
     """As if there were no limit on hops and no price, and every site forwarded."""
     plain = as_connectivity(problem)
     xy = annealed(on_usable_land(plain), watch.for_part(_TIME_FOR_ANNEALING), effort, seed, 0).xy[plain.fixed_count :]
+    if problem.ground.water.is_known:  # the annealing knows none
+        xy = xy[problem.ground.can_stand(xy)]
     return relays_at(xy, problem.relay_prices(xy))
 
 

@@ -13,11 +13,13 @@ from georelay.ground.ground import Ground
 from georelay.ground.pairs import radii
 from georelay.ground.shapes import bounds_around, project_parts
 from georelay.ground.survey import Survey, Unsurveyed
+from georelay.ground.water import SHORE, Water
 from georelay.inputs.clutter_heights import clutter_heights
 from georelay.links.radio_paths import paths_of
 from georelay.model.calibration import LEAST_PAIRS, Calibration, Correction
 from georelay.model.inputs import Inputs
 from georelay.model.link_limits import LinkLimits
+from georelay.model.public_data import COPERNICUS, source_of
 from georelay.model.readings import Readings
 from georelay.model.settings import Settings
 from georelay.radio.early_fitting import early_calibration
@@ -31,6 +33,7 @@ from georelay.survey.new_nodes import NewNodes, mounts, new_masts
 from georelay.survey.rasters import RASTER_ROOM, Window, downloads_for, read_rasters
 from georelay.survey.readings import readings_of
 from georelay.terrain.clutter import Clutter
+from georelay.terrain.surface import FLAT
 from georelay.terrain.surroundings import Surroundings
 
 USUAL_ROOM = 30.0  # ranges around the sites in which relays may stand
@@ -180,6 +183,9 @@ def _within_room(
         gateway_candidates=gateway_candidates,
     )
     ground = with_candidates_masts(ground, inputs, settings.columns)
+    has_sea = COPERNICUS in map(source_of, inputs.dem_tiles)
+    shore = (SHORE + settings.tolerance) / frame.radio_range
+    ground = replace(ground, water=Water(cover, rasters.terrain if has_sea else FLAT, shore))
     paths = rasters.paths + cover_paths
     return Survey(ground, zones, area, candidates, gateway_candidates, paths, rasters.relief, downloads)
 

@@ -7,7 +7,12 @@ from typing import Any
 from geopandas import GeoDataFrame
 
 from georelay.diagnosis import refusals
-from georelay.diagnosis.doubts import warn_of_a_surface_model, warn_of_bare_ground, warn_of_idle_options
+from georelay.diagnosis.doubts import (
+    warn_of_a_surface_model,
+    warn_of_bare_ground,
+    warn_of_idle_options,
+    warn_of_nodes_in_water,
+)
 from georelay.diagnosis.radio_rules import warn_of_broken_rules
 from georelay.errors import warn
 from georelay.inputs.columns import recorded_served
@@ -79,6 +84,7 @@ def _placed(inputs: Inputs, relays: GeoDataFrame, settings: Settings, watch: Wat
         warn(compose("{skip_unreachable=True} spares the sites that are false in {lack}, so all count.", lack=lack))
     watch.report("Checking")
     placement, _, names = placed(inputs, relays, settings, served)
+    warn_of_nodes_in_water(placement, names)
     return placement, names
 
 

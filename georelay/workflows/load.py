@@ -8,6 +8,7 @@ import numpy as np
 from geopandas import GeoDataFrame
 
 from georelay.diagnosis import refusals
+from georelay.diagnosis.doubts import warn_of_nodes_in_water
 from georelay.errors import ShortfallError
 from georelay.inputs.columns import candidate_prices, recorded_served
 from georelay.judge.findings import judge
@@ -35,6 +36,7 @@ def load_plan(given: Mapping[str, Any], reading: Mapping[str, Any], watch: Watch
     with refusals.computing(watch):
         watch.report("Checking")
         placement, new, names = placed_as_saved(opened)
+        warn_of_nodes_in_water(placement, names)
         findings = judge(placement)
         if not findings.ok:
             fault = "no longer meets its requirement" if opened.as_built is None else "does not hold as it was built"

@@ -64,6 +64,7 @@ def plan_inputs(inputs: Inputs, settings: Settings, watch: Watch, *, is_final: b
         placement = placement_of(inputs, surveyed, settings, served.roles, new)
         names = _names(inputs, layout.new_gateways, len(new.relays))
         _withhold_if_faulty(judge(placement, links=layout.links), placement, names)
+        doubts.warn_of_nodes_in_water(placement, names)
         doubts.warn_of_steep_links(placement, layout.links, names)
         layers = with_bounds(assemble(placement, layout.links, names, new), served, solution.cost_bound)
         if is_final:

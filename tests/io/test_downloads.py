@@ -303,6 +303,15 @@ class TestAPlan:
         assert plan.to_dict()["calibration"]["fitted"]
         assert georelay.load(saved).to_dict()["calibration"] == plan.to_dict()["calibration"]
 
+    def test_no_relay_is_put_in_the_sea(self, tiles):
+        def with_a_bay(x, y):
+            return np.where((np.abs(x - 11.5) < 0.015) & (y < 47.505), 0, 5)
+
+        write_elevation(tiles, 11, 47, (11.5, 47.5), heights=with_a_bay)
+        sites = points([(11.48, 47.5), (11.52, 47.5)], 4326)
+        (relay,) = georelay.plan(sites, radio_range=1800, dem="copernicus", k=1, effort="quick").relays.geometry
+        assert relay.y > 47.5049
+
     def test_a_replaced_plan_takes_its_files_along_unless_a_copy_needs_them(self, tiles, tmp_path):
         four_tiles(tiles)
         wide, narrow = (georelay.plan(SITES, radio_range=reach, dem="copernicus", k=1) for reach in (2200, 2000))

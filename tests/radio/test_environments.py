@@ -207,6 +207,25 @@ def test_a_hill_beyond_three_reaches_through_woods_is_still_found(tmp_path):
     assert flat_plan([(0, 0), (16_000, 0)], None, dem=dem, **options).relay_count == 1
 
 
+@pytest.mark.parametrize("form", ["raster", "polygons"])
+def test_no_relay_is_put_in_the_water_that_the_land_cover_shows(tmp_path, form):
+    lake = shapely.box(300, -200, 2700, 200)
+    if form == "raster":
+        x, y = np.meshgrid(np.arange(-3000, 6001, 20), np.arange(-3000, 6001, 20))
+        classes = np.where(shapely.intersects_xy(lake, x, y), 80, GRASS)
+        cover = {"land_cover": drawing_raster(tmp_path / "cover.tif", classes, 20.0, -3000, -3000)}
+    else:
+        cover = {"land_cover": gpd.GeoDataFrame({"use": ["Lake"]}, geometry=[lake]), "land_cover_column": "use"}
+    options = {"k": 1, "link_budget": 128, "frequency": 868, "environment": "open", **cover}
+    sites = [(0, 0), (3000, 0)]
+    plan = flat_plan(sites, None, **options)
+    assert plan.relay_count == 1
+    assert not plan.relays.intersects(lake).any()
+    assert loss(3000, environment="open", **cover) == pytest.approx(loss(3000, environment="open"), abs=0.05)
+    with pytest.warns(GeorelayWarning, match="show water at R1"):
+        assert flat_plan(sites, None, candidates=points([(1500, 0)]), **options).relay_count == 1
+
+
 def format_of(path):
     with closing(sqlite3.connect(path)) as database:
         return int(database.execute("SELECT value FROM georelay_plan WHERE key = 'format_version'").fetchone()[0])

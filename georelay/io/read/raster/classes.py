@@ -10,7 +10,7 @@ from pyproj import CRS
 from georelay.errors import InputError, name_some
 from georelay.io.read.raster.band import Band, Window
 from georelay.io.read.raster.heights import HeightDecoder
-from georelay.model.environment import BY_CODE
+from georelay.model.environment import CODES
 from georelay.model.land_classes import NO_CLASS, legend_of
 from georelay.support.arrays import Floats
 from georelay.support.messages import compose
@@ -53,7 +53,7 @@ class CoverDecoder(HeightDecoder):
     def finish(self, heights: NDArray[np.float32]) -> None:
         codes = np.full(max(NO_CLASS) + 1, np.nan, np.float32)
         for value, environment in (legend_of(self._classes) or {}).items():
-            codes[value] = BY_CODE.index(environment)
+            codes[value] = CODES[environment]
         for row in range(0, len(heights), _ROWS_AT_ONCE):
             strip = heights[row : row + _ROWS_AT_ONCE]
             strip[:] = codes[np.nan_to_num(strip).astype(np.uint8)]
