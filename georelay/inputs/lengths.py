@@ -13,6 +13,8 @@ _INCHES = r"[\"″”]|''|in\.?|inch(?:es)?"
 _FEET_AND_INCHES = re.compile(rf"({_NUMBER}) ?(?:{_FEET})[ -]?(?:({_NUMBER}) ?(?:{_INCHES})?)?")
 _WITH_A_UNIT = re.compile(rf"({_NUMBER}) ?([a-z]*)\.?")
 _UNITS = METRES_PER_UNIT | dict.fromkeys(("meter", "meters", "metre", "metres", "mts"), 1.0) | {"cm": 0.01}
+# As East Asian keyboards type them. NFKC would also turn 10² into 102.
+_FROM_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 
 
 def length_in(text: str, *, planar: bool, unit: float = 1.0) -> float | None:
@@ -29,6 +31,7 @@ def length_in(text: str, *, planar: bool, unit: float = 1.0) -> float | None:
 
 def with_point(text: str) -> str:
     """A comma before exactly three digits could as well part thousands, so that stays unread."""
+    text = text.translate(_FROM_FULL_WIDTH)
     return text if re.search(r",\d{3}(?!\d)", text) else text.replace(",", ".")
 
 

@@ -200,6 +200,10 @@ def test_openstreetmap_as_it_comes(column):
     assert "2 get the usual 9 m" in said
 
 
+def test_full_width_digits_are_digits():
+    assert heights("height", height=["\uff11\uff12\uff0e\uff15", "\uff17\uff4d"])[0] == [12.5, 7]
+
+
 def test_tags_may_share_a_column():
     tags = ['"height"=>"7\'4\\"","roof:height"=>"1"', '"building:levels"=>"4"', None]
     assert heights(building=["yes"] * 3, other_tags=tags)[0] == [2.2352, 12, 9]
