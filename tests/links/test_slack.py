@@ -101,7 +101,7 @@ def slack_of_one_relay(dem, relay, **options):
 
 
 def test_an_even_slope_takes_no_slack(tmp_path):
-    dem = drawing_raster(tmp_path / "slope.tif", np.add.outer(4.0 * np.arange(61), 3.0 * np.arange(101)))
+    dem = drawing_raster(tmp_path / "hillside.tif", np.add.outer(4.0 * np.arange(61), 3.0 * np.arange(101)))
     assert slack_of_one_relay(dem, (500, 300), radio_range=450) == pytest.approx(50, abs=0.1)
 
 

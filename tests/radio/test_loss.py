@@ -75,7 +75,7 @@ def test_two_ridges_are_one_edge_where_their_horizons_cross(tmp_path):
 
 @pytest.mark.parametrize("slope", [0, 0.01])
 def test_an_even_slope_is_level_ground(slope, tmp_path):
-    dem = drawing_raster(tmp_path / "slope.tif", 500 + slope * 100 * np.arange(60) * np.ones((9, 1)), cell=100)
+    dem = drawing_raster(tmp_path / "hillside.tif", 500 + slope * 100 * np.arange(60) * np.ones((9, 1)), cell=100)
     level = loss_between((30, 110), (5030, 640), [2, 6])
     assert loss_between((30, 110), (5030, 640), [2, 6], dem=dem) == pytest.approx(level, abs=0.03)
 

@@ -67,8 +67,8 @@ def test_the_first_tile_with_a_height_gives_it(tile):
     first, second = tile("a.tif", (0, 12), (0, 12), holed, nodata=-1), tile("b.tif", (0, 12), (0, 12), GROUND + 4)
     differences = FRAME.read([first, second], nodata_height=0).heights - GROUND
     assert (np.argwhere(differences).tolist(), differences[2, 3]) == ([[2, 3]], pytest.approx(4))
-    with pytest.warns(GeorelayWarning, match=r"feet\.tif overlaps an earlier tile"):
-        FRAME.read([first, tile("feet.tif", (0, 12), (0, 12), GROUND / 0.3048)])
+    with pytest.warns(GeorelayWarning, match=r"higher\.tif overlaps an earlier tile"):
+        FRAME.read([first, tile("higher.tif", (0, 12), (0, 12), GROUND / 0.3048)])
 
 
 def plane(path, frame, crs, grid, shape):

@@ -209,7 +209,7 @@ def an_edited_export_keeps_the_radio_clutter_and_readings(folder):
     assert run("export_for_crew", log, **export)["LEAST_MARGIN_DB"] == 0.5
     has("\n".join(log.lines), "90 dB at 868 MHz (my radio)", "overrule the model: 1.")
     (moved / "trees.tif").unlink()
-    has(refusal("export_for_crew", **export), "trees.tif does not exist")
+    has(refusal("export_for_crew", **export), "trees.tif, which does not exist", "or beside the plan")
 
 
 def errors_name_the_radios_parameters(folder):
