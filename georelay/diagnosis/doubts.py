@@ -79,7 +79,7 @@ def warn_of_bare_ground(limits: LinkLimits, *, to_gateways: bool) -> None:
         metres = reach_in(
             name, limits.frequency, limits.budgets[SITE][other], limits.heights[SITE], limits.heights[other]
         )
-        reaches[name] = limits.units.length(float(f"{metres:.2g}"))
+        reaches[name] = limits.units.rough_length(metres, digits=2)
     warn(
         compose(
             "Nothing says what covers the ground, so it is taken as bare. From a site to a {device} these radios then "
@@ -137,7 +137,7 @@ def warn_of_unsurveyed(surveyed: Survey, units: Units) -> None:
     if far is None:
         return
     why = "their ground is too much to hold" if far.is_too_large else "there are so many nearer ones"
-    gap = units.length(float(f"{far.gap:.2g}"))
+    gap = units.rough_length(far.gap, digits=2)
     warn(
         f"The search left out {counted(far.count, 'candidate')} about {gap} or more from the sites, as {why}. "
         "The lower bound allows for them. To have them tried, give fewer candidates, or a coarser raster."
@@ -165,7 +165,7 @@ def warn_of_steep_links(placement: Placement, links: Ints, names: list[str]) -> 
     if len(too_high):
         worst_first = known[too_high[np.argsort(-excess[too_high], kind="stable")]]
         sites = labelled(placement.inputs.fixed_layers, names, worst_first)
-        shortfall = settings.units.length(float(f"{excess.max():.3g}"))
+        shortfall = settings.units.rough_length(excess.max())
         warn(
             compose(
                 "The sites' heights put planned links out of range, since the plan measures only on the map. Wherever "

@@ -123,7 +123,7 @@ def _reason(obstacle: Obstacle, problem: Problem, inputs: Inputs, settings: Sett
     if obstacle.cause is Cause.TOO_FAR:
         spare = f" (the nearest gateway left after {counted(settings.k - 1, 'failure')})"
         goal += spare if settings.gateways_fail and settings.k > 1 else ""
-        length = settings.units.length(float(f"{obstacle.length * problem.ground.frame.radio_range:.3g}"))
+        length = settings.units.rough_length(obstacle.length * problem.ground.frame.radio_range)
         return compose(
             " is {length} from {goal}, which takes {hops:,} hops; the limit is {max_hops}",
             length=length,

@@ -88,25 +88,23 @@ def _check_radio_inputs(inputs: Inputs, settings: Settings) -> None:
             compose("{nodata_height=} fills an elevation model, and there is none. Add {dem=}, or drop it.")
         )
     if settings.clutter_column is not None and inputs.clutter is None:
-        polygons = by_front_end(keyword("clutter"), qgis="“Clutter polygons”")
-        raise InputError(
-            compose(
-                "{clutter_column=} names a column of polygons, and there are none. Give them as {polygons}.",
-                polygons=polygons,
-            )
-        )
+        raise _column_without_polygons("clutter", "“Clutter polygons”")
 
 
 def _check_land_cover(inputs: Inputs, settings: Settings) -> None:
     settings.limits_over(inputs).check()
     if settings.land_cover_column is not None and inputs.land_cover is None:
-        polygons = by_front_end(keyword("land_cover"), qgis="“Land cover polygons”")
-        raise InputError(
-            compose(
-                "{land_cover_column=} names a column of polygons, and there are none. Give them as {polygons}.",
-                polygons=polygons,
-            )
+        raise _column_without_polygons("land_cover", "“Land cover polygons”")
+
+
+def _column_without_polygons(layer: str, in_qgis: str) -> InputError:
+    return InputError(
+        compose(
+            "{column} names a column of polygons, and there are none. Give them as {polygons}.",
+            column=keyword(f"{layer}_column"),
+            polygons=by_front_end(keyword(layer), qgis=in_qgis),
         )
+    )
 
 
 def refuse_missing_heights(columns: NodeColumns, *layers: GeoDataFrame | None) -> None:

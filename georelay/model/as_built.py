@@ -64,4 +64,4 @@ class AsBuilt:
 
 
 def _rough(length: float, units: Units) -> str:
-    return units.length(float(f"{length:.3g}"))
+    return units.rough_length(length)

@@ -37,7 +37,7 @@ class Shortfall:
             )
         faults = []
         if self.too_long:
-            faults.append(f"is {units.length(_three_digits(self.too_long))} too long")
+            faults.append(f"is {units.rough_length(self.too_long)} too long")
         if self.is_over_unknown_ground:
             faults.append("crosses ground that has no height in the elevation model")
         elif self.too_weak:
@@ -69,7 +69,7 @@ class Miss:
             "The nearest link that fails is from {start} to {end}, {length} away: it {fault}.",
             start=self.start,
             end=self.end,
-            length=units.length(_three_digits(self.shortfall.length)),
+            length=units.rough_length(self.shortfall.length),
             fault=self.shortfall.in_words(units),
         )
 
@@ -81,7 +81,3 @@ class Miss:
 
 def _up(value: float) -> float:
     return math.ceil(value * 10) / 10
-
-
-def _three_digits(value: float) -> float:
-    return float(f"{value:.3g}")

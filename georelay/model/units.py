@@ -12,3 +12,7 @@ class Units:
         if self.planar:
             return f"{value:,.6g}"
         return f"{value / 1000:,.5g} km" if value >= 1000 else f"{value:.5g} m"
+
+    def rough_length(self, value: float, digits: int = 3) -> str:
+        """The same, to so many significant digits."""
+        return self.length(float(f"{value:.{digits}g}"))

@@ -121,7 +121,7 @@ def _assumed(facts: LinkFacts) -> str:
 
 
 def _length(facts: LinkFacts, length: float) -> str:
-    return facts.limits.units.length(float(f"{length:.3g}"))
+    return facts.limits.units.rough_length(length)
 
 
 def _place(facts: LinkFacts, position: tuple[float, float]) -> str:

@@ -167,13 +167,17 @@ class Check:
             lines.append(repair)
         return joined("\n", lines)
 
+    @property
+    def _shown_reliability(self) -> Reliability | None:
+        return None if self._limits.assumes_bare_ground else self._reliability
+
     def _field_lines(self) -> list[str]:
         """What to expect of the real links."""
         lines = [self._limits.ground_in_words()]
         if self._calibration is not None:
             lines.append(self._calibration.in_words())
-        if self._reliability is not None and not self._limits.assumes_bare_ground:
-            lines += [self._reliability.share_in_words(self._requirement), self._reliability.to_try_in_words()]
+        if (reliability := self._shown_reliability) is not None:
+            lines += [reliability.share_in_words(self._requirement), reliability.to_try_in_words()]
         return [line for line in lines if line]
 
     def _node(self, name: str) -> Node:
@@ -244,6 +248,6 @@ class Check:
             layers["broken_links"] = self.broken_links
         if self._as_built is not None:
             layers["as_built"] = self._as_built.built
-        if self._reliability is not None and not self._limits.assumes_bare_ground:
-            layers |= {"site_chances": self._reliability.sites, "links_to_try": self._reliability.to_try}
+        if (reliability := self._shown_reliability) is not None:
+            layers |= {"site_chances": reliability.sites, "links_to_try": reliability.to_try}
         return write_findings(path, layers, inputs=self._inputs, overwrite=truth(overwrite, "overwrite"), engine=engine)

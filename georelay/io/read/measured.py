@@ -18,7 +18,7 @@ from georelay.io.read.sources import load, locate
 from georelay.io.read.tables.delimited import DELIMITERS, check_quotes, rows_of
 from georelay.io.read.tables.headers import HEADER_SEARCH_ROWS
 from georelay.io.read.tables.sheet import Row
-from georelay.io.read.tables.workbook import sheets_of
+from georelay.io.read.tables.workbook import SCHEDULE_SHEETS, sheets_of
 from georelay.io.read.text import read_text
 from georelay.model.inputs import Source
 from georelay.model.option_types import TRUTHS
@@ -39,7 +39,6 @@ _HEADS = {
 }
 _VERDICTS = TRUTHS | dict.fromkeys(("ok", "worked", "works", "up"), True)
 _VERDICTS |= dict.fromkeys(("fail", "failed", "down"), False)
-_CREWS_SHEETS = {"Relays", "Sites", "About"}
 _LEAST_CELLS = 3  # two names and a reading
 _EXAMPLE = "Head them from_node, to_node, and level_dbm or worked."
 
@@ -107,7 +106,7 @@ def _with_readings(tables: dict[str, list[Row]], wanted: str | None, path: Path)
         raise InputError(f"{path} has no table {wanted!r}. Its tables are: {name_some(list(tables))}.")
     heads = {name: [_places(cells) for _, cells in rows[:HEADER_SEARCH_ROWS]] for name, rows in named.items()}
     headed = [name for name in named if any(_is_whole(places) and places["from_node"] for places in heads[name])]
-    if not headed and not wanted and _CREWS_SHEETS.issubset(tables):
+    if not headed and not wanted and SCHEDULE_SHEETS.issubset(tables):
         raise InputError(f"{path} is a crew's workbook that lists no links to try, so it holds no readings. Drop it.")
     headed = headed or [name for name in named if any(map(_is_whole, heads[name]))]
     if len(headed) > 1:

@@ -13,6 +13,7 @@ from georelay.io.read.tables.headers import headers_among
 from georelay.io.read.tables.sheet import Row
 from georelay.io.read.tables.table import Table, no_coordinates, table_layer
 
+SCHEDULE_SHEETS = {"Relays", "Sites", "About"}  # by which a schedule that georelay wrote is known
 _OWN_SHEETS = {"sites": "Sites"} | dict.fromkeys(("relays", "existing", "gateways", "as_built"), "Relays")
 
 
@@ -26,7 +27,7 @@ def layers(path: Path, request: Request) -> list[FoundLayer]:
     if not found:
         raise no_coordinates([row for rows in sheets.values() for row in rows[:5]], request)
     own = _OWN_SHEETS.get(request.role.name)
-    if own is not None and {"Relays", "Sites", "About"} <= set(sheets):  # a schedule that georelay wrote
+    if own is not None and SCHEDULE_SHEETS.issubset(sheets):
         return [replace(layer, only_by_name=layer.name != own) for layer in found]
     return found
 
