@@ -19,6 +19,7 @@ class GivenLayers:
     area: GeoDataFrame | None = None
     candidates: GeoDataFrame | None = None
     gateway_candidates: GeoDataFrame | None = None
+    cover: GeoDataFrame | None = None  # polygons and lines on which a device must be served
     dem: str | None = None
     more_tiles: tuple[str, ...] = ()  # of the elevation model, after the file `dem`
     clutter: GeoDataFrame | None = None  # polygons
