@@ -23,7 +23,7 @@ from georelay.workflows.list_radios import list_radios
 
 
 def plan(
-    sites: Source,
+    sites: Source | None = None,
     *,
     radio_range: Length | None = None,
     radio: str | os.PathLike[str] | Mapping[str, Any] | None = None,
@@ -38,7 +38,14 @@ def plan(
     forwarding_column: str | None = None,
     gateway_cost: float | None = None,
     gateway_candidates: Sources | None = None,
+    gateway_cost_column: str | None = None,
     cost_column: str | None = None,
+    cover: Sources | None = None,
+    max_cost: float | None = None,
+    serve: float | str | None = None,
+    weight_column: str | None = None,
+    relay_load: int | None = None,
+    gateway_load: int | None = None,
     skip_unreachable: bool = default(False),
     clearance: Length = default(0),
     tolerance: Length = default(0),
@@ -84,8 +91,11 @@ def plan(
     and `land_cover="worldcover"` download what is needed. Every input but `sites` may be a list.
     Lengths are metres, or text with a unit ("1.5km"). `reading` takes the options that settle
     doubts about input files: crs, engine, layer, zones_layer, existing_layer, area_layer, candidates_layer,
-    gateways_layer, gateway_candidates_layer, clutter_layer, land_cover_layer, context_layer, as_built_layer, x_column,
-    y_column, z_column, wkt_column, axis_order, encoding, decimal and closed_lines.
+    gateways_layer, gateway_candidates_layer, cover_layer, clutter_layer, land_cover_layer, context_layer,
+    as_built_layer, x_column, y_column, z_column, wkt_column, axis_order, encoding, decimal and closed_lines.
+
+    `cover` is ground on which a device must be served too, and makes `sites` optional. `max_cost` serves as much as
+    that buys, and `serve` ("95%" or 0.95) serves that share at the least cost.
 
     `context` is drawn under the maps. With `as_built`, `sites` is a saved plan, which is repaired round what was built.
 
@@ -103,7 +113,7 @@ def plan(
 
 
 def check(
-    sites: Source,
+    sites: Source | None = None,
     *,
     radio_range: Length | None = None,
     radio: str | os.PathLike[str] | Mapping[str, Any] | None = None,
@@ -119,7 +129,14 @@ def check(
     forwarding_column: str | None = None,
     gateway_cost: float | None = None,
     gateway_candidates: Sources | None = None,
+    gateway_cost_column: str | None = None,
     cost_column: str | None = None,
+    cover: Sources | None = None,
+    max_cost: float | None = None,
+    serve: float | str | None = None,
+    weight_column: str | None = None,
+    relay_load: int | None = None,
+    gateway_load: int | None = None,
     skip_unreachable: bool = default(False),
     clearance: Length = default(0),
     tolerance: Length = default(0),
@@ -232,7 +249,11 @@ def load(
 
 
 def compare(
-    sites: Source, vary: Mapping[str, Iterable[Length | None]], *, progress: Progress | None = None, **options: Any
+    sites: Source | None = None,
+    vary: Mapping[str, Iterable[Length | None]] | None = None,
+    *,
+    progress: Progress | None = None,
+    **options: Any,
 ) -> Comparison:
     """Plan each combination of the values in `vary`, such as {"range": [250, "1.5km"], "k": [1, 2]}.
 
@@ -241,7 +262,7 @@ def compare(
 
     Raises InputError for a value that its option never takes, and where every combination is refused.
     """
-    return compare_plans(plan, {"sites": sites, **options}, vary, progress)
+    return compare_plans(plan, {"sites": sites, **options}, {} if vary is None else vary, progress)
 
 
 def radios(

@@ -34,13 +34,16 @@ def _command(argument: click.Argument, example: str) -> Callable[[Callable[..., 
     return add
 
 
-@_command(click.Argument(["sites"]), "georelay plan sites.csv --zones lakes.shp --range 1.5km -o plan.gpkg -o crew.pdf")
+@_command(
+    click.Argument(["sites"], required=False),
+    "georelay plan sites.csv --zones lakes.shp --range 1.5km -o plan.gpkg -o crew.pdf",
+)
 def plan(outputs: Sequence[str], overwrite: bool, paper: str, as_json: bool, progress: str, **options: Any) -> None:
     """Place relays between the points in SITES, and write the plan. With --as-built, repair the saved plan SITES."""
     with running(progress, as_json=as_json) as console:
         from georelay.io.write.outputs import check_outputs
 
-        gateways = options["gateways"] is not None or options["gateway_cost"] is not None
+        gateways = any(options[name] is not None for name in ("gateways", "gateway_cost", "gateway_cost_column"))
         inputs = input_paths(options)
         check_outputs(
             outputs, overwrite=overwrite, inputs=inputs, planar=is_given(options["planar"]), gateways=gateways
@@ -58,7 +61,10 @@ def plan(outputs: Sequence[str], overwrite: bool, paper: str, as_json: bool, pro
         _deliver(made, outputs, console, as_json, overwrite=overwrite, paper=paper, engine=options["engine"])
 
 
-@_command(click.Argument(["sites"]), "georelay check sites.csv --relays built.gpx --range 1.5km -o findings.gpkg")
+@_command(
+    click.Argument(["sites"], required=False),
+    "georelay check sites.csv --relays built.gpx --range 1.5km -o findings.gpkg",
+)
 def check(output: str | None, overwrite: bool, as_json: bool, progress: str, **options: Any) -> None:
     """Judge a network: its real connectivity, what would part it, and relays that stand where they may not."""
     with running(progress, as_json=as_json) as console:
@@ -101,7 +107,10 @@ def export(
         _deliver(made, outputs, console, as_json, overwrite=overwrite, paper=paper, engine=options["engine"])
 
 
-@_command(click.Argument(["sites"]), "georelay compare sites.csv --vary range=200,300,400 --vary k=1,2 -o costs.png")
+@_command(
+    click.Argument(["sites"], required=False),
+    "georelay compare sites.csv --vary range=200,300,400 --vary k=1,2 -o costs.png",
+)
 def compare(
     vary: Sequence[str], outputs: Sequence[str], overwrite: bool, as_json: bool, progress: str, **options: Any
 ) -> None:

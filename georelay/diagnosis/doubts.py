@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
+from georelay.diagnosis.goals import warn_of_an_idle_weight
 from georelay.diagnosis.refusals import heights_count, relays_to_expect
 from georelay.errors import counted, warn
 from georelay.ground.pairs import nearest_pairs
@@ -38,6 +39,7 @@ _MANY_RELAYS_PER_SITE = 200
 
 
 def warn_of_idle_options(inputs: Inputs, settings: Settings) -> None:
+    warn_of_an_idle_weight(inputs, settings)
     if settings.no_forwarding and settings.forwarding_column is not None:
         warn(
             compose(

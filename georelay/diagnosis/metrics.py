@@ -56,13 +56,13 @@ def refuse_routes_off_the_mounts(inputs: Inputs, settings: Settings) -> None:
     if metric is PLANE or inputs.candidates is not None:
         return
     has_routes = not settings.requirement(to_gateways=inputs.gateways is not None).is_connectivity
-    needs_relay_mounts = has_routes and settings.max_hops != 1
-    needs_gateway_mounts = settings.gateway_cost is not None and inputs.gateway_candidates is None
+    needs_relay_mounts = (has_routes or inputs.cover is not None) and settings.max_hops != 1
+    needs_gateway_mounts = settings.places_gateways and inputs.gateway_candidates is None
     if needs_relay_mounts or needs_gateway_mounts:
         raise InputError(
             compose(
-                "With {option}, gateways, {max_hops=} and sites that do not forward need the points on which new nodes "
-                "may be mounted. Give them as {candidates=}.",
+                "With {option}, gateways, {max_hops=}, {cover=} and sites that do not forward need the points on which "
+                "new nodes may be mounted. Give them as {candidates=}.",
                 option=keyword("metric", metric.name),
             )
         )

@@ -62,7 +62,7 @@ def no_plan(failure: CutOff, problem: Problem, inputs: Inputs, settings: Setting
         remedies.append("use taller masts")
     if requirement.to_gateways:
         remedies.append(
-            "add a gateway" if settings.gateway_cost else compose("let gateways be placed with {gateway_cost=}")
+            "add a gateway" if settings.places_gateways else compose("let gateways be placed with {gateway_cost=}")
         )
     leave = "leave those out" if settings.skip_unreachable else compose("leave those out with {skip_unreachable=True}")
     limit = settings.limits.in_words(gateways=requirement.to_gateways)

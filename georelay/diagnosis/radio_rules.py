@@ -8,6 +8,7 @@ import numpy as np
 from geopandas import GeoDataFrame
 
 from georelay.errors import InputError, counted, warn
+from georelay.graph.loads import hops_along
 from georelay.graph.network import NONE
 from georelay.graph.routers import needs_more_routers
 from georelay.graph.routes.failure_sets import TooHard
@@ -173,18 +174,21 @@ def _with_failures(network: _Network, limit: int) -> MostHops:
 def _sites_per_relay(network: _Network, radio: RadioSpec) -> Message | None:
     placement = network.placement
     most = radio.rules.max_sites_per_relay
-    if most is None or not placement.requirement.to_gateways:
+    if most is None or not placement.requirement.to_gateways or (placement.settings.relay_load or np.inf) <= most:
         return None
     roles = placement.roles
     hops = hops_to(router_over(network.links, roles, placement.requirement), NONE)
     following = next_nodes(network.links, placement.link_lengths(network.links), roles, hops)
+    if placement.service is not None and placement.service.routes is not None:
+        following = placement.service.routes.following
+        hops = hops_along(following, roles.gateways)
     carried = loads(following, hops, np.flatnonzero(roles.required & network.is_site))
     crowded = np.flatnonzero(network.is_relay & (carried > most))
     if not len(crowded):
         return None
     return compose(
-        "With {radio}, a relay holds at most {most}, but routes put up to {worst:,} on {relays}. Add relays or a "
-        "gateway there, and share the sites among them.",
+        "With {radio}, a relay holds at most {most}, but routes put up to {worst:,} on {relays}. Give {limit}.",
+        limit=keyword("relay_load", str(most)),
         radio=radio.name,
         most=counted(most, "site"),
         worst=int(carried[crowded].max()),

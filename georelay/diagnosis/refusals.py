@@ -8,6 +8,7 @@ import numpy as np
 from geopandas import GeoDataFrame
 from scipy.spatial import KDTree
 
+from georelay.diagnosis.goals import refuse_what_a_goal_lacks
 from georelay.diagnosis.metrics import refuse_routes_off_the_mounts, refuse_what_the_metric_lacks
 from georelay.errors import InputError, NoPlanError, name_some
 from georelay.graph.routes.failure_sets import TooHard
@@ -46,6 +47,7 @@ def computing(watch: Watch) -> Iterator[None]:
 
 
 def refuse_what_cannot_work(inputs: Inputs, settings: Settings) -> None:
+    refuse_what_a_goal_lacks(inputs, settings)
     refuse_what_the_metric_lacks(inputs, settings)
     if settings.gateways_fail and inputs.gateways is None:
         raise InputError(
@@ -128,10 +130,10 @@ def _has_two_reaches(limits: LinkLimits) -> bool:
 
 def refuse_what_cannot_be_planned(inputs: Inputs, settings: Settings) -> None:
     refuse_missing_heights(settings.columns, *inputs.fixed_layers, inputs.candidates, inputs.gateway_candidates)
-    if inputs.gateway_candidates is not None and settings.gateway_cost is None:
+    if inputs.gateway_candidates is not None and not settings.places_gateways:
         remedy = by_front_end(compose("Add it, such as {gateway_cost=5}."), qgis="Set it under “Advanced Parameters”.")
         raise InputError(compose("{gateway_candidates=} needs the price of a new gateway. ") + remedy)
-    if inputs.gateways is not None and inputs.gateways.empty and settings.gateway_cost is None:
+    if inputs.gateways is not None and inputs.gateways.empty and not settings.places_gateways:
         raise InputError(
             compose("{gateways=} holds no points. Add some, or let gateways be placed with {gateway_cost=}.")
         )
@@ -161,6 +163,9 @@ def refuse_what_cannot_be_planned(inputs: Inputs, settings: Settings) -> None:
         keyword("max_hops"): settings.max_hops,
         keyword("no_forwarding"): settings.no_forwarding,
         keyword("forwarding_column"): settings.forwarding_column,
+        keyword("cover"): inputs.cover is not None,
+        keyword("max_cost"): settings.max_cost is not None,
+        keyword("serve"): settings.serve,
     }
     if used := [option for option, given in unsupported.items() if given]:
         raise InputError(

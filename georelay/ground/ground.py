@@ -51,6 +51,10 @@ class Ground:
         return self.links.surroundings
 
     @property
+    def spots_for_gateways(self) -> Floats:
+        return self.rules.spots.xy if self.gateway_spots is None else self.gateway_spots
+
+    @property
     def suits_annealing(self) -> bool:
         """Whether `simplified` leaves out nothing that blocks many links."""
         if self.surroundings.clutter is not None or self.water.is_known:
@@ -91,6 +95,23 @@ class Ground:
             fixed=np.r_[self.fixed, xy],
             known_world=np.r_[self.known_world, self.frame.to_world(xy)],
             gateway_spots=None,
+        )
+
+    def with_sites(self, xy: Floats) -> "Ground":
+        """As if more sites stood at these points. They come before all other nodes."""
+        links = self.links
+        links = replace(
+            links,
+            devices=np.r_[np.full(len(xy), SITE), links.devices],
+            masts=np.r_[np.full(len(xy), links.heights[SITE]), links.masts],
+            readings=replace(links.readings, pairs=links.readings.pairs + len(xy)),
+        )
+        return replace(
+            self,
+            links=links,
+            fixed=np.r_[xy, self.fixed],
+            known_world=np.r_[self.frame.to_world(xy), self.known_world],
+            site_count=len(xy) + self.site_count,
         )
 
     def simplified(self, nodes: Ints, site_count: int) -> "Ground":

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from georelay.ground.demand import Demand
 from georelay.ground.ground import Ground
 from georelay.model.calibration import Calibration
 from georelay.model.map_context import Raster
@@ -32,3 +33,4 @@ class Survey:
     downloads: dict[str, str] = field(default_factory=dict)  # the file that stands for each name of public data
     calibration: Calibration | None = None
     unsurveyed: Unsurveyed | None = None
+    demand: Demand | None = None  # where there is a goal

@@ -16,14 +16,25 @@ from georelay.model.environment import CODES, ENVIRONMENTS
 from georelay.model.inputs import Inputs
 from georelay.model.land_classes import environment_named, legend_of
 from georelay.model.node_columns import NodeColumns
-from georelay.model.nodes import Roles
+from georelay.model.nodes import GATEWAY, RELAY, Roles
 from georelay.model.option_types import TRUTHS
 from georelay.model.settings import Settings
 from georelay.support.arrays import Bools, Floats
-from georelay.support.messages import Message, by_front_end, compose, keyword
+from georelay.support.messages import Message, Words, by_front_end, compose, keyword
 
-_OWN_COLUMNS = ("node", "served", "hops", "worst_hops", "next_node", "load", "antenna_m", "elevation_m", "chance")
-_MOST_PRICE = 1e9
+_OWN_COLUMNS = (
+    "node",
+    "served",
+    "hops",
+    "worst_hops",
+    "next_node",
+    "load",
+    "antenna_m",
+    "elevation_m",
+    "chance",
+    "build_order",
+)
+_MOST_AMOUNT = 1e12
 
 
 def fixed_roles(inputs: Inputs, settings: Settings, served: Bools | None = None) -> Roles:
@@ -37,19 +48,46 @@ def fixed_roles(inputs: Inputs, settings: Settings, served: Bools | None = None)
     return of_sites.with_new(np.arange(relays + gateways) >= relays, full=settings.full)
 
 
-def recorded_served(sites: GeoDataFrame, *, skip_unreachable: bool) -> Bools | None:
+def recorded_served(sites: GeoDataFrame, settings: Settings) -> Bools | None:
     """A site that a planner has added since has no value, and needs a route."""
-    if not skip_unreachable or "served" not in sites:
+    if not settings.leaves_sites_out or "served" not in sites:
+        return None
+    if not settings.skip_unreachable and "node" not in sites:  # no plan's layer, so the column is the user's own
         return None
     return _truths(sites[["served", sites.geometry.name]], "served", keyword("skip_unreachable"), blank=True)
 
 
-def candidate_prices(inputs: Inputs, columns: NodeColumns) -> Floats | None:
-    if columns.cost is None or inputs.candidates is None:
+def candidates_for(inputs: Inputs, device: int) -> GeoDataFrame | None:
+    has_own = device == GATEWAY and inputs.gateway_candidates is not None
+    return inputs.gateway_candidates if has_own else inputs.candidates
+
+
+def candidate_prices(inputs: Inputs, columns: NodeColumns, device: int = RELAY) -> Floats | None:
+    """Of that device on each of its candidates. None where all cost the same."""
+    candidates = candidates_for(inputs, device)
+    name = columns.cost if device == RELAY else columns.gateway_cost
+    if name is None or candidates is None:
         return None
-    values = required_column(inputs.candidates, columns.cost, keyword("cost_column"), "candidates")
-    remedy = "Give each candidate a price in relays, 0 or more, such as 1 or 2.5."
-    return np.array(_parsed(values, _price, keyword("cost_column"), "candidate", remedy), dtype=np.float64)
+    option = keyword("cost_column" if device == RELAY else "gateway_cost_column")
+    values = required_column(candidates, name, option, "candidates")
+    remedy: Words = "Give each candidate a price in relays, 0 or more, such as 1 or 2.5."
+    blank = None
+    if device == GATEWAY:
+        remedy = remedy + compose(" {gateway_cost=} prices those that are empty.")
+        blank = columns.usual_gateway_cost
+    return np.array(_parsed(values, partial(_amount, blank=blank), option, "candidate", remedy), dtype=np.float64)
+
+
+def least_gateway_price(inputs: Inputs, columns: NodeColumns) -> float | None:
+    """None where no gateway may be placed."""
+    prices = candidate_prices(inputs, columns, GATEWAY)
+    return columns.usual_gateway_cost if prices is None else float(prices.min())
+
+
+def own_weights(layer: GeoDataFrame, name: str, noun: str) -> Floats:
+    values = required_column(layer, name, keyword("weight_column"), f"{noun}s")
+    remedy = f"Give each {noun} a weight of 0 or more, such as the people that it serves."
+    return np.array(_parsed(values, _amount, keyword("weight_column"), noun, remedy), dtype=np.float64)
 
 
 def own_masts(nodes: GeoDataFrame, columns: NodeColumns, noun: str) -> Floats:
@@ -108,14 +146,17 @@ def _truths(sites: GeoDataFrame, name: str, option: Message, *, blank: bool) -> 
     )
 
 
-def _price(value: Any) -> float | None:
+def _amount(value: Any, *, blank: float | None = None) -> float | None:
+    """A price or a weight."""
+    if not cell_text(value):
+        return blank
     if isinstance(value, str):
         value = with_point(value)
     try:
-        price = math.nan if isinstance(value, bool) or is_null(value) else float(value)
+        amount = math.nan if isinstance(value, bool) else float(value)
     except (TypeError, ValueError):
         return None
-    return price if 0 <= price <= _MOST_PRICE else None
+    return amount if 0 <= amount <= _MOST_AMOUNT else None
 
 
 def column_named(layer: GeoDataFrame, name: str) -> str | None:
@@ -149,7 +190,7 @@ def known_columns(layer: GeoDataFrame) -> str:
     return f"Theirs are: {name_some(names, 20)}." if names else "They have no columns."
 
 
-def _parsed(values: pd.Series, parse: Callable[[Any], Any], option: Message, noun: str, remedy: str) -> list[Any]:
+def _parsed(values: pd.Series, parse: Callable[[Any], Any], option: Message, noun: str, remedy: Words) -> list[Any]:
     given = values.tolist()
     parsed = [parse(value) for value in given]
     if None in parsed:

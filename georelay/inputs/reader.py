@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from georelay.io import read
 from georelay.io.read.as_built import Reports
 from georelay.io.read.joining import in_the_same_place
 from georelay.io.read.raster.pictures import PictureFile, is_picture
-from georelay.model.inputs import Inputs, Source, coordinates
+from georelay.model.inputs import Inputs, Source, coordinates, outline
 from georelay.model.link_limits import LinkLimits
 from georelay.model.map_context import Context
 from georelay.model.options import INPUTS, LAYER_CHOICES, READING
@@ -36,6 +37,7 @@ _ROLES: dict[str, Callable[[Source, read.ReadOptions], read.Layer]] = {
     "area": read.read_area,
     "candidates": read.read_candidates,
     "gateways": read.read_gateways,
+    "cover": read.read_cover,
     "clutter": read.read_clutter,
     "land_cover": read.read_land_cover,
     "gateway_candidates": partial(read.read_candidates, role="gateway_candidates"),
@@ -90,32 +92,40 @@ class Reader:
         clutter_raster = self._clutter_raster()
         land_cover_tiles = self._land_cover_tiles()
         are_rasters = {"clutter": clutter_raster, "land_cover": land_cover_tiles}
-        sites = sites or read.read_sites(self.sources["sites"], self.options("sites"))
-        self._beside_zero = read.is_beside_zero(sites.features)
+        if sites is None and self.sources["sites"] is not None:
+            sites = read.read_sites(self.sources["sites"], self.options("sites"))
+        given = {}
+        if sites is None:
+            given["cover"] = self._cover_alone()
+            sites = _no_sites(given["cover"][0])
+            landmarks = replace(sites, features=outline(given["cover"][0].features))
+        else:
+            landmarks = sites
+        self._beside_zero = read.is_beside_zero(landmarks.features)
         self.sites_crs = sites.features.crs
         has_clearance = self._settings.clearance > 0
         zones = [
             read.read_zones(source, self.options("zones"), clearance=has_clearance)
             for source in as_list(self.sources["zones"])
         ]
-        given = {
+        given |= {
             role: self._each(role, self.sources[role])
             for role in _ROLES
-            if role != "relays" and self.sources[role] is not None and not are_rasters.get(role)
+            if role not in ("relays", *given) and self.sources[role] is not None and not are_rasters.get(role)
         }
         measured, measured_paths = self.measured()
         others = [*zones, *(layer for layers in given.values() for layer in layers)]
-        context, context_paths = self.context(sites.features)
+        context, context_paths = self.context(landmarks.features)
         for layer in others:
             holds_nodes = any(layer is one for role in _PLACES_OF_NODES for one in given.get(role, ()))
             read.warn_if_far(
-                sites,
+                landmarks,
                 [layer],
                 _reach_of_a_route(self._settings.limits, self._settings.max_hops) if holds_nodes else 0.0,
             )
         features = {role: read.join_layers(given[role], are_nodes=role in _NODES).features for role in given}
         no_points = sites.features.iloc[:0][["geometry"]]
-        has_gateways = "gateways" in given or self._settings.gateway_cost is not None
+        has_gateways = "gateways" in given or self._settings.places_gateways
         gateways = in_crs_of(sites.features, features.get("gateways", no_points))
         _warn_if_the_same(sites.features, gateways)
         return Inputs(
@@ -127,6 +137,7 @@ class Reader:
             candidates=features.get("candidates"),
             gateways=gateways if has_gateways else None,
             gateway_candidates=features.get("gateway_candidates"),
+            cover=features.get("cover"),
             dem=dem[0] if dem else None,
             more_tiles=tuple(dem[1:]),
             clutter=features.get("clutter"),
@@ -139,6 +150,11 @@ class Reader:
             paths=(*(path for layer in (sites, *others) for path in layer.paths), *measured_paths, *context_paths),
             notes=(*(note for layer in (sites, *others) for note in layer.notes), *self._terrain_notes(dem)),
         )
+
+    def _cover_alone(self) -> list[read.Layer]:
+        if self.sources["cover"] is None:
+            raise InputError(compose("There is nothing to serve. Give the sites, or ground to cover as {cover=}."))
+        return self._each("cover", self.sources["cover"])
 
     def context(self, sites: GeoDataFrame) -> tuple[Context, tuple[Path, ...]]:
         """With the files that it was read from."""
@@ -216,6 +232,11 @@ class Reader:
         return [*notes, *self._settings.nodata_in_words()]
 
 
+def _no_sites(cover: read.Layer) -> read.Layer:
+    """A plan is in its sites' CRS, so this one has that of the ground to cover."""
+    return read.Layer(GeoDataFrame(geometry=[], crs=cover.features.crs), cover.name)
+
+
 def _public_data(source: Source) -> str | None:
     """A file of the same name wins."""
     is_named = isinstance(source, str) and source.lower() in (COPERNICUS, WORLDCOVER)
@@ -235,7 +256,7 @@ def _reach_of_a_route(limits: LinkLimits, max_hops: int | None) -> float:
 
 def _warn_if_the_same(sites: GeoDataFrame, gateways: GeoDataFrame) -> None:
     """A few sites may well have an uplink. All of them is the mark of one layer chosen twice."""
-    if len(gateways) and in_the_same_place(sites, gateways).all():
+    if len(sites) and len(gateways) and in_the_same_place(sites, gateways).all():
         warn(
             compose(
                 "Every site has a gateway at its own position, so the sites and the gateways look like the same "

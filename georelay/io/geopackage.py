@@ -12,7 +12,7 @@ from urllib.parse import quote
 from georelay.errors import InputError
 
 MAGIC = b"SQLite format 3\0"
-FORMAT_VERSION = 6  # the newest
+FORMAT_VERSION = 7  # the newest
 RECORD_TABLE = "georelay_plan"
 JOURNALS = ("-wal", "-shm", "-journal")
 

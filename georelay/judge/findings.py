@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from georelay.judge.connectivity import weakest_cut
+from georelay.judge.goal import overloaded, shortfalls
 from georelay.judge.placement import Placement
 from georelay.judge.routes import weakest_routes
 from georelay.judge.weakness import Weakness
@@ -19,10 +20,11 @@ class Findings:
     faults: dict[str, Ints]  # misplaced nodes by the kind of fault; kinds with none are left out
     connected: bool  # as well as the requirement asks
     links_work: bool
+    shortfalls: tuple[str, ...]  # of the goal
 
     @property
     def ok(self) -> bool:
-        return self.connected and self.links_work and not self.faults
+        return self.connected and self.links_work and not self.faults and not self.shortfalls
 
 
 def judge(placement: Placement, *, links: Ints | None = None, count_on: bool = False) -> Findings:
@@ -36,6 +38,7 @@ def judge(placement: Placement, *, links: Ints | None = None, count_on: bool = F
         faults=_faults(placement),
         connected=weakness.connectivity >= requirement.k,
         links_work=links is None or bool(can_link(placement.ground, placement.xy, links).all()),
+        shortfalls=tuple(shortfalls(placement)),
     )
 
 
@@ -47,4 +50,5 @@ def _faults(placement: Placement) -> dict[str, Ints]:
     if required.sum() > 1 or placement.requirement.to_gateways:
         answerable |= required
     faults = {kind: nodes[answerable[nodes]] for kind, nodes in placement.faults().items()}
+    faults["overloaded"] = overloaded(placement)
     return {kind: nodes for kind, nodes in faults.items() if len(nodes)}

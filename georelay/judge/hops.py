@@ -7,8 +7,10 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from georelay.graph.cuts import link_matrix
-from georelay.graph.routes.figures import Hops, count_hops
-from georelay.graph.routes.router import FAR
+from georelay.graph.loads import hops_along
+from georelay.graph.network import NONE
+from georelay.graph.routes.figures import Hops, count_hops, next_nodes, router_over
+from georelay.graph.routes.router import FAR, hops_to
 from georelay.ground.pairs import step_lengths
 from georelay.judge.placement import Placement
 from georelay.links.link_sets import all_links
@@ -30,6 +32,30 @@ def most_of(hops: Hops, required: Bools, to_gateways: bool) -> MostHops:
     return MostHops(most, after_failures=worst if worst < FAR else None)
 
 
+def hops_of(placement: Placement, links: Ints) -> Hops:
+    """Under limits on load a node's route may not be its shortest, and the hops are those of its route."""
+    hops = count_hops(links, placement.roles, placement.requirement)
+    if _kept_routes(placement) is None:
+        return hops
+    normal = hops_along(next_nodes_of(placement, links, hops.normal), placement.roles.gateways)
+    return Hops(normal, None if hops.worst is None else np.maximum(hops.worst, normal))
+
+
+def next_nodes_of(placement: Placement, links: Ints, hops: Ints) -> Ints:
+    """The nearest with fewer hops, unless the limits on load need another."""
+    kept = _kept_routes(placement)
+    if kept is None:
+        return next_nodes(links, placement.link_lengths(links), placement.roles, hops)
+    least_hops = hops_to(router_over(links, placement.roles, placement.requirement), NONE)
+    nearest = next_nodes(links, placement.link_lengths(links), placement.roles, least_hops)
+    return np.where(kept == NONE, nearest, kept)
+
+
+def _kept_routes(placement: Placement) -> Ints | None:
+    service = placement.service
+    return None if service is None or service.routes is None else service.routes.following
+
+
 def has_few_pairs(placement: Placement) -> bool:
     """Whether every link can be listed for a figure that is only reported."""
     tree = KDTree(placement.xy)
@@ -42,6 +68,8 @@ def most_between_sites(placement: Placement, *, after_failures: bool) -> MostHop
     xy = placement.xy
     roles = placement.roles
     sources = np.flatnonzero(roles.required)
+    if not len(sources):
+        return MostHops(None)
     if not has_few_pairs(placement):
         farthest = farthest_link(ground) * ground.stretch(xy)
         end = xy[sources][step_lengths(xy[sources] - xy[sources[0]], ground.metric).argmax()]

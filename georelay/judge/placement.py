@@ -15,7 +15,9 @@ from georelay.ground.building import border_margin, is_taken, sealed
 from georelay.ground.frame import transform
 from georelay.ground.ground import Ground
 from georelay.ground.survey import Survey
+from georelay.links.link_sets import sparse_links
 from georelay.links.link_test import pair_ranges
+from georelay.links.service import Service
 from georelay.links.slack import path_slack
 from georelay.model.inputs import Inputs
 from georelay.model.nodes import Roles
@@ -35,8 +37,11 @@ class Placement:
     fixed_roles: Roles
     added: Floats  # the new nodes in the sites' CRS, gateways first
     added_masts: Floats
+    prices: Floats  # of the new nodes, in relays
     new_gateways: int = 0
     built: tuple[int, ...] = ()  # fixed nodes that a crew has put up, and that must keep to the zones and the area
+    service: Service | None = None  # where there is a goal
+    promised_cover: float | None = None  # the share of the ground that a saved plan served, and must still
 
     @cached_property
     def ground(self) -> Ground:
@@ -62,6 +67,16 @@ class Placement:
     @property
     def requirement(self) -> Requirement:
         return self.settings.requirement(to_gateways=self.inputs.gateways is not None)
+
+    @property
+    def cost(self) -> float:
+        return round(float(self.prices.sum()), 9)
+
+    def needed_links(self) -> Ints:
+        """Those that a plan lists. The requirement must be met."""
+        if self.service is not None:
+            return self.service.needed_links
+        return sparse_links(self.ground, self.xy, self.roles, self.requirement)
 
     def link_lengths(self, links: Ints) -> Floats:
         return self.ground.frame.lengths(*self.ground.known_world[links.T])
@@ -119,6 +134,8 @@ class Placement:
                 links,
                 np.where(np.isclose(proved, self.settings.tolerance), self.settings.tolerance, proved)[:, None],
             )
+        if self.inputs.cover is not None:  # it was judged with the nodes no further off than this
+            slack = slack.clip(None, self.settings.tolerance)
         return np.asarray(slack[self.first_new :])
 
     def _share(self, slack: Floats, pairs: Ints, spare: Floats) -> None:

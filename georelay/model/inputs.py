@@ -17,6 +17,7 @@ from georelay.support.messages import Words
 
 Source = Any  # a path, GeoDataFrame, GeoSeries or fiona collection
 Sources = Any  # one of those, or a list of them
+_OUTLINE_STEPS = 16  # across a layer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,3 +44,12 @@ class Inputs(GivenLayers):
 def coordinates(points: GeoDataFrame, metric: Metric = PLANE) -> Floats:
     heights = [shapely.get_z(points.geometry.to_numpy())] if metric.has_heights else []
     return np.column_stack([points.geometry.x, points.geometry.y, *heights]).astype(np.float64)
+
+
+def outline(shapes: GeoDataFrame) -> GeoDataFrame:
+    """Points round each shape, which show where the layer lies in any other CRS."""
+    hulls = shapely.convex_hull(shapes.geometry.to_numpy())
+    longest = float(np.ptp(shapes.total_bounds.reshape(2, 2), axis=0).max()) / _OUTLINE_STEPS
+    return GeoDataFrame(
+        geometry=shapely.points(shapely.get_coordinates(shapely.segmentize(hulls, longest))), crs=shapes.crs
+    )

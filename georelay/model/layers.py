@@ -16,6 +16,7 @@ from georelay.model.link_limits import LinkLimits
 from georelay.model.map_context import Context, Raster
 from georelay.model.reliability import Reliability
 from georelay.model.requirement import Requirement
+from georelay.model.service import ServiceFigures
 from georelay.model.settings import Settings
 from georelay.support.arrays import Bools, Floats
 
@@ -83,6 +84,7 @@ class PlanLayers(GivenLayers):
     measured: GeoDataFrame | None = None  # a line for each pair: `from_node`, `to_node`, `measured_loss_db`, `worked`
     calibration: Calibration | None = None
     reliability: Reliability | None = None  # with a link budget
+    service: ServiceFigures | None = None  # where there is a goal
     lower_bound: int = 0  # on the new relays
     cost: float = 0.0  # in relays
     cost_bound: float = 0.0
@@ -92,6 +94,8 @@ class PlanLayers(GivenLayers):
     relief: Raster | None = None  # the elevation model, for maps
     context: Context = field(default_factory=Context)
     recorded_id: str | None = None  # what a saved plan's id was when it was written
+    recorded_share: float | None = None  # the same of what it served
+    recorded_cover_share: float | None = None
     inherited_id: str | None = None  # of the plan that this one shows as built
     paper: str = "a4"  # of the PDF: a4 or letter
     input_paths: tuple[Path, ...] = field(default=(), repr=False)  # files that no output may replace
@@ -99,6 +103,9 @@ class PlanLayers(GivenLayers):
     @property
     def requirement(self) -> Requirement:
         return self.settings.requirement(to_gateways=self.gateways is not None)
+
+    def requirement_in_words(self) -> str:
+        return self.requirement.in_words("site" if self.cover is None else "served place")
 
     @property
     def plan_id(self) -> str:
@@ -136,7 +143,7 @@ class PlanLayers(GivenLayers):
     @property
     def unserved(self) -> list[str]:
         """The names of the sites that are left out."""
-        if not self.settings.skip_unreachable:
+        if not self.settings.leaves_sites_out:
             return []
         return [str(name) for name in self.sites["node"][~self.sites["served"]]]
 
@@ -149,7 +156,8 @@ class PlanLayers(GivenLayers):
         names = ["node"]
         if layer != "sites":
             names += ["status", "slack_m"] if self.dem is None else ["status", "slack_m", "elevation_m"]
-        elif self.settings.skip_unreachable:
+            names += ["build_order"] if self.settings.has_goal(self) else []
+        elif self.settings.leaves_sites_out:
             names.append("served")
         if self.lists_antennas:
             names.append("antenna_m")

@@ -9,5 +9,7 @@ from georelay.model.units import Units
 class NodeColumns:
     height: str | None
     cost: str | None
+    gateway_cost: str | None
+    usual_gateway_cost: float | None  # where a candidate has none
     usual_heights: tuple[float, float, float]  # by device, where a node has none
     units: Units

@@ -30,6 +30,11 @@ class Roles:
             np.r_[self.required, ~gateways & full], np.r_[self.forwards, ~gateways], np.r_[self.gateways, gateways]
         )
 
+    def after_devices(self, count: int) -> "Roles":
+        """Put first so many nodes that need a route, and forward nothing."""
+        nothing = np.zeros(count, np.bool_)
+        return Roles(np.r_[~nothing, self.required], np.r_[nothing, self.forwards], np.r_[nothing, self.gateways])
+
     def of(self, nodes: Ints) -> "Roles":
         return Roles(self.required[nodes], self.forwards[nodes], self.gateways[nodes])
 

@@ -20,6 +20,7 @@ class Group(Enum):
 
     EVERYDAY = "Everyday options"
     ROUTES = "Gateways and routes"
+    SERVICE = "Ground to cover, budgets and loads"
     FAILURES = "Failures to survive"
     GROUND = "Where relays may stand"
     RADIO = "Radios"

@@ -125,27 +125,31 @@ class Whole(Type):
 @dataclass(frozen=True)
 class Positive(Type):
     unit: str
+    or_zero: bool = False
 
     @property
     def metavar(self) -> str:  # type: ignore[override]
         return self.unit.upper()
 
     def parse(self, value: Any, name: str, planar: bool) -> float:
-        if not is_number(value) or not 0 < float(value) < math.inf:
+        if not is_number(value) or not (0 < float(value) < math.inf or (self.or_zero and value == 0)):
             raise InputError(
                 compose(
-                    "{option} is {value!r}. Give a number of {unit} above 0.",
+                    "{option} is {value!r}. Give a number of {unit}{least}.",
                     option=keyword(name),
                     value=value,
                     unit=self.unit,
+                    least=", 0 or more" if self.or_zero else " above 0",
                 )
             )
         return float(value)
 
 
+@dataclass(frozen=True)
 class Share(Type):
-    """0.95, 95 or "95%". It is neither none nor all."""
+    """0.95, 95 or "95%". It is more than none."""
 
+    or_all: bool = False
     metavar = "PERCENT"
 
     def parse(self, value: Any, name: str, planar: bool) -> float:
@@ -153,12 +157,13 @@ class Share(Type):
         number = float(match[1]) if match else math.nan
         if match and (match[2] or number > 1):
             number = round(number / 100, 12)
-        if not 0 < number < 1:
+        if not (0 < number < 1 or (self.or_all and number == 1)):
             raise InputError(
                 compose(
-                    "{option} is {value!r}. Give a share above 0 and below 100%, such as 95% or 0.95.",
+                    "{option} is {value!r}. Give a share above 0 and {most} 100%, such as 95% or 0.95.",
                     option=keyword(name),
                     value=value,
+                    most="up to" if self.or_all else "below",
                 )
             )
         return number

@@ -65,6 +65,20 @@ _INPUTS = (
         ),
     ),
     Option(
+        "cover",
+        Layer(),
+        Group.SERVICE,
+        "Polygons or lines on which a device must be served as a site is. SITES may then be left out.",
+        dialog=Dialog(
+            "Ground to cover",
+            "A valley, a trail or a town's roads, anywhere on which a device at the sites' antenna height must be "
+            "served. The device forwards nothing. With this layer, sites are optional.",
+            hint="polygons or lines on which a device must be served",
+            everyday=True,
+            holds=(POLYGONS, LINES),
+        ),
+    ),
+    Option(
         "existing",
         Layer(),
         Group.GROUND,

@@ -22,11 +22,11 @@ class Requirement:
         """Whether this is plain k-connectivity."""
         return self.sites_forward and self.max_hops is None and not self.to_gateways
 
-    def in_words(self) -> str:
+    def in_words(self, place: str = "site") -> str:
         """What the network does: 'survives the loss of any 1 node'."""
         within = f" in at most {counted(self.max_hops, 'hop')}" if self.max_hops else ""
         if self.to_gateways or self.max_hops:
-            who = "every site and relay" if self.full else "every site"
+            who = f"every {place} and relay" if self.full else f"every {place}"
             reach = f"joins {who} to {'a gateway' if self.to_gateways else 'every other'}{within}"
             return f"{reach}, with no spare route" if self.k == 1 else f"{reach}, even after {self._loss()}"
         if self.k == 1:

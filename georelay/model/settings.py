@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from georelay.model.dialog import Dialog
 from georelay.model.environment import ENVIRONMENTS
+from georelay.model.goal import Goal
 from georelay.model.link_limits import LinkLimits
 from georelay.model.metric import METRICS, Metric
 from georelay.model.node_columns import NodeColumns
@@ -34,6 +35,7 @@ if TYPE_CHECKING:  # --help must not wait for geopandas
 MAX_K = 8
 MAX_HOPS = 255
 MAX_PAPER_SITES = 1_000
+MAX_LOAD = 1_000_000
 
 Length = float | str
 
@@ -159,6 +161,59 @@ class Settings:
         dialog=Dialog(
             "Price of a new gateway (in relays)",
             "With a price, new gateways are placed too. At 5, a gateway is worth placing where it saves over 5 relays.",
+        ),
+    )
+    gateway_cost_column: str | None = setting(
+        Text(),
+        Group.ROUTES,
+        "The column of --gateway-candidates with each one's price in relays.",
+        dialog=Dialog(
+            "Field of the gateway candidates' prices",
+            "The price of a new gateway on each candidate, in relays: 0 for a roof that you own, 8 for a rented tower. "
+            "Where it is empty, the price of a new gateway holds.",
+            parent="gateway_candidates",
+        ),
+    )
+    max_cost: float | None = setting(
+        Positive("relays", or_zero=True),
+        Group.SERVICE,
+        "Spend at most the price of so many relays, and serve as much as can be.",
+        dialog=Dialog(
+            "Most to spend (in relays)",
+            "Spend no more than the price of so many relays, and serve as much as can be.",
+        ),
+    )
+    serve: float | None = setting(
+        Share(or_all=True),
+        Group.SERVICE,
+        "Serve at least this share, such as 95%, at the least cost.",
+        dialog=Dialog(
+            "Share to serve (%)",
+            "Serve at least this share of the sites and the ground to cover, such as 95, at the least cost.",
+        ),
+    )
+    weight_column: str | None = setting(
+        Text(),
+        Group.SERVICE,
+        "The column with what each site, or feature of --cover, counts for.",
+        dialog=Dialog(
+            "Field of the weights",
+            "Type the name of a field of the sites and of the ground to cover, such as the people in each. Without it "
+            "sites count alike, polygons by area and lines by length.",
+        ),
+    )
+    relay_load: int | None = setting(
+        Whole(1, MAX_LOAD),
+        Group.SERVICE,
+        "The most sites whose route passes one relay.",
+        dialog=Dialog("Most sites on a relay", "The most sites whose route, with nothing failed, passes one relay."),
+    )
+    gateway_load: int | None = setting(
+        Whole(1, MAX_LOAD),
+        Group.SERVICE,
+        "The most sites whose route ends at one gateway.",
+        dialog=Dialog(
+            "Most sites on a gateway", "The most sites whose route, with nothing failed, ends at one gateway."
         ),
     )
     skip_unreachable: bool = setting(
@@ -441,7 +496,33 @@ class Settings:
     @property
     def columns(self) -> NodeColumns:
         usual = self.limits.heights
-        return NodeColumns(height=self.height_column, cost=self.cost_column, usual_heights=usual, units=self.units)
+        return NodeColumns(
+            height=self.height_column,
+            cost=self.cost_column,
+            gateway_cost=self.gateway_cost_column,
+            usual_gateway_cost=self.gateway_cost,
+            usual_heights=usual,
+            units=self.units,
+        )
+
+    @property
+    def goal(self) -> Goal:
+        return Goal(
+            max_cost=self.max_cost, share=self.serve, relay_load=self.relay_load, gateway_load=self.gateway_load
+        )
+
+    def has_goal(self, layers: "GivenLayers") -> bool:
+        """Whether more is asked than that every site meets the requirement."""
+        return self.goal != Goal() or layers.cover is not None
+
+    @property
+    def leaves_sites_out(self) -> bool:
+        """Whether it may, so that a plan's sites have the column `served`."""
+        return self.skip_unreachable or self.goal.is_partial
+
+    @property
+    def places_gateways(self) -> bool:
+        return self.gateway_cost is not None or self.gateway_cost_column is not None
 
     @property
     def spacing(self) -> Spacing:
@@ -482,4 +563,4 @@ class Settings:
     @property
     def is_priced(self) -> bool:
         """Whether the cost can be other than the number of new relays."""
-        return self.gateway_cost is not None or self.cost_column is not None
+        return self.places_gateways or self.cost_column is not None

@@ -172,7 +172,7 @@ def schedule(network: Network, *, for_people: bool = False) -> list[Entry]:
                 neighbours=neighbours[i],
                 listed=_short_list(neighbours[i], route) if network.is_hub[i] else neighbours[i],
                 route=route,
-                served=_yes_or_no(kind != LEFT_OUT) if settings.skip_unreachable and is_site else "",
+                served=_yes_or_no(kind != LEFT_OUT) if settings.leaves_sites_out and is_site else "",
                 chance=site_chance_text(chances[i]) if is_site else "",
                 may_forward=may_forward,
                 forwards=_yes_or_no(may_forward) if by_column and is_site else "",

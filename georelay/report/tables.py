@@ -151,7 +151,7 @@ def _site_columns(network: Network, entries: list[Entry]) -> _Columns:
         columns["antenna_m"] = [Number(e.antenna) for e in entries]
     if network.layers.shown_reliability is not None:
         columns["chance_percent"] = [Number(e.chance) for e in entries]
-    if settings.skip_unreachable:
+    if settings.leaves_sites_out:
         columns["served"] = [e.served for e in entries]
     if settings.forwarding_column is not None:
         columns["forwards"] = [e.forwards for e in entries]

@@ -18,6 +18,7 @@ from georelay.model.miss import Miss
 from georelay.model.option_types import truth
 from georelay.model.reliability import Reliability, reliability_figures
 from georelay.model.requirement import Requirement
+from georelay.model.service import ServiceFigures, service_figures
 from georelay.model.settings import Settings
 from georelay.support.messages import Message, Node, Wording, Words, as_message, by_front_end, compose, joined, some_of
 
@@ -27,6 +28,7 @@ FAULTS = {
     "off_candidates": "Not on a candidate of its own",
     "too_close": "Too close to another node",
     "off_terrain": "Where the elevation model has no height",
+    "overloaded": "Over its load, by the shortest routes",
 }
 
 
@@ -42,6 +44,7 @@ class Check:
     cut_off: tuple[str, ...]  # the smaller part after that failure
     too_far: tuple[str, ...]  # nodes that then have a route, but over the limit on hops
     unserved: tuple[str, ...]  # sites that were not judged
+    served_share: float | None  # of the sites and any ground to cover. None where it is too hard to tell
     cost: float  # of the new nodes, in relays
     faults: dict[str, tuple[str, ...]]  # misplaced nodes by the kind of fault; kinds with none are left out
     links: GeoDataFrame = field(repr=False)
@@ -52,6 +55,8 @@ class Check:
     repair_command: str | None = None  # where it does not hold as it was built
     _repair_call: str | None = field(default=None, repr=False)  # the same in Python
     _as_built: AsBuilt | None = field(default=None, repr=False)
+    _service: ServiceFigures | None = field(repr=False)
+    _shortfalls: tuple[str, ...] = field(repr=False)
     _calibration: Calibration | None = field(repr=False)
     _reliability: Reliability | None = field(repr=False)
     _misses: tuple[Miss, ...] = field(repr=False)
@@ -119,6 +124,8 @@ class Check:
             "too_far": list(self.too_far),
             "nearest_misses": [miss.to_dict(self._settings.units) for miss in self._misses],
             "unserved": list(self.unserved),
+            **service_figures(self._service, self._settings.goal, self.served_share),
+            "shortfalls": list(self._shortfalls),
             "max_hops": self._settings.max_hops,
             **self._hops.to_dict(),
             "relays_in_zones": list(self.relays_in_zones),
@@ -146,13 +153,16 @@ class Check:
         else:
             first, *causes = self._causes()
             lines = [compose("Failed. {first}", first=first), *causes, self._measure()]
+        if self._service is not None:
+            lines += self._service.in_words(self._settings.goal)
         if hops := self._hops.in_words(self._settings.k):
             lines.append(hops)
         if (margin := least_margin(self.links)) is not None:
             lines.append(f"The weakest link listed has {margin:.1f} dB of its budget to spare.")
         lines += self._field_lines()
         if self.unserved:
-            lines.append(compose("Left out, and not judged: {nodes}.", nodes=self._some(self.unserved)))
+            why = "Left out, and not judged" if self._service is None else "Not served"
+            lines.append(compose("{why}: {nodes}.", why=why, nodes=self._some(self.unserved)))
         if self._as_built is not None:
             lines += self._as_built.lines(self._settings.units)
         lines += self._notes
@@ -190,7 +200,8 @@ class Check:
         return joined("-", map(self._node, ends))
 
     def _causes(self) -> list[Words]:
-        causes: list[Words] = [
+        causes: list[Words] = [*self._shortfalls]
+        causes += [
             compose("{fault}: {nodes}.", fault=FAULTS[kind], nodes=self._some(nodes))
             for kind, nodes in self.faults.items()
         ]

@@ -8,10 +8,10 @@ import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 
-from georelay.graph.routes.figures import count_hops
 from georelay.graph.thinning import thin_links
 from georelay.judge.findings import Findings
-from georelay.judge.hops import most_between_sites, most_of
+from georelay.judge.goal import figures_of, share_of_the_sites
+from georelay.judge.hops import hops_of, most_between_sites, most_of
 from georelay.judge.placement import Placement
 from georelay.judge.sides import sides_of
 from georelay.links.link_sets import all_links, sparse_links
@@ -23,7 +23,6 @@ from georelay.results.check import Check
 from georelay.results.link_layers import link_layer, plain_link_layer
 from georelay.saved.opened import Opened, broken_pairs
 from georelay.support.arrays import Ints
-from georelay.survey.new_nodes import cost_of
 from georelay.survey.node_names import labelled
 
 _MOST_MISSES = 5
@@ -52,9 +51,12 @@ def as_check(findings: Findings, placement: Placement, names: Sequence[str], lin
         too_far=tuple(names[i] for i in weakness.too_far),
         unserved=tuple(names[i] for i in unserved.tolist()),
         faults={kind: tuple(names[i] for i in nodes) for kind, nodes in findings.faults.items()},
-        cost=cost_of(placement),
+        cost=placement.cost,
         links=link_layer(placement, shown, names),
         weak_points=weak_points,
+        served_share=_served_share(findings, placement),
+        _service=figures_of(placement),
+        _shortfalls=findings.shortfalls,
         _calibration=placement.survey.calibration,
         _reliability=reliability_of(placement, shown, names),
         _misses=() if findings.connected else _nearest_misses(findings, placement, names),
@@ -67,6 +69,12 @@ def as_check(findings: Findings, placement: Placement, names: Sequence[str], lin
         _labels=_labels(placement, names, [*findings.faults.values(), *named]),
         _inputs=(*placement.inputs.paths, *placement.survey.raster_paths),
     )
+
+
+def _served_share(findings: Findings, placement: Placement) -> float | None:
+    if placement.service is not None:
+        return placement.service.share
+    return share_of_the_sites(placement, findings.links, is_connected=findings.connected)
 
 
 def _nearest_misses(findings: Findings, placement: Placement, names: Sequence[str]) -> tuple[Miss, ...]:
@@ -86,7 +94,7 @@ def _most_hops(findings: Findings, placement: Placement) -> MostHops:
     roles = placement.roles
     if requirement.is_connectivity:
         return most_between_sites(placement, after_failures=findings.connected)
-    return most_of(count_hops(findings.links, roles, requirement), roles.required, requirement.to_gateways)
+    return most_of(hops_of(placement, findings.links), roles.required, requirement.to_gateways)
 
 
 def _links_to_show(findings: Findings, placement: Placement) -> Ints:
@@ -95,6 +103,8 @@ def _links_to_show(findings: Findings, placement: Placement) -> Ints:
     requirement = placement.requirement
     if placement.settings.all_links:
         return all_links(ground, xy)
+    if placement.service is not None and findings.connected:
+        return placement.needed_links()
     if requirement.is_connectivity and not (findings.connected and not ground.links.is_distance_only):
         return thin_links(findings.links, len(xy), k=requirement.k, vertex=requirement.vertex)
     return sparse_links(ground, xy, placement.roles, requirement) if findings.connected else findings.links
@@ -116,7 +126,7 @@ def as_check_of(opened: Opened, findings: Findings, placement: Placement, names:
     if not findings.connected:
         broken = broken_pairs(opened.saved.links, placement, names)
     elif not placement.settings.all_links:  # the links that an export would draw
-        shown = sparse_links(placement.ground, placement.xy, placement.roles, placement.requirement)
+        shown = placement.needed_links()
     check = as_check(findings, placement, names, shown)
     return replace(
         check,

@@ -17,6 +17,7 @@ from georelay.model.as_built import AsBuilt
 from georelay.model.layers import PlanLayers, least_margin
 from georelay.model.option_types import truth
 from georelay.model.reliability import reliability_figures
+from georelay.model.service import percent, service_figures
 from georelay.support.messages import Message, Wording, Words, compose
 
 if TYPE_CHECKING:
@@ -65,7 +66,9 @@ class Plan:
 
     @property
     def optimal(self) -> bool:
-        """Whether the cost is proven to be the least possible."""
+        """Whether the cost is proven to be the least possible or, under `max_cost`, the share to be the most."""
+        if self._layers.settings.max_cost is not None and self._layers.service is not None:
+            return self._layers.service.is_the_most and (self.served_share < 1 or self.cost <= self.cost_bound)
         return self.cost <= self.cost_bound
 
     @property
@@ -83,6 +86,17 @@ class Plan:
     def cost_bound(self) -> float:
         """No valid plan costs less."""
         return self._layers.cost_bound
+
+    @property
+    def served_share(self) -> float:
+        """Of the sites and any ground to cover, by weight: what meets the whole requirement."""
+        layers = self._layers
+        return 1 - len(layers.unserved) / len(layers.sites) if layers.service is None else layers.service.share
+
+    @property
+    def share_bound(self) -> float | None:
+        """No plan within `max_cost` serves more. None without one, and for a plan that was loaded."""
+        return None if self._layers.service is None else self._layers.service.share_bound
 
     @property
     def least_on_spots_tried(self) -> float | None:
@@ -106,7 +120,7 @@ class Plan:
 
     @property
     def unserved(self) -> tuple[str, ...]:
-        """The sites that `skip_unreachable` left out."""
+        """The sites that `skip_unreachable`, `max_cost` or `serve` left out."""
         return tuple(self._layers.unserved)
 
     def to_dict(self, *, wording: Callable[[Words], object] = str) -> dict[str, Any]:
@@ -127,6 +141,8 @@ class Plan:
             "cost": self.cost,
             "cost_bound": self.cost_bound,
             "optimal": self.optimal,
+            **service_figures(layers.service, settings.goal, self.served_share),
+            "share_bound": self.share_bound,
             "least_on_spots_tried": self.least_on_spots_tried,
             "spots_tried": None if layers.spots_bound is None else layers.spots_bound.spots,
             **settings.radio_figures(layers.limits),
@@ -153,12 +169,13 @@ class Plan:
         layers = self._layers
         figures = self.to_dict(wording=wording)
         settings = self._layers.settings
-        the = "Apart from those left out, the" if self.unserved else "The"
+        the = "Apart from those left out, the" if self.unserved and layers.cover is None else "The"
         lines = [
             f"{self._counts(figures)} at {settings.limits.in_words(gateways=layers.gateways is not None)}.",
+            *([] if layers.service is None else layers.service.in_words(settings.goal)),
             self._bound(),
             self._spots_bound(),
-            f"{the} network {layers.requirement.in_words()} (k = {settings.k}, {settings.connectivity}), "
+            f"{the} network {layers.requirement_in_words()} (k = {settings.k}, {settings.connectivity}), "
             f"over {counted(figures['links'], 'link')}.",
             layers.hops.in_words(settings.k),
         ]
@@ -187,16 +204,23 @@ class Plan:
 
     def _counts(self, figures: dict[str, Any]) -> str:
         new = [counted(self.relay_count, "new relay" if figures["existing_relays"] else "relay")]
-        if self._layers.settings.gateway_cost is not None:
+        if self._layers.settings.places_gateways:
             new.append(counted(self.gateway_count, "new gateway"))
         sites = counted(figures["sites"], "site")
         given = [f"{figures['sites'] - len(self.unserved):,} of {sites}" if self.unserved else sites]
+        if self._layers.cover is not None:
+            given = [*(given if figures["sites"] else []), "the ground to cover"]
         given += [
             counted(n, f"existing {kind}") for kind in ("relay", "gateway") if (n := figures[f"existing_{kind}s"])
         ]
         return f"{' and '.join(new)} for {' and '.join(given)}"
 
     def _bound(self) -> str:
+        settings = self._layers.settings
+        if settings.max_cost is not None and self.served_share < 1:
+            return self._share_bound(settings.max_cost)
+        if self._layers.service is not None and self.cost > self.cost_bound == 0:
+            return f"The cost is that of {self.cost:,.10g} {'relay' if self.cost == 1 else 'relays'}."
         if not self._layers.settings.is_priced:
             if self.optimal:
                 return "This is optimal: no plan has fewer."
@@ -207,6 +231,14 @@ class Plan:
             return f"{cost} This is optimal: no plan costs less."
         gap = f"At most {math.ceil((self.cost - self.cost_bound) * 1000 - 1e-6) / 1000:,.10g} could be saved."
         return f"{cost} Lower bound: no plan costs less than {_rounded_down(self.cost_bound)}. {gap}"
+
+    def _share_bound(self, cap: float) -> str:
+        cost = f"It costs {self.cost:,.10g} of the {cap:,.10g} allowed, counted in relays."
+        if self.share_bound is None or self.share_bound == 1:
+            return cost
+        if self.optimal:
+            return f"{cost} This is optimal: no plan serves more for that."
+        return f"{cost} Upper bound: no plan serves over {percent(self.share_bound, up=True)} for that."
 
     def _spots_bound(self) -> str:
         bound = self._layers.spots_bound

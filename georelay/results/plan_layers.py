@@ -9,10 +9,11 @@ import pandas as pd
 from geopandas import GeoDataFrame
 
 from georelay.graph.network import NONE
-from georelay.graph.routes.figures import Hops, count_hops, loads, next_nodes
+from georelay.graph.routes.figures import Hops, loads
 from georelay.graph.routes.router import FAR
 from georelay.io.columns import with_own_columns
-from georelay.judge.hops import most_between_sites, most_of
+from georelay.judge.goal import figures_of
+from georelay.judge.hops import hops_of, most_between_sites, most_of, next_nodes_of
 from georelay.judge.placement import Placement
 from georelay.links.link_sets import all_links
 from georelay.model.layers import PlanLayers
@@ -20,7 +21,7 @@ from georelay.results.chances import reliability_of
 from georelay.results.link_layers import link_layer, tightest_profiles
 from georelay.results.map_layers import context_near
 from georelay.support.arrays import Ints
-from georelay.survey.new_nodes import NewNodes, cost_of
+from georelay.survey.new_nodes import NewNodes
 from georelay.survey.readings import readings_layer
 from georelay.terrain.raster import elevations
 
@@ -34,7 +35,7 @@ def assemble(placement: Placement, needed: Ints, names: Sequence[str], new: NewN
         hops = None
         most_hops = most_between_sites(placement, after_failures=False)
     else:
-        hops = count_hops(needed, placement.roles, requirement)
+        hops = hops_of(placement, needed)
         most_hops = most_of(hops, placement.roles.required, requirement.to_gateways)
     reliability = reliability_of(placement, needed, names)
     layers = PlanLayers(
@@ -49,7 +50,8 @@ def assemble(placement: Placement, needed: Ints, names: Sequence[str], new: NewN
         measured=readings_layer(placement, names),
         calibration=placement.survey.calibration,
         reliability=reliability,
-        cost=cost_of(placement),
+        service=figures_of(placement),
+        cost=placement.cost,
         hops=most_hops,
         profiles=tightest_profiles(placement, needed, names),
         relief=placement.survey.relief,
@@ -86,10 +88,13 @@ def _node_columns(placement: Placement, needed: Ints, names: Sequence[str], hops
         "served": pd.Series(roles.required),
         "antenna_m": pd.Series(placement.ground.links.masts),
     }
+    if placement.service is not None:
+        order = placement.service.build_order(placement.prices)
+        columns["build_order"] = pd.Series(1 + np.arange(len(order)), order, "Int64").reindex(range(len(names)))
     if placement.ground.rules.terrain.present:
         columns["elevation_m"] = pd.Series(elevations(placement.ground.rules.terrain, placement.xy))
     if hops is not None and placement.requirement.to_gateways:
-        following = next_nodes(needed, placement.link_lengths(needed), roles, hops.normal)
+        following = next_nodes_of(placement, needed, hops.normal)
         senders = np.flatnonzero(roles.required[: placement.ground.site_count])
         columns["hops"] = _whole(hops.normal)
         columns["worst_hops"] = _whole(np.full(len(names), FAR) if hops.worst is None else hops.worst)

@@ -11,7 +11,7 @@ from georelay.solve.bounds.obstacles import proved_obstacles
 from georelay.solve.by_annealing import first_relay_count
 from georelay.solve.by_link_graph import annealed_relays, as_connectivity, by_link_graph, has_long_chains
 from georelay.solve.link_graph.spot_graph import NO_SPOTS, SpotSet, with_room
-from georelay.solve.link_graph.spot_samples import gateways_at, relays_at
+from georelay.solve.link_graph.spot_samples import nodes_of
 from georelay.solve.link_graph.viewpoints import has_long_links
 from georelay.solve.problem import CutOff, Layout, Problem, Solution, cheaper
 from georelay.solve.sinks import gateways_near, hub, likely_gateways, with_sinks
@@ -47,7 +47,7 @@ def by_link_graph_and_sinks(problem: Problem, watch: Watch, effort: str, seed: i
     if start is None or start.cost >= to_beat:
         if first_effort == effort and watch.deadline is None:
             return found
-        start = _new_nodes(problem, found.layout)
+        start = nodes_of(problem, found.layout)
     if not watch.stop_asked:
         with suppress(CutOff):
             return cheaper(problem, found, by_link_graph(problem, watch, effort, seed, skip=skip, start=start))
@@ -93,7 +93,7 @@ def _plan_round(problem: Problem, sinks: SpotSet, watch: Watch, effort: str, see
             sinks = _moved_to_save_relays(problem, sinks, watch.for_part(_FOR_MOVING_GATEWAYS), effort, seed)
             relays = annealed_relays(with_sinks(problem, sinks), watch, effort, seed)
         else:
-            relays = _new_nodes(
+            relays = nodes_of(
                 simpler, by_link_graph(simpler, watch.for_part(_FOR_THE_SECOND_PLAN), effort, seed, skip=False).layout
             )
     except CutOff:
@@ -124,8 +124,3 @@ def _moved_to_save_relays(problem: Problem, gateways: SpotSet, watch: Watch, eff
                 gateways = moved
                 fewest = relays
     return gateways
-
-
-def _new_nodes(problem: Problem, layout: Layout) -> SpotSet:
-    gateways, relays = np.split(layout.xy[problem.fixed_count :], [layout.new_gateways])
-    return gateways_at(problem, gateways) + relays_at(relays, problem.relay_prices(relays))

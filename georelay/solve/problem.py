@@ -83,11 +83,12 @@ class Solution:
     cost_bound: float
     left_out: Sequence[Obstacle] = ()
     spots_bound: SpotsBound | None = None
+    share_bound: float = 1.0  # under a cap on cost
+    next_nodes: Ints | None = None  # where loads are limited
 
     def cost(self, problem: "Problem") -> float:
-        relays = self.layout.xy[problem.fixed_count + self.layout.new_gateways :]
-        for_gateways = self.layout.new_gateways * (problem.gateway_cost or 0.0)
-        return round(for_gateways + float(problem.relay_prices(relays).sum()), 9)
+        gateways, relays = np.split(self.layout.xy[problem.fixed_count :], [self.layout.new_gateways])
+        return round(float(problem.gateway_prices(gateways).sum() + problem.relay_prices(relays).sum()), 9)
 
     @property
     def nodes_left_out(self) -> Ints:
@@ -100,8 +101,9 @@ class Problem:
     requirement: Requirement
     roles: Roles  # of the fixed nodes
     prices: Floats | None = None  # of a relay on each of the ground's spots; otherwise 1
-    gateway_cost: float | None = None  # where new gateways may be placed
+    gateway_cost: float | None = None  # where new gateways may be placed: the least price of one
     least_price_beyond: float = math.inf  # of the candidates that the ground does not hold
+    prices_of_gateways: Floats | None = None  # on each of the ground's spots for them, where they differ
 
     @property
     def k(self) -> int:
@@ -133,6 +135,12 @@ class Problem:
         """In another metric than the plane's, on given points. Only the search on a link graph can plan that."""
         return self.ground.metric is not PLANE and (self.ground.rules.on_spots or not self.requirement.is_connectivity)
 
+    @property
+    def may_move_nodes(self) -> bool:
+        """Whether a finished plan's nodes can be moved for more slack, with no change in its cost."""
+        has_own_prices = self.prices_of_gateways is not None and self.ground.gateway_spots is None
+        return self.prices is None and not has_own_prices and not self.is_on_fixed_mounts
+
     def relay_count(self, layout: Layout) -> int:
         return len(layout.xy) - self.fixed_count
 
@@ -140,6 +148,22 @@ class Problem:
         if self.prices is None or not len(xy):
             return np.ones(len(xy))
         return np.asarray(self.prices[KDTree(self.ground.rules.spots.xy).query(xy)[1]])
+
+    def gateway_prices(self, xy: Floats) -> Floats:
+        if self.prices_of_gateways is None or not len(xy):
+            return np.full(len(xy), self.gateway_cost or 0.0)
+        return np.asarray(self.prices_of_gateways[KDTree(self.ground.spots_for_gateways).query(xy)[1]])
+
+    @property
+    def least_relay_price(self) -> float:
+        return 1.0 if self.prices is None else float(self.prices.min(initial=self.least_price_beyond))
+
+    @property
+    def least_prices(self) -> list[float]:
+        """Of each kind of node that a plan could use."""
+        gateways = [] if self.gateway_cost is None else [self.gateway_cost]
+        is_star = self.requirement.max_hops == 1
+        return gateways if gateways and is_star else [*gateways, self.least_relay_price]
 
     @property
     def longest_chain(self) -> float:

@@ -44,7 +44,7 @@ def gateways_near(problem: Problem, place: Floats, count: int) -> SpotSet:
 
 def hub(problem: Problem) -> SpotSet:
     """A relay in the middle of the sites. Two routes to it of half the limit make a route from site to site."""
-    place = _middle(problem.ground.fixed[problem.roles.required])
+    place = middle_of(problem.ground.fixed[problem.roles.required])
     candidates = relay_candidates(problem)
     return _nearest(problem, relays_at(_points_round(problem, place)) if candidates is None else candidates, place, 1)
 
@@ -98,7 +98,7 @@ def _reach_of_a_gateway(problem: Problem, hops: int) -> float:
 def _place_for(problem: Problem, group: Ints) -> Floats:
     """Under a limit on hops, the middle. Otherwise by a site, where the network has to go in any case."""
     nodes = problem.ground.fixed[group]
-    middle = _middle(nodes)
+    middle = middle_of(nodes)
     if problem.requirement.max_hops is not None:
         return middle
     sites = nodes[problem.roles.required[group]]
@@ -108,7 +108,7 @@ def _place_for(problem: Problem, group: Ints) -> Floats:
     return np.asarray(candidates.xy[KDTree(sites).query(candidates.xy)[0].argmin()])
 
 
-def _middle(xy: Floats) -> Floats:
+def middle_of(xy: Floats) -> Floats:
     """The centre of the smallest circle round the points."""
     circle = shapely.minimum_bounding_circle(shapely.multipoints(xy))
     return np.asarray(xy[0] if circle.is_empty else shapely.get_coordinates(shapely.centroid(circle))[0])

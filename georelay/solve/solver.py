@@ -75,7 +75,7 @@ def _rival(without: Problem, problem: Problem, watch: Watch, effort: str, seed: 
 
 
 def _solved(problem: Problem, watch: Watch, method: str, effort: str, seed: int, skip: bool) -> Solution:
-    if _is_for_the_annealing(problem):
+    if is_for_the_annealing(problem):
         solution = _k_connected(problem, watch, method, effort, seed, skip)
     elif _needs_nothing(problem):
         solution = Solution(Layout(problem.ground.fixed, np.empty((0, 2), np.int64)), 0.0)
@@ -85,14 +85,9 @@ def _solved(problem: Problem, watch: Watch, method: str, effort: str, seed: int,
     watch.report(STAGE)
     layout = _sparse(problem, solution.layout)
     # Moving relays can bring shorter links into range, which leave more room again.
-    if problem.relay_count(layout) and problem.prices is None and not problem.is_on_fixed_mounts:
+    if problem.relay_count(layout) and problem.may_move_nodes:
         for turn in range(1 if watch.is_over or len(layout.xy) > _ONE_TURN else 2):
-            moved = (
-                settled(problem, layout, watch, seed + turn)
-                if not problem.ground.links.is_distance_only
-                else centred(problem, layout, watch)
-            )
-            layout = _sparse(problem, moved)
+            layout = _sparse(problem, with_more_slack(problem, layout, watch, seed + turn))
     layout = _numbered_along_chains(problem, layout)
     # Ties between routes go by number, as they will when the plan is loaded.
     if problem.relay_count(layout) and not problem.requirement.is_connectivity:
@@ -100,7 +95,16 @@ def _solved(problem: Problem, watch: Watch, method: str, effort: str, seed: int,
     return replace(solution, layout=layout)
 
 
-def _is_for_the_annealing(problem: Problem) -> bool:
+def with_more_slack(problem: Problem, layout: Layout, watch: Watch, seed: int) -> Layout:
+    """The same links, with the new nodes moved where that is free."""
+    if not problem.may_move_nodes:
+        return layout
+    if problem.ground.links.is_distance_only:
+        return centred(problem, layout, watch)
+    return settled(problem, layout, watch, seed)
+
+
+def is_for_the_annealing(problem: Problem) -> bool:
     """Plain k-connectivity by range. Also by sight, where the plan is too large for the cuts to better it."""
     ground = problem.ground
     if not problem.requirement.is_connectivity or problem.prices is not None or problem.is_on_fixed_mounts:

@@ -6,13 +6,15 @@ import numpy as np
 import pandas as pd
 from geopandas import GeoDataFrame
 
+from georelay.graph.network import NONE
 from georelay.inputs.columns import fixed_roles
 from georelay.io.reprojecting import coincide
+from georelay.judge.goal import promised_sites, with_service
 from georelay.judge.placement import Placement
 from georelay.model.inputs import Inputs
 from georelay.model.layers import PlanLayers
 from georelay.model.settings import Settings
-from georelay.support.arrays import Bools
+from georelay.support.arrays import Bools, Ints
 from georelay.survey.new_nodes import NewNodes, placement_of
 from georelay.survey.node_names import node_names
 from georelay.survey.project import survey
@@ -53,14 +55,35 @@ def _pairs(lines: GeoDataFrame) -> list[frozenset[str]]:
 
 
 def placed(
-    inputs: Inputs, relays: GeoDataFrame, settings: Settings, served: Bools | None
+    inputs: Inputs, relays: GeoDataFrame, settings: Settings, served: Bools | None, cover_share: float | None = None
 ) -> tuple[Placement, NewNodes, list[str]]:
-    """Sort relays and gateways into existing and new. Return their placement, the new ones, and every node's name."""
+    """Sort relays and gateways into existing and new. Return their placement, the new ones, and every node's name.
+
+    `served` and `cover_share` are what a saved plan recorded.
+    """
     inputs, new = sorted_nodes(inputs, relays, settings.radio_range)
     surveyed = survey(inputs, settings, room=2, new=new)
     warn_of_unknown_ground(surveyed.ground, settings.nodata_height)
     placement = placement_of(inputs, surveyed, settings, fixed_roles(inputs, settings, served), new)
-    return placement, new, node_names(inputs, new)
+    names = node_names(inputs, new)
+    if surveyed.demand is not None:
+        is_promise = settings.serve is None and settings.leaves_sites_out
+        placement = replace(placement, promised_cover=cover_share if is_promise else None)
+        promised = promised_sites(settings, len(inputs.sites), served)
+        if served is None and not settings.goal.is_partial:
+            promised[:] = True
+        placement = with_service(placement, promised, _recorded_next_nodes(inputs, new, names))
+    return placement, new, names
+
+
+def _recorded_next_nodes(inputs: Inputs, new: NewNodes, names: list[str]) -> Ints | None:
+    """Routes to try first, where the layers are a plan's."""
+    layers = [*inputs.fixed_layers, new.gateways, new.relays]
+    if "next_node" not in inputs.sites:
+        return None
+    number = {name: node for node, name in enumerate(names)}
+    named = [name for layer in layers for name in layer.get("next_node", [None] * len(layer))]
+    return np.array([number.get(str(name), NONE) for name in named], dtype=np.int64)
 
 
 def sorted_nodes(inputs: Inputs, relays: GeoDataFrame, radio_range: float | None) -> tuple[Inputs, NewNodes]:

@@ -29,12 +29,12 @@ _SMALL_GAPS = 0.02  # of the ground
 
 
 def land_cover_under(
-    window: Window, inputs: Inputs, settings: Settings, xy: Floats
+    window: Window, inputs: Inputs, settings: Settings, xy: Floats, places: int
 ) -> tuple[Terrain, tuple[Path, ...]]:
-    """With the files that it was read from. `xy` are the nodes."""
+    """With the files that it was read from. `xy` are so many `places` to serve, and then the other nodes."""
     paths: tuple[Path, ...] = ()
     if inputs.land_cover is not None:
-        cover = _of_polygons(window, inputs.land_cover, settings.land_cover_column, xy[: len(inputs.sites)])
+        cover = _of_polygons(window, inputs.land_cover, settings.land_cover_column, xy[:places])
     elif inputs.land_cover_tiles:
         source = RasterSource(inputs.land_cover_tiles, settings.planar, inputs.fallback_crs, CoverDecoder)
         cover, paths = lay_raster(source, window, None)

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from georelay.ground.frame import Frame, transform, world_of
 from georelay.ground.ground import Ground
 from georelay.ground.survey import Survey
-from georelay.inputs.columns import candidate_prices, own_masts
+from georelay.inputs.columns import candidate_prices, candidates_for, own_masts
 from georelay.inputs.reprojection import in_crs_of
 from georelay.judge.placement import Placement
 from georelay.model.inputs import Inputs, coordinates
@@ -36,14 +36,18 @@ class NewNodes:
 def new_nodes(inputs: Inputs, columns: NodeColumns, points: Floats, gateways: int) -> NewNodes:
     """`points` are in the sites' CRS, and the first of them are gateways."""
     return NewNodes(
-        _on_candidates(inputs, points[:gateways], _candidates_for(inputs, GATEWAY), None),
+        _on_candidates(
+            inputs, points[:gateways], candidates_for(inputs, GATEWAY), candidate_prices(inputs, columns, GATEWAY)
+        ),
         _on_candidates(inputs, points[gateways:], inputs.candidates, candidate_prices(inputs, columns)),
     )
 
 
 def placement_of(inputs: Inputs, survey: Survey, settings: Settings, roles: Roles, new: NewNodes) -> Placement:
     masts = new_masts(inputs, settings.columns, new)
-    return Placement(inputs, survey, settings, roles, new.coordinates(settings.metric_used), masts, len(new.gateways))
+    prices = _new_prices(inputs, settings, new)
+    added = new.coordinates(settings.metric_used)
+    return Placement(inputs, survey, settings, roles, added, masts, prices, len(new.gateways))
 
 
 def new_masts(inputs: Inputs, columns: NodeColumns, new: NewNodes) -> Floats:
@@ -57,43 +61,43 @@ def new_masts(inputs: Inputs, columns: NodeColumns, new: NewNodes) -> Floats:
 
 def candidate_masts(inputs: Inputs, columns: NodeColumns, device: int, points: Floats) -> Floats:
     """For new nodes at these points of the sites' CRS."""
-    candidates = _candidates_for(inputs, device)
+    candidates = candidates_for(inputs, device)
     usual = columns.usual_heights[device]
     if candidates is None or columns.height is None or not len(points):
         return np.full(len(points), usual)
-    prices = candidate_prices(inputs, columns) if device == RELAY else None
+    prices = candidate_prices(inputs, columns, device)
     own = own_masts(candidates, columns, "candidate")[_rows_under(inputs, points, candidates, prices)]
     return np.where(np.isnan(own), usual, own)
 
 
 def candidate_under(inputs: Inputs, device: int, points: Floats) -> GeoDataFrame:
     """New nodes at these points of the sites' CRS, with the attributes of their candidates."""
-    return _on_candidates(inputs, points, _candidates_for(inputs, device), None)
+    return _on_candidates(inputs, points, candidates_for(inputs, device), None)
 
 
-def _candidates_for(inputs: Inputs, device: int) -> GeoDataFrame | None:
-    has_own = device == GATEWAY and inputs.gateway_candidates is not None
-    return inputs.gateway_candidates if has_own else inputs.candidates
+def spot_prices(inputs: Inputs, columns: NodeColumns, ground: Ground, device: int = RELAY) -> Floats | None:
+    """The price of that device on each of the ground's spots for it, where candidates have prices."""
+    if (columns.cost if device == RELAY else columns.gateway_cost) is None:
+        return None
+    spots = ground.rules.spots.xy if device == RELAY else ground.spots_for_gateways
+    return _prices_at(inputs, columns, device, ground.frame.to_plan(spots))
 
 
-def spot_prices(inputs: Inputs, columns: NodeColumns, ground: Ground) -> Floats | None:
-    """The price of a relay on each of the ground's spots, where candidates have prices."""
-    return _prices_at(inputs, columns, ground.frame.to_plan(ground.rules.spots.xy)) if columns.cost else None
+def _new_prices(inputs: Inputs, settings: Settings, new: NewNodes) -> Floats:
+    """Of each new node, in relays."""
+    gateways, relays = np.split(new.coordinates(settings.metric_used), [len(new.gateways)])
+    prices = []
+    for device, points, usual in ((GATEWAY, gateways, settings.gateway_cost or 0.0), (RELAY, relays, 1.0)):
+        own = _prices_at(inputs, settings.columns, device, points)
+        prices.append(np.full(len(points), usual) if own is None else own)
+    return np.concatenate(prices)
 
 
-def cost_of(placement: Placement) -> float:
-    """In relays."""
-    relays = placement.added[placement.new_gateways :]
-    prices = _prices_at(placement.inputs, placement.settings.columns, relays)
-    for_relays = len(relays) if prices is None else prices.sum()
-    return round(float(for_relays + placement.new_gateways * (placement.settings.gateway_cost or 0)), 9)
-
-
-def _prices_at(inputs: Inputs, columns: NodeColumns, points: Floats) -> Floats | None:
-    prices = candidate_prices(inputs, columns)
+def _prices_at(inputs: Inputs, columns: NodeColumns, device: int, points: Floats) -> Floats | None:
+    prices = candidate_prices(inputs, columns, device)
     if prices is None or not len(points):
         return None if prices is None else prices[:0]
-    return prices[_rows_under(inputs, points, inputs.candidates, prices)]
+    return prices[_rows_under(inputs, points, candidates_for(inputs, device), prices)]
 
 
 def _on_candidates(

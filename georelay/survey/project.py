@@ -8,7 +8,7 @@ from geopandas import GeoDataFrame
 
 from georelay.errors import InputError, TooLargeError
 from georelay.ground.building import border_margin, build_ground
-from georelay.ground.frame import MAX_RADIUS, Frame, world_of
+from georelay.ground.frame import MAX_RADIUS, Frame, transform, world_of
 from georelay.ground.ground import Ground
 from georelay.ground.pairs import radii
 from georelay.ground.shapes import bounds_around, project_parts
@@ -17,8 +17,9 @@ from georelay.ground.water import SHORE, Water
 from georelay.inputs.clutter_heights import clutter_heights
 from georelay.links.radio_paths import paths_of
 from georelay.model.calibration import LEAST_PAIRS, Calibration, Correction
-from georelay.model.inputs import Inputs
+from georelay.model.inputs import Inputs, coordinates, outline
 from georelay.model.link_limits import LinkLimits
+from georelay.model.metric import Metric
 from georelay.model.public_data import COPERNICUS, source_of
 from georelay.model.readings import Readings
 from georelay.model.settings import Settings
@@ -26,6 +27,7 @@ from georelay.radio.early_fitting import early_calibration
 from georelay.radio.fitting import DOUBT_OF_AN_ENVIRONMENT, DOUBT_OF_BARE_GROUND, Evidence, calibration
 from georelay.support.arrays import Floats, Geometries, Ints
 from georelay.support.messages import compose
+from georelay.survey.demand import demand_of
 from georelay.survey.far_candidates import MAX_RANGES_ACROSS, far_candidates
 from georelay.survey.land_cover import land_cover_under
 from georelay.survey.link_model import ScaledModel, link_model, with_candidates_masts
@@ -94,8 +96,9 @@ def _survey(
     if not np.isfinite(world).all():
         raise InputError(f"Some sites have no place on the earth in their CRS, {crs.name}. Check that CRS.")
     model = link_model(inputs, settings, new_masts(inputs, settings.columns, new), correction)
-    frame = Frame.about(world[: len(inputs.sites)], crs, model.links.surroundings.unit, metric)
-    xy = frame.from_world(np.r_[world, frame.world_of(new.coordinates(metric))])
+    rim = _rim_of_the_cover(inputs, metric)
+    frame = Frame.about(np.r_[rim, world[: len(inputs.sites)]], crs, model.links.surroundings.unit, metric)
+    xy = frame.from_world(np.r_[rim, world, frame.world_of(new.coordinates(metric))])
     _check_extent(xy, frame, settings.limits)
     if not most_far:
         return _within_room(inputs, settings, frame, model, world, xy, xy[:0, :2], room)
@@ -119,6 +122,17 @@ def _survey(
     return replace(surveyed, unsurveyed=Unsurveyed(len(gaps), float(gaps[0]) * frame.radio_range, is_too_large))
 
 
+def _rim_of_the_cover(inputs: Inputs, metric: Metric) -> Floats:
+    """In world coordinates."""
+    if inputs.cover is None:
+        return np.empty((0, metric.axes))
+    crs = inputs.sites.crs
+    rim = world_of(transform(coordinates(outline(inputs.cover)), inputs.cover.crs, crs), crs, metric)
+    if not np.isfinite(rim).all():
+        raise InputError(compose("Part of {cover=} has no place on the earth in the plan's CRS. Check both CRSs."))
+    return rim
+
+
 def _within_room(
     inputs: Inputs,
     settings: Settings,
@@ -129,7 +143,9 @@ def _within_room(
     far: Floats,
     room: float,
 ) -> Survey:
-    """`world` has the fixed nodes, `xy` all the nodes, and `far` the candidates to take in besides."""
+    """`world` has the fixed nodes, `xy` the cover's rim and all the nodes, and `far` more candidates to take in."""
+    rim = _rim_of_the_cover(inputs, frame.metric)
+    nodes = xy[len(rim) :]
     points = np.r_[xy[:, :2], far]
     bounds = bounds_around(frame, points, room)
     # Zones just out of bounds still reach in by their clearance.
@@ -153,15 +169,15 @@ def _within_room(
     candidates = projected_candidates(inputs.candidates)
     gateway_candidates = projected_candidates(inputs.gateway_candidates)
     raster_room = RASTER_ROOM * model.links.open_reach
-    core = bounds_around(frame, xy[: len(world)], raster_room)
+    core = bounds_around(frame, xy[: len(rim) + len(world)], raster_room)
     if inputs.has_raster:
         is_within_core = ((points >= core[:2]) & (points <= core[2:])).all()
         bounds = core if is_within_core else bounds_around(frame, points, raster_room)
     window = Window(frame, bounds, core, raster_room)
-    downloads = downloads_for(inputs, window, world)
+    downloads = downloads_for(inputs, window, np.r_[rim, world])
     inputs = inputs.with_files(downloads)
-    rasters = read_rasters(inputs, settings, window, xy, model.links.fresnel_frequency)
-    cover, cover_paths = land_cover_under(window, inputs, settings, xy)
+    rasters = read_rasters(inputs, settings, window, nodes, model.links.fresnel_frequency)
+    cover, cover_paths = land_cover_under(window, inputs, settings, xy, len(rim) + len(inputs.sites))
     clutter = rasters.clutter
     if inputs.clutter is not None:
         heights = clutter_heights(inputs.clutter, settings.clutter_column, settings.units)
@@ -187,7 +203,8 @@ def _within_room(
     shore = (SHORE + settings.tolerance) / frame.radio_range
     ground = replace(ground, water=Water(cover, rasters.terrain if has_sea else FLAT, shore))
     paths = rasters.paths + cover_paths
-    return Survey(ground, zones, area, candidates, gateway_candidates, paths, rasters.relief, downloads)
+    demand = demand_of(inputs, settings, projected) if settings.has_goal(inputs) else None
+    return Survey(ground, zones, area, candidates, gateway_candidates, paths, rasters.relief, downloads, demand=demand)
 
 
 def _check_extent(xy: Floats, frame: Frame, limits: LinkLimits) -> None:

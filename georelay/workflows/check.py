@@ -52,7 +52,7 @@ def check_saved_plan(given: Mapping[str, Any], reading: Mapping[str, Any], watch
     note = compose("The options are those of the saved plan{but_for}.", but_for=but_for)
     inputs = replace(inputs_of(saved), notes=(*opened.notes, note))
     with refusals.computing(watch):
-        placement, names = _placed(inputs, saved.relays, saved.settings, watch)
+        placement, names = _placed(inputs, saved.relays, saved.settings, watch, saved.recorded_cover_share)
         placement = opened.with_the_built(placement, names)
         findings = judge(placement, count_on=True)
         check = as_check_of(opened, findings, placement, names)
@@ -67,7 +67,9 @@ def with_saved_metric(given: Mapping[str, Any]) -> Mapping[str, Any]:
     return {**given, "metric": read.saved_metric(given["sites"]) or given["metric"]}
 
 
-def _placed(inputs: Inputs, relays: GeoDataFrame, settings: Settings, watch: Watch) -> tuple[Placement, list[str]]:
+def _placed(
+    inputs: Inputs, relays: GeoDataFrame, settings: Settings, watch: Watch, cover_share: float | None = None
+) -> tuple[Placement, list[str]]:
     refusals.refuse_what_cannot_work(inputs, settings)
     refusals.refuse_missing_heights(
         settings.columns, relays, *inputs.fixed_layers, inputs.candidates, inputs.gateway_candidates
@@ -75,27 +77,34 @@ def _placed(inputs: Inputs, relays: GeoDataFrame, settings: Settings, watch: Wat
     warn_of_idle_options(inputs, settings)
     warn_of_a_surface_model(inputs, settings)
     warn_of_bare_ground(settings.limits_over(inputs), to_gateways=inputs.gateways is not None)
-    served = recorded_served(inputs.sites, skip_unreachable=settings.skip_unreachable)
-    if settings.skip_unreachable and served is None:
+    served = recorded_served(inputs.sites, settings)
+    if settings.skip_unreachable and served is None and not settings.goal.is_partial:
         lack = by_front_end(
             "the column `served`. There is none",
             qgis="the field “served”, as a plan's own sites have it. These sites have none",
         )
         warn(compose("{skip_unreachable=True} spares the sites that are false in {lack}, so all count.", lack=lack))
     watch.report("Checking")
-    placement, _, names = placed(inputs, relays, settings, served)
+    placement, _, names = placed(inputs, relays, settings, served, cover_share)
     warn_of_nodes_in_water(placement, names)
     return placement, names
 
 
 def with_relays(reader: Reader) -> tuple[Inputs, GeoDataFrame]:
-    inputs = reader.inputs()
     sites = reader.sources["sites"]
     relays = reader.sources["relays"]
+    saved = None
     if relays is None and read.is_saved_plan(sites):
-        relays = sites
-        taken = ["relays"]
         saved = read.read_saved_plan(sites, engine=reader.options("sites").engine)
+    takes_cover = saved is not None and saved.cover is not None and reader.sources["cover"] is None
+    if saved is not None and takes_cover:
+        reader.sources["cover"] = saved.cover
+    if saved is not None and saved.sites.empty:
+        reader.sources["sites"] = None
+    inputs = reader.inputs()
+    if saved is not None:
+        relays = sites
+        taken = ["relays", "ground to cover"] if takes_cover else ["relays"]
         if not inputs.zones:
             inputs = replace(inputs, zones=saved.zones)
             taken = [*taken, "zones"]

@@ -10,10 +10,9 @@ from geopandas import GeoDataFrame
 from georelay.diagnosis import refusals
 from georelay.diagnosis.doubts import warn_of_nodes_in_water
 from georelay.errors import ShortfallError
-from georelay.inputs.columns import candidate_prices, recorded_served
+from georelay.inputs.columns import candidate_prices, least_gateway_price, recorded_served
 from georelay.judge.findings import judge
 from georelay.judge.placement import Placement
-from georelay.links.link_sets import sparse_links
 from georelay.model.layers import PlanLayers
 from georelay.results.findings import as_check_of
 from georelay.results.plan import Plan
@@ -26,7 +25,7 @@ from georelay.support.messages import compose
 from georelay.support.progress import Watch
 from georelay.survey.given_nodes import inputs_of, placed
 from georelay.survey.new_nodes import NewNodes
-from georelay.workflows.plan import with_bounds
+from georelay.workflows.plan import must_serve_all, with_bounds
 
 
 def load_plan(given: Mapping[str, Any], reading: Mapping[str, Any], watch: Watch) -> Plan:
@@ -51,8 +50,8 @@ def load_plan(given: Mapping[str, Any], reading: Mapping[str, Any], watch: Watch
 
 def placed_as_saved(opened: Opened) -> tuple[Placement, NewNodes, list[str]]:
     saved = opened.saved
-    served = recorded_served(saved.sites, skip_unreachable=saved.settings.skip_unreachable)
-    placement, new, names = placed(inputs_of(saved), saved.relays, saved.settings, served)
+    served = recorded_served(saved.sites, saved.settings)
+    placement, new, names = placed(inputs_of(saved), saved.relays, saved.settings, served, saved.recorded_cover_share)
     return opened.with_the_built(placement, names), new, names
 
 
@@ -62,7 +61,7 @@ def brought_up_to_date(
     """The links, slack, hops and bounds of a placement that has passed the judge."""
     settings = saved.settings
     inputs = placement.inputs
-    needed = sparse_links(placement.ground, placement.xy, placement.roles, placement.requirement)
+    needed = placement.needed_links()
     inputs = replace(
         inputs,
         sites=_users_part(inputs.sites, saved, "sites"),
@@ -73,9 +72,17 @@ def brought_up_to_date(
     layers = assemble(replace(placement, inputs=inputs), needed[np.lexsort(needed.T[::-1])], names, new)
     # Sites or existing relays may have been edited too, so the recorded bound cannot be trusted.
     prices = candidate_prices(inputs, settings.columns)
-    problem = Problem(placement.survey.ground, saved.requirement, placement.fixed_roles, prices, settings.gateway_cost)
-    least = bound_by_rings(problem, settings.effort, watch)
-    return with_bounds(replace(layers, inherited_id=saved.inherited_id), problem, cost_bound(problem, least))
+    problem = Problem(
+        placement.survey.ground,
+        saved.requirement,
+        placement.fixed_roles,
+        prices,
+        least_gateway_price(inputs, settings.columns),
+    )
+    layers = replace(layers, inherited_id=saved.inherited_id)
+    if not must_serve_all(layers):
+        return layers
+    return with_bounds(layers, problem, cost_bound(problem, bound_by_rings(problem, settings.effort, watch)))
 
 
 def _users_part(nodes: GeoDataFrame, saved: PlanLayers, layer: str) -> GeoDataFrame:

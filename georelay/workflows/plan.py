@@ -3,24 +3,28 @@
 import math
 import sys
 from dataclasses import replace
+from typing import cast
 
-from georelay.diagnosis import doubts, refusals
+from georelay.diagnosis import doubts, goals, refusals
 from georelay.diagnosis.no_plan import no_plan, reasons_for
 from georelay.diagnosis.radio_rules import warn_of_broken_rules
 from georelay.errors import NoPlanError, ShortfallError
+from georelay.ground.demand import Demand
 from georelay.ground.survey import Survey
-from georelay.inputs.columns import candidate_prices, fixed_roles
+from georelay.inputs.columns import candidate_prices, fixed_roles, least_gateway_price
 from georelay.inputs.reader import Reader
 from georelay.judge.findings import Findings, judge
+from georelay.judge.goal import promised_sites, with_service
 from georelay.judge.placement import Placement
 from georelay.model.inputs import Inputs
 from georelay.model.layers import PlanLayers
-from georelay.model.nodes import default_names
+from georelay.model.nodes import GATEWAY, default_names
 from georelay.model.settings import Settings
 from georelay.results.plan import Plan
 from georelay.results.plan_layers import assemble
 from georelay.solve.bounds.distances import lower_bound
 from georelay.solve.problem import CutOff, Problem, Solution
+from georelay.solve.service.search import solve_for_goal
 from georelay.solve.solver import solve
 from georelay.support.messages import Words, compose, joined, some_of
 from georelay.support.progress import Watch
@@ -33,6 +37,7 @@ from georelay.survey.unknown_ground import warn_of_unknown_ground
 _WIDER_ROOMS = (300.0, 10_000.0)  # ranges: tried when a way round may lie further out
 # Candidates beyond the usual room that the first survey takes in. The rest follow if no plan is found.
 _MOST_FAR_CANDIDATES = 50_000
+_BEFORE_THE_LOADS = 0.4  # of a time limit
 _MOST_FAR_GATEWAYS = 100  # where relays stand anywhere, a farther gateway only takes a longer chain
 
 
@@ -51,7 +56,8 @@ def plan_inputs(inputs: Inputs, settings: Settings, watch: Watch, *, is_final: b
         doubts.warn_of_bare_ground(settings.limits_over(inputs), to_gateways=inputs.gateways is not None)
     with refusals.computing(watch):
         try:
-            surveyed, problem, solution = _solved(inputs, settings, watch)
+            has_goal = settings.has_goal(inputs)
+            surveyed, problem, solution = (_solved_for_goal if has_goal else _solved)(inputs, settings, watch)
         except NoPlanError as error:
             places = dict(zip(_names(inputs, 0, 0), inputs.fixed_coordinates().tolist(), strict=True))
             error.coordinates = {name: (places[name][0], places[name][1]) for name in error.sites}
@@ -62,11 +68,16 @@ def plan_inputs(inputs: Inputs, settings: Settings, watch: Watch, *, is_final: b
         written = surveyed.ground.frame.to_plan(layout.xy[problem.fixed_count :])
         new = new_nodes(inputs, settings.columns, written, layout.new_gateways)
         placement = placement_of(inputs, surveyed, settings, served.roles, new)
+        placement = with_service(placement, promised_sites(settings, len(inputs.sites), None), solution.next_nodes)
+        links = layout.links if placement.service is None else placement.service.needed_links
         names = _names(inputs, layout.new_gateways, len(new.relays))
-        _withhold_if_faulty(judge(placement, links=layout.links), placement, names)
+        _withhold_if_faulty(judge(placement, links=links), placement, names)
         doubts.warn_of_nodes_in_water(placement, names)
-        doubts.warn_of_steep_links(placement, layout.links, names)
-        layers = with_bounds(assemble(placement, layout.links, names, new), served, solution.cost_bound)
+        doubts.warn_of_steep_links(placement, links, names)
+        layers = with_bounds(assemble(placement, links, names, new), served, solution.cost_bound)
+        if layers.service is not None and settings.max_cost is not None:
+            share_bound = max(round(solution.share_bound, 9), layers.service.share)
+            layers = replace(layers, service=replace(layers.service, share_bound=share_bound))
         if is_final:
             warn_of_broken_rules(placement, names, layers.links, layers.hops)
         reasons = reasons_for(solution.left_out, problem, inputs, settings, names)
@@ -74,8 +85,15 @@ def plan_inputs(inputs: Inputs, settings: Settings, watch: Watch, *, is_final: b
 
 
 def with_bounds(layers: PlanLayers, problem: Problem, cost_bound: float) -> PlanLayers:
-    relays = lower_bound(problem) if layers.settings.is_priced else math.ceil(cost_bound - 1e-6)
+    relays = math.ceil(cost_bound - 1e-6)
+    if layers.settings.is_priced:
+        relays = lower_bound(problem) if must_serve_all(layers) else 0
     return replace(layers, lower_bound=relays, cost_bound=round(cost_bound, 9))
+
+
+def must_serve_all(layers: PlanLayers) -> bool:
+    """Whether bounds on a plan for its served sites hold for it."""
+    return len(layers.sites) > 0 and not layers.settings.goal.is_partial
 
 
 def _names(inputs: Inputs, new_gateways: int, new_relays: int) -> list[str]:
@@ -90,6 +108,7 @@ def _withhold_if_faulty(findings: Findings, placement: Placement, names: list[st
     faults: list[Words] = [
         f"{kind}: " + some_of(labelled(layers, names, nodes)) for kind, nodes in findings.faults.items()
     ]
+    faults += findings.shortfalls
     if not findings.links_work:
         faults.append("a link is out of range, out of sight or over its budget")
     if not findings.connected and placement.requirement.is_connectivity:
@@ -133,6 +152,30 @@ def _solved(inputs: Inputs, settings: Settings, watch: Watch) -> tuple[Survey, P
                 raise no_plan(failure, problem, inputs, settings, names) from None
 
 
+def _solved_for_goal(inputs: Inputs, settings: Settings, watch: Watch) -> tuple[Survey, Problem, Solution]:
+    usual = None
+    if inputs.cover is None and not settings.goal.is_partial:
+        surveyed, problem, usual = _solved(inputs, settings, watch.for_part(_BEFORE_THE_LOADS))
+    else:
+        surveyed, problem = _posed(inputs, settings, USUAL_ROOM, _most_far_at_first(inputs, settings.max_hops), watch)
+        goals.refuse_too_low_a_cap(problem, settings)
+        goals.refuse_too_much_ground(surveyed, settings)
+        if inputs.cover is None:
+            refusals.refuse_too_many_relays(problem, settings.limits)
+        warn_of_unknown_ground(problem.ground, settings.nodata_height)
+        doubts.warn_of_unsurveyed(surveyed, settings.units)
+    outcome = solve_for_goal(
+        problem, cast(Demand, surveyed.demand), watch, effort=settings.effort, seed=settings.seed, usual=usual
+    )
+    attempt = goals.plan_that_meets(outcome, inputs, settings, _names(inputs, 0, 0))
+    left_out = () if usual is None else usual.left_out
+    return (
+        surveyed,
+        problem,
+        Solution(attempt.layout, outcome.cost_bound, left_out, None, outcome.share_bound, attempt.next_nodes),
+    )
+
+
 def _most_far_at_first(inputs: Inputs, max_hops: int | None) -> int:
     on_open_ground = inputs.candidates is None and max_hops != 1
     return _MOST_FAR_GATEWAYS if on_open_ground else _MOST_FAR_CANDIDATES
@@ -146,7 +189,8 @@ def _posed(inputs: Inputs, settings: Settings, room: float, most_far: int, watch
         settings.requirement(to_gateways=inputs.gateways is not None),
         fixed_roles(inputs, settings),
         spot_prices(inputs, settings.columns, surveyed.ground),
-        settings.gateway_cost,
+        least_gateway_price(inputs, settings.columns),
+        prices_of_gateways=spot_prices(inputs, settings.columns, surveyed.ground, GATEWAY),
     )
     if surveyed.unsurveyed is not None and (prices := candidate_prices(inputs, settings.columns)) is not None:
         problem = replace(problem, least_price_beyond=float(prices.min()))

@@ -4,6 +4,7 @@ The solver takes the marks that are kept for existing relays, which need no tole
 those marks are given up too, and it is asked again.
 """
 
+import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -24,13 +25,14 @@ from georelay.judge.placement import Placement
 from georelay.model.inputs import coordinates
 from georelay.model.layers import PlanLayers
 from georelay.model.option_types import is_given
+from georelay.model.service import percent
 from georelay.results.plan import Plan
 from georelay.saved.as_built import stacked
 from georelay.saved.opened import Opened, broken_pairs, open_plan
 from georelay.support.messages import compose
 from georelay.support.progress import Progress, Watch
 from georelay.survey.given_nodes import inputs_of
-from georelay.survey.new_nodes import NewNodes, cost_of
+from georelay.survey.new_nodes import NewNodes
 from georelay.workflows.load import brought_up_to_date, placed_as_saved
 from georelay.workflows.plan import plan_inputs
 
@@ -51,6 +53,7 @@ def repair_plan(given: Mapping[str, Any], reading: Mapping[str, Any], progress: 
     if given["method"] == "paper":
         raise InputError(compose("{method=paper} cannot plan round the relays that were built. Drop it."))
     watch = Watch(progress, opened.saved.settings.time_limit if is_given(given["time_limit"]) else None)
+    opened, notes = _at_its_own_share(opened)
     planned = opened.saved
     warn_of_bare_ground(planned.limits, to_gateways=planned.gateways is not None)
     unbuilt = set(opened.as_built.to_build if opened.as_built else ())
@@ -58,12 +61,21 @@ def repair_plan(given: Mapping[str, Any], reading: Mapping[str, Any], progress: 
         mended = _mended(opened, unbuilt, None, watch.for_part(0.5))
         if unbuilt and mended.saved is not planned and not watch.is_over:
             with suppress(NoPlanError):
-                mended = min(
-                    mended, _mended(opened, unbuilt, _NEAR_HOPS, watch), key=lambda one: cost_of(one.placement)
-                )
+                mended = min(mended, _mended(opened, unbuilt, _NEAR_HOPS, watch), key=lambda one: one.placement.cost)
         layers = brought_up_to_date(*mended, watch)
         warn_of_broken_rules(mended.placement, mended.names, layers.links, layers.hops)
-    return Plan(layers, notes=_changes(planned, layers, unbuilt))
+    return Plan(layers, notes=[*_changes(planned, layers, unbuilt), *notes])
+
+
+def _at_its_own_share(opened: Opened) -> tuple[Opened, list[str]]:
+    """A cap may be spent already, so the repair serves again what the plan served, at the least cost."""
+    saved = opened.saved
+    if saved.settings.max_cost is None:
+        return opened, []
+    share = math.floor(saved.recorded_share * 1e6) / 1e6 if saved.recorded_share else saved.settings.serve
+    settings = replace(saved.settings, max_cost=None, serve=share)
+    note = f"The repair keeps the share of {percent(share or 1)} that the plan served, and not its cap on cost."
+    return replace(opened, saved=replace(saved, settings=settings)), [note]
 
 
 def _mended(opened: Opened, unbuilt: set[str], hops: int | None, watch: Watch) -> _Mended:
@@ -124,8 +136,16 @@ def _completed(planned: PlanLayers, dropped: set[str], watch: Watch) -> PlanLaye
         names |= zip(made.gateways["node"], gateways["node"], strict=True)
     links = made.links.assign(from_node=made.links["from_node"].map(names), to_node=made.links["to_node"].map(names))
     is_spare = (relays["status"] == "new") & ~relays["node"].isin([*links["from_node"], *links["to_node"]])
-    sites = planned.sites.assign(served=made.sites["served"]) if planned.settings.skip_unreachable else planned.sites
-    relays = stacked(relays[~is_spare], added)
+    sites = planned.sites.assign(served=made.sites["served"]) if planned.settings.leaves_sites_out else planned.sites
+    relays = stacked(relays[~is_spare | (planned.cover is not None)], added)  # a lone node may cover ground
+    if planned.settings.goal.limits_load and made.gateways is not None:
+        ahead = {
+            names[node]: names.get(to)
+            for part in (made.sites, made.relays)
+            for node, to in part[["node", "next_node"]].to_numpy()
+        }
+        sites = sites.assign(next_node=sites["node"].map(ahead))
+        relays = relays.assign(next_node=relays["node"].map(ahead))
     return replace(planned, sites=sites, relays=relays, gateways=gateways, links=links, inherited_id=None)
 
 

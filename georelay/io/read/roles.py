@@ -97,6 +97,19 @@ def read_area(source: Source, options: ReadOptions) -> Layer:
     return _layer(raw)
 
 
+def read_cover(source: Source, options: ReadOptions) -> Layer:
+    """The valid polygons and lines on which a device must be served. A closed line stays a line, as a trail does."""
+    raw = _read(source, options, _role("cover", {POLYGONS, LINES}))
+    raw = _keep(raw, {POLYGONS, LINES}, "ground to cover is polygons or lines", "Give points as the sites.")
+    raw = _repaired(_gathered(raw))
+    raw = _without(raw, _kinds(raw) == POINTS, "they have no length even after repair")
+    if raw.features.empty:
+        raise InputError(
+            compose("{name} holds no polygons or lines to cover. Add some, or drop {cover=}.", name=raw.name)
+        )
+    return _layer(raw)
+
+
 def read_clutter(source: Source, options: ReadOptions) -> Layer:
     """The valid polygons of trees and buildings. There may be none."""
     raw = _polygons(source, options, "clutter", "clutter is a raster or polygons", "Buffer them to their width first.")

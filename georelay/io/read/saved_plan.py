@@ -26,6 +26,7 @@ from georelay.model.settings import Settings
 from georelay.support.messages import by_front_end, compose
 
 _LAST_WITH_THE_EARLY_FIT = 5
+_SHARES = ("served_share", "cover_share")
 
 
 def read_saved_plan(path: str | os.PathLike[str], *, engine: str = "pyogrio") -> PlanLayers:
@@ -39,6 +40,7 @@ def read_saved_plan(path: str | os.PathLike[str], *, engine: str = "pyogrio") ->
         clutter_raster = _raster(path, record.get("clutter_raster", []))
         more_tiles = _tiles(path, record.get("more_tiles", []))
         land_cover_tiles = _tiles(path, record.get("land_cover_tiles", []))
+        share, cover_share = (None if record.get(key) is None else float(record[key]) for key in _SHARES)
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise InputError(f"The settings recorded in {path} are damaged ({error}). Plan again.") from None
     with engines.reading(str(path)), geopackage.inspect(path) as database:
@@ -54,7 +56,7 @@ def read_saved_plan(path: str | os.PathLike[str], *, engine: str = "pyogrio") ->
         return [ReadOptions(layer=name, planar=settings.planar, engine=engine, needs_heights=heights) for name in names]
 
     sites = roles.read_points(path, tables("sites")[0], "sites").features
-    if sites.empty:
+    if sites.empty and not tables("cover"):
         raise InputError(f"The sites layer of {path} is empty. Restore it, or plan again.")
     if settings.limits.has_budget and not record.get("has_chances"):  # any column `chance` is then the user's
         sites = with_own_columns(sites, {"chance": np.full(len(sites), np.nan)}).drop(columns="chance")
@@ -83,6 +85,7 @@ def read_saved_plan(path: str | os.PathLike[str], *, engine: str = "pyogrio") ->
             ),
             None,
         ),
+        cover=next((roles.read_cover(path, table).features for table in tables("cover")), None),
         dem=dem,
         more_tiles=more_tiles,
         clutter=next((roles.read_clutter(path, table).features for table in tables("clutter")), None),
@@ -93,6 +96,8 @@ def read_saved_plan(path: str | os.PathLike[str], *, engine: str = "pyogrio") ->
         measured=next((_in_crs_of(sites, _lines(path, table)) for table in tables("measured")), None),
         lower_bound=lower_bound,
         recorded_id=record.get("plan_id"),
+        recorded_share=share,
+        recorded_cover_share=cover_share,
         input_paths=(path.absolute(),),
     )
 

@@ -70,9 +70,9 @@ def _style(role: str, geometry: str, layers: PlanLayers) -> str | None:
         return _read(role).replace('"Tight link" filter="FALSE"', f'"{escape(label)}" filter="{escape(condition)}"')
     if role == "sites":
         # In any other plan, a column `served` is the user's own.
-        qml = _read("served_sites" if layers.settings.skip_unreachable else role)
+        qml = _read("served_sites" if layers.settings.leaves_sites_out else role)
         if layers.shown_reliability is not None:
-            qml = _sites_by_chance(has_left_out=layers.settings.skip_unreachable)
+            qml = _sites_by_chance(has_left_out=layers.settings.leaves_sites_out)
         return qml.replace('fieldName="node"', f'fieldName="{escape(_site_label(layers))}"')
     return _read(role)
 

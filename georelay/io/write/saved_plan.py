@@ -81,7 +81,7 @@ def _by_role(layers: PlanLayers) -> dict[str, list[GeoDataFrame]]:
         "area": [] if layers.area is None else [layers.area],
         "candidates": [] if layers.candidates is None else [layers.candidates],
     }
-    for role in ("gateways", "gateway_candidates", "clutter", "land_cover", "measured"):
+    for role in ("gateways", "gateway_candidates", "cover", "clutter", "land_cover", "measured"):
         gdf = getattr(layers, role)
         if gdf is not None:
             gdfs[role] = [gdf]
@@ -107,6 +107,8 @@ def _record(layers: PlanLayers, names: dict[str, list[str]], target: Path) -> di
         "lower_bound": int(layers.lower_bound),
         "cost": layers.cost,
         "cost_bound": layers.cost_bound,
+        "served_share": None if layers.service is None else layers.service.share,
+        "cover_share": None if layers.service is None else layers.service.cover_share,
         "layers": names,
         "dem": _raster_paths(layers.dem, target),
         "more_tiles": [_raster_paths(tile, target) for tile in layers.more_tiles],
@@ -122,6 +124,8 @@ def _record(layers: PlanLayers, names: dict[str, list[str]], target: Path) -> di
 def _format_version(layers: PlanLayers) -> int:
     """The oldest format that holds the plan, so that older releases open all that they can judge."""
     settings = layers.settings
+    if settings.has_goal(layers) or settings.gateway_cost_column is not None:
+        return 7
     if not layers.limits.is_bare or settings.link_chance is not None:
         return 6
     if layers.calibration is not None and layers.calibration.was_tried and not layers.has_early_readings:

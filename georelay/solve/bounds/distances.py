@@ -23,7 +23,7 @@ _MOST_PAIRS = 20_000_000
 
 def cost_bound(problem: Problem, least_relays: int = 0) -> float:
     """`least_relays` is a bound that is known already."""
-    cheapest = 1.0 if problem.prices is None else float(problem.prices.min(initial=problem.least_price_beyond))
+    cheapest = problem.least_relay_price
     if problem.gateway_cost is None:
         relays = max(lower_bound(problem), least_relays)
         return cheapest * relays if relays and cheapest < np.inf else 0.0

@@ -12,6 +12,7 @@ from georelay.support.arrays import Floats
 _ITERATIONS = 60  # in one call of `improve`
 _ITERATION_WORK = 15_000  # steps that an iteration's calls from Python are worth
 _BALANCE = 4.0  # of the spots' steps against the cuts'
+_RENT_STEPS = 4
 _LOOSE = 0.05  # a cut with no weight that is met by this much is forgotten
 
 
@@ -26,11 +27,14 @@ class CutCoverProgram:
         self._cuts = csr_array((0, len(prices)))
         self._needs = np.zeros(0)
         self._weights = np.zeros(0)
+        self._lasting = 0  # so many of the first cuts are never forgotten
         self._balance = _BALANCE / (float(np.median(prices[prices > 0])) if prices.any() else 1.0)
 
     def add(self, cuts: csr_array, needs: Floats) -> None:
         unmet = np.flatnonzero(cuts @ self.shares < needs)
-        kept = np.flatnonzero((self._weights > 0) | (self._cuts @ self.shares < self._needs + _LOOSE))
+        is_kept = (self._weights > 0) | (self._cuts @ self.shares < self._needs + _LOOSE)
+        is_kept[: self._lasting] = True
+        kept = np.flatnonzero(is_kept)
         self._cuts = csr_array(vstack([self._cuts[kept], cuts[unmet]], format="csr"))
         self._needs = np.r_[self._needs[kept], needs[unmet]]
         self._weights = np.r_[self._weights[kept], np.zeros(len(unmet))]
@@ -45,10 +49,56 @@ class CutCoverProgram:
         for _ in range(_ITERATIONS):
             reduced_prices = self._prices - by_spot @ self._weights
             # The Lagrangian bound: the weighted needs, less what spots with a negative reduced price could save.
-            value = (self._weights * self._needs).sum() + np.minimum(reduced_prices, 0).sum()
+            value = (self._weights * self._needs).sum() + self._least(reduced_prices)
             self.value = max(self.value, float(value))
             before = self.shares
-            self.shares = np.clip(self.shares - spot_steps * reduced_prices, 0, 1)
+            self.shares = self._allowed(self.shares - spot_steps * reduced_prices, spot_steps)
             short = self._needs - cuts @ (2 * self.shares - before)
             self._weights = np.maximum(self._weights + cut_steps * short, 0)
         self.work += _ITERATIONS * (cuts.nnz * 3 // 4 + 3 * len(self.shares) + _ITERATION_WORK)
+
+    def _least(self, prices: Floats) -> float:
+        """That any shares can cost."""
+        return float(np.minimum(prices, 0).sum())
+
+    def _allowed(self, shares: Floats, steps: Floats) -> Floats:
+        """The nearest that are."""
+        return np.clip(shares, 0, 1)
+
+
+class KnapsackProgram(CutCoverProgram):
+    """The shares, each times its size, may add up to no more than the room. `unit` is a usual spot's price."""
+
+    def __init__(self, prices: Floats, sizes: Floats, room: float, unit: float, cuts: csr_array, needs: Floats) -> None:
+        super().__init__(prices)
+        self._sizes = sizes
+        self._sized = np.flatnonzero(sizes)
+        self._room = room
+        self._rent = 0.0  # of the room, at the last step
+        self._balance = _BALANCE / unit
+        self._cuts = cuts
+        self._needs = needs
+        self._weights = np.zeros(len(needs))
+        self._lasting = len(needs)
+
+    def _least(self, prices: Floats) -> float:
+        wanted = self._sized[prices[self._sized] < 0]
+        wanted = wanted[np.argsort(prices[wanted] / self._sizes[wanted])]
+        left_out = ((np.cumsum(self._sizes[wanted]) - self._room) / self._sizes[wanted]).clip(0, 1)
+        return super()._least(prices) - float((prices[wanted] * left_out).sum())
+
+    def _allowed(self, shares: Floats, steps: Floats) -> Floats:
+        """A few of Newton's steps from the last rent. It need not be exact: the bound does not rest on it."""
+        own = shares[self._sized]
+        sizes = self._sizes[self._sized]
+        slopes = steps[self._sized] * sizes
+        for _ in range(_RENT_STEPS):
+            lowered = own - self._rent * slopes
+            excess = (sizes * lowered.clip(0, 1)).sum() - self._room
+            is_moving = (lowered > 0) & (lowered < 1) if excess < 0 else lowered > 0
+            if not is_moving.any():
+                self._rent /= 2
+                continue
+            self._rent = max(0.0, self._rent + excess / (sizes * slopes)[is_moving].sum())
+        shares[self._sized] = own - self._rent * slopes
+        return np.clip(shares, 0, 1)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from georelay.graph.bits import as_bits
-from georelay.graph.routes.failure_sets import TooHard, some_failure_sets
+from georelay.graph.routes.failure_sets import ENDS, SOURCE, TooHard, some_failure_sets
 from georelay.graph.routes.router import ON, Router
 from georelay.solve.bounds.program import CutCoverProgram
 from georelay.solve.link_graph.minimal_cuts import SPOT, WORTH, Finder, find_minimal_cut, make_finder
@@ -34,16 +34,20 @@ _UNIT_ROUNDING = 1e-6
 
 
 class CutBound:
-    """The bound holds for all plans only if the graph has every spot that a plan could use."""
+    """The bound holds for all plans only if the graph has every spot that a plan could use.
 
-    def __init__(self, graph: SpotGraph, seed: int) -> None:
-        self.program = CutCoverProgram(np.append(np.zeros(graph.first_spot), graph.spots.prices))
+    In a `program` that is given, a fixed node's share is the part of it that is not served.
+    """
+
+    def __init__(self, graph: SpotGraph, seed: int, program: CutCoverProgram | None = None) -> None:
+        self.program = program or CutCoverProgram(np.append(np.zeros(graph.first_spot), graph.spots.prices))
+        self._may_leave_out = program is not None
         self._router = graph.router()
         self._finder = make_finder(graph, seed)
         self._is_fixed = np.arange(len(graph.roles.required)) < graph.first_spot
         self._sources = np.flatnonzero(graph.roles.required & self._is_fixed)
         self._chance = np.random.default_rng(seed)
-        self._unit = _common_unit(graph.spots.prices)
+        self._unit = common_unit(graph.spots.prices)
         self._allowed = 0
         self._rounds = 0
         self._last_rise = 0
@@ -51,10 +55,7 @@ class CutBound:
 
     @property
     def value(self) -> float:
-        """Every cost is a multiple of the prices' common unit, so the bound rounds up to one."""
-        if not self._unit:
-            return self.program.value
-        return math.ceil(self.program.value / self._unit - _UNIT_ROUNDING) * self._unit
+        return rounded_up(self.program.value, self._unit)
 
     @property
     def work(self) -> int:
@@ -83,14 +84,17 @@ class CutBound:
         """Build spots by chance, as often as the program's shares say, and find a cut for each source that fails."""
         shares = self.program.shares
         chance = self._chance
-        used = np.flatnonzero(shares > _LEAST_SHARE)
+        used = np.flatnonzero((shares > _LEAST_SHARE) & ~self._is_fixed)
         most = max(_LEAST_FAILURE_SETS, len(self._sources) // _SOURCES_PER_FAILURE_SET)
         cuts: list[tuple[Ints, int]] = []
         for _ in range(_DRAWS):
             built = chance.random(len(shares)) < shares * chance.uniform(*_BOOST)
             self._router.sets[ON] = as_bits(self._is_fixed | built)
+            sources = chance.permutation(self._sources)
+            if self._may_leave_out:
+                sources = sources[chance.random(len(sources)) > shares[sources]]
             try:
-                failure_sets = some_failure_sets(self._router, chance.permutation(self._sources), most)
+                failure_sets = some_failure_sets(self._router, sources, most)
             except TooHard:
                 break
             self._router.sets[ON] = as_bits(self._is_fixed)
@@ -100,6 +104,8 @@ class CutBound:
             for failure_set in failure_sets:
                 size, need = _find(self._finder, self._router, failure_set, largest_first)
                 members = self._finder.members[:size].copy()
+                if self._may_leave_out:
+                    members = np.r_[members, [(failure_set[ENDS, SOURCE], need)]]
                 met = (members[:, WORTH] * shares[members[:, SPOT]]).sum()
                 if met < need - _LEAST_SHORTFALL:
                     cuts.append((members, need))
@@ -118,7 +124,12 @@ def _as_rows(cuts: list[tuple[Ints, int]], node_count: int) -> tuple[csr_array, 
     return rows, np.array([need for _, need in cuts], dtype=np.float64)
 
 
-def _common_unit(prices: Floats) -> float:
+def rounded_up(bound: float, unit: float) -> float:
+    """Every cost is a multiple of the prices' common unit, so a bound rounds up to one."""
+    return math.ceil(bound / unit - _UNIT_ROUNDING) * unit if unit else bound
+
+
+def common_unit(prices: Floats) -> float:
     """The greatest common divisor of prices in whole thousandths; otherwise 0."""
     thousandths = np.unique(prices) * 1000
     if not np.allclose(thousandths, thousandths.round(), rtol=0, atol=1e-9):

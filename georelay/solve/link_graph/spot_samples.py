@@ -13,7 +13,7 @@ from georelay.model.nodes import GATEWAY, RELAY
 from georelay.solve.chains.straight import straight_chains
 from georelay.solve.link_graph.spot_graph import NO_SPOTS, SAME_COST, SpotSet
 from georelay.solve.link_graph.squares import TIE_BREAK, highest_of_each, ranked_in_each
-from georelay.solve.problem import Problem
+from georelay.solve.problem import Layout, Problem
 from georelay.support.arrays import Bools, Floats, Ints
 from georelay.terrain.raster import elevations, high_points
 
@@ -36,8 +36,11 @@ _WEIGHT_NOISE = (0.5, 1.5)
 _OBSTACLE_COST = 4  # how many times as long a link takes to test among obstacles
 
 
-def all_candidates(problem: Problem) -> SpotSet | None:
-    """Every spot that a plan could use, if they are finitely many and not too dense."""
+def all_candidates(problem: Problem, *, beyond: float = 0.0) -> SpotSet | None:
+    """Every spot that a plan could use, if they are finitely many and not too dense.
+
+    The places to serve may lie so far `beyond` the required nodes.
+    """
     ground = problem.ground
     hops = problem.requirement.max_hops
     relays = relay_candidates(problem)
@@ -51,7 +54,7 @@ def all_candidates(problem: Problem) -> SpotSet | None:
         return spots
     if hops and not problem.full:
         gaps = KDTree(ground.fixed[problem.roles.required]).query(spots.xy)[0] / ground.stretch(spots.xy)
-        spots = spots[gaps <= (hops - np.where(spots.gateways, 0, 1)) * farthest_link(ground) + 1e-6]
+        spots = spots[gaps <= (hops - np.where(spots.gateways, 0, 1)) * farthest_link(ground) + beyond + 1e-6]
     if ground.metric is not PLANE:  # only the map can be sampled
         return spots
     carriers = np.r_[ground.fixed, spots.xy[~spots.gateways]]
@@ -74,7 +77,7 @@ def gateway_candidates(problem: Problem) -> SpotSet | None:
         return NO_SPOTS
     if ground.gateway_spots is None and not ground.rules.on_spots:
         return None
-    return gateways_at(problem, ground.rules.spots.xy if ground.gateway_spots is None else ground.gateway_spots)
+    return gateways_at(problem, ground.spots_for_gateways)
 
 
 def relays_at(xy: Floats, prices: Floats | None = None) -> SpotSet:
@@ -82,7 +85,13 @@ def relays_at(xy: Floats, prices: Floats | None = None) -> SpotSet:
 
 
 def gateways_at(problem: Problem, xy: Floats) -> SpotSet:
-    return SpotSet(xy, np.ones(len(xy), np.bool_), np.full(len(xy), problem.gateway_cost, np.float64))
+    return SpotSet(xy, np.ones(len(xy), np.bool_), problem.gateway_prices(xy))
+
+
+def nodes_of(problem: Problem, layout: Layout) -> SpotSet:
+    """The new ones."""
+    gateways, relays = np.split(layout.xy[problem.fixed_count :], [layout.new_gateways])
+    return gateways_at(problem, gateways) + relays_at(relays, problem.relay_prices(relays))
 
 
 def on_open_ground(problem: Problem, xy: Floats) -> SpotSet:
