@@ -76,6 +76,8 @@ def build_ground(
     ground = Ground(frame, rules, links, land, fixed, fixed_world, site_count)
     if candidates is not None:
         spots = spots_on(candidates)
+    elif not len(fixed):  # ground to cover, and nothing on it yet
+        spots = np.empty((0, 2))
     else:
         low = fixed[:, :2].min(axis=0) - 3
         high = fixed[:, :2].max(axis=0) + 3

@@ -117,7 +117,7 @@ class Cover:
 
 def measures(shapes: Geometries) -> Floats:
     """The area of each polygon, and the length of each line."""
-    return np.where(shapely.get_dimensions(shapes) == 2, shapely.area(shapes), shapely.length(shapes))
+    return np.asarray(np.where(shapely.get_dimensions(shapes) == 2, shapely.area(shapes), shapely.length(shapes)))
 
 
 def _segments(lines: Geometries) -> tuple[Floats, Ints]:

@@ -28,6 +28,7 @@ _COLUMNS = (
 _CANDIDATES = {"POINT": "candidate_points", "LINESTRING": "candidate_lines"}
 _BY_GEOMETRY = {
     "zones": {"POLYGON": "zones", "LINESTRING": "zone_lines", "POINT": "zone_points"},
+    "cover": {"POLYGON": "cover", "LINESTRING": "cover_lines"},
     "candidates": _CANDIDATES,
     "gateway_candidates": _CANDIDATES,
 }

@@ -41,7 +41,7 @@ class _Effort:
 
 _EFFORTS = {
     "quick": _Effort(annealing=600_000_000, rounds=2, shifting=1_000_000_000, bounding=600_000_000),
-    "normal": _Effort(annealing=6_000_000_000, rounds=4, shifting=8_000_000_000, bounding=4_000_000_000),
+    "normal": _Effort(annealing=4_000_000_000, rounds=4, shifting=8_000_000_000, bounding=4_000_000_000),
     "thorough": _Effort(annealing=50_000_000_000, rounds=10, shifting=60_000_000_000, bounding=20_000_000_000),
 }
 
