@@ -26,18 +26,18 @@ class CutCoverProgram:
         self._prices = prices
         self._cuts = csr_array((0, len(prices)))
         self._needs = np.zeros(0)
-        self._weights = np.zeros(0)
+        self.weights = np.zeros(0)
         self._lasting = 0  # so many of the first cuts are never forgotten
         self._balance = _BALANCE / (float(np.median(prices[prices > 0])) if prices.any() else 1.0)
 
     def add(self, cuts: csr_array, needs: Floats) -> None:
         unmet = np.flatnonzero(cuts @ self.shares < needs)
-        is_kept = (self._weights > 0) | (self._cuts @ self.shares < self._needs + _LOOSE)
+        is_kept = (self.weights > 0) | (self._cuts @ self.shares < self._needs + _LOOSE)
         is_kept[: self._lasting] = True
         kept = np.flatnonzero(is_kept)
         self._cuts = csr_array(vstack([self._cuts[kept], cuts[unmet]], format="csr"))
         self._needs = np.r_[self._needs[kept], needs[unmet]]
-        self._weights = np.r_[self._weights[kept], np.zeros(len(unmet))]
+        self.weights = np.r_[self.weights[kept], np.zeros(len(unmet))]
         self.work += 3 * self._cuts.nnz + cuts.nnz
 
     def improve(self) -> None:
@@ -47,14 +47,14 @@ class CutCoverProgram:
         cut_steps = 1 / self._balance / np.maximum(sizes.sum(axis=1), 1)
         spot_steps = self._balance / np.maximum(sizes.sum(axis=0), 1)
         for _ in range(_ITERATIONS):
-            reduced_prices = self._prices - by_spot @ self._weights
+            reduced_prices = self._prices - by_spot @ self.weights
             # The Lagrangian bound: the weighted needs, less what spots with a negative reduced price could save.
-            value = (self._weights * self._needs).sum() + self._least(reduced_prices)
+            value = (self.weights * self._needs).sum() + self._least(reduced_prices)
             self.value = max(self.value, float(value))
             before = self.shares
             self.shares = self._allowed(self.shares - spot_steps * reduced_prices, spot_steps)
             short = self._needs - cuts @ (2 * self.shares - before)
-            self._weights = np.maximum(self._weights + cut_steps * short, 0)
+            self.weights = np.maximum(self.weights + cut_steps * short, 0)
         self.work += _ITERATIONS * (cuts.nnz * 3 // 4 + 3 * len(self.shares) + _ITERATION_WORK)
 
     def _least(self, prices: Floats) -> float:
@@ -78,14 +78,11 @@ class KnapsackProgram(CutCoverProgram):
         self._balance = _BALANCE / unit
         self._cuts = cuts
         self._needs = needs
-        self._weights = np.zeros(len(needs))
+        self.weights = np.zeros(len(needs))
         self._lasting = len(needs)
 
     def _least(self, prices: Floats) -> float:
-        wanted = self._sized[prices[self._sized] < 0]
-        wanted = wanted[np.argsort(prices[wanted] / self._sizes[wanted])]
-        left_out = ((np.cumsum(self._sizes[wanted]) - self._room) / self._sizes[wanted]).clip(0, 1)
-        return super()._least(prices) - float((prices[wanted] * left_out).sum())
+        return least_in_a_knapsack(prices, self._sizes, self._room)
 
     def _allowed(self, shares: Floats, steps: Floats) -> Floats:
         """A few of Newton's steps from the last rent. It need not be exact: the bound does not rest on it."""
@@ -102,3 +99,11 @@ class KnapsackProgram(CutCoverProgram):
             self._rent = max(0.0, self._rent + excess / (sizes * slopes)[is_moving].sum())
         shares[self._sized] = own - self._rent * slopes
         return np.clip(shares, 0, 1)
+
+
+def least_in_a_knapsack(prices: Floats, sizes: Floats, room: float) -> float:
+    """That shares from 0 to 1 can cost, if they fit."""
+    wanted = np.flatnonzero((prices < 0) & (sizes > 0))
+    wanted = wanted[np.argsort(prices[wanted] / sizes[wanted])]
+    left_out = ((np.cumsum(sizes[wanted]) - room) / sizes[wanted]).clip(0, 1)
+    return float(np.minimum(prices, 0).sum() - (prices[wanted] * left_out).sum())

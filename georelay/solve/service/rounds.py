@@ -55,6 +55,7 @@ class Rounds:
         self._stage: _Stage | None = None
         self._found = _NOTHING_BUILT
         self.without_points: ServiceGraph | None = None
+        self.unmended: Attempt | None = None  # the last round's plan, which may have gaps between the points
         self.is_too_hard = False
 
     @property
@@ -69,7 +70,8 @@ class Rounds:
             return 1.0
         return 1 - float(stage.graph.weights[stage.whole.unserved].sum())
 
-    def run(self, count: int, work: int) -> None:
+    def run(self, count: int, work: int, *, is_rough: bool = False) -> None:
+        """A rough plan is only a start for another method, so its gaps get more nodes at once."""
         for number in range(count):
             if number and (self._watch.is_over or self.is_too_hard):
                 return
@@ -81,7 +83,7 @@ class Rounds:
             own_work = work // count if math.isinf(left) else int(left * _STEPS_PER_SECOND / (count - number))
             self._anneal(self._stage, own_work, number, count)
             if not self.is_too_hard:
-                self._mend(self._stage)
+                self._mend(self._stage, 0 if is_rough else _THRIFTY_MENDINGS)
 
     def _seed(self) -> int:
         return int(self._chance.integers(2**62))
@@ -170,13 +172,15 @@ class Rounds:
             next_nodes = among(next_nodes, np.r_[len(graph.points) : first_spot, first_spot + found.built])
         return self._attempts.offer(graph.spots[found.built], next_nodes)
 
-    def _mend(self, stage: _Stage) -> None:
+    def _mend(self, stage: _Stage, thrifty_turns: int) -> None:
         """Until the fresh points agree that the goal is met, or nothing more can be done."""
         for turn in range(_MOST_MENDINGS):
             if math.isinf(self._found.cost):
                 return
             attempt = self._offer(stage.graph, self._found)
             service = attempt.service
+            if not turn:
+                self.unmended = attempt
             is_hopeless = not self._found.meets(self._target(stage))
             if not self._demand.goal.wants_all and not is_hopeless:
                 self._margin = self._found.served - service.share + self._point_weight * turn / 2
@@ -188,7 +192,7 @@ class Rounds:
             if self._found.meets(self._target(stage)) and not self._demand.goal.wants_all:
                 return
             search = Annealing(stage.graph, self._seed())
-            only_adds = self._demand.goal.wants_all and (turn >= _THRIFTY_MENDINGS or self._watch.is_over)
+            only_adds = self._demand.goal.wants_all and (turn >= thrifty_turns or self._watch.is_over)
             search.start_from(stage.whole.found if only_adds else self._found, math.inf, self._target(stage))
             search.complete(self._target(stage))
             if not search.best.meets(self._target(stage)) and self._demand.goal.wants_all:

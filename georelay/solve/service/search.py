@@ -7,7 +7,7 @@ import numpy as np
 
 from georelay.ground.cover import Cells
 from georelay.ground.demand import Demand
-from georelay.links.service import Service, can_be_exact
+from georelay.links.service import can_be_exact
 from georelay.model.goal import NEARLY_ALL, SAME_SHARE
 from georelay.solve.link_graph.spot_graph import NO_SPOTS, SAME_COST, SpotSet
 from georelay.solve.link_graph.spot_samples import nodes_of
@@ -16,9 +16,10 @@ from georelay.solve.service.attempts import Attempt, Attempts, spends_the_cap
 from georelay.solve.service.by_subsets import plan_for, search_subsets
 from georelay.solve.service.load_bound import LoadBound
 from georelay.solve.service.offers import Offers
+from georelay.solve.service.relaxations import on_a_grid, on_the_graph
 from georelay.solve.service.rounds import Rounds
-from georelay.solve.service.share_bound import Relaxation, on_a_grid, on_the_graph, with_cells
-from georelay.solve.service.shifting import MOST_NODES, with_fewer_nodes
+from georelay.solve.service.share_bound import Relaxation
+from georelay.solve.service.shifting import MOST_NODES, shift_nodes
 from georelay.solve.solver import with_more_slack
 from georelay.support.progress import Watch
 
@@ -26,6 +27,7 @@ from georelay.support.progress import Watch
 _FOR_SUBSETS = 0.5
 _FOR_ANNEALING = 0.7
 _FOR_SHIFTING = 0.7
+_MANY_NODES = 25  # from which the shifting gets all its work
 _LONG_CHAINS = 0.5  # relays for each site
 
 
@@ -40,9 +42,9 @@ class _Effort:
 
 
 _EFFORTS = {
-    "quick": _Effort(annealing=600_000_000, rounds=2, shifting=1_000_000_000, bounding=600_000_000),
-    "normal": _Effort(annealing=4_000_000_000, rounds=4, shifting=8_000_000_000, bounding=4_000_000_000),
-    "thorough": _Effort(annealing=50_000_000_000, rounds=10, shifting=60_000_000_000, bounding=20_000_000_000),
+    "quick": _Effort(annealing=600_000_000, rounds=2, shifting=500_000_000, bounding=600_000_000),
+    "normal": _Effort(annealing=4_000_000_000, rounds=4, shifting=6_000_000_000, bounding=3_200_000_000),
+    "thorough": _Effort(annealing=50_000_000_000, rounds=10, shifting=40_000_000_000, bounding=20_000_000_000),
 }
 
 
@@ -105,7 +107,7 @@ class _Search:
         self._rounds = Rounds(problem, self._demand, self._offers, self._attempts, watch, self._seed)
         is_exact = self._offers.candidates is not None and self._demand.cover is None
         if self._can_shift:
-            self._rounds.run(1, self._work.annealing // 4)
+            self._rounds.run(1, self._work.annealing // 4, is_rough=True)
             self._by_shifting()
         else:
             self._rounds.run(1 if is_exact else self._work.rounds, self._work.annealing)
@@ -137,19 +139,12 @@ class _Search:
         return wants_every_point and has_free_nodes and not problem.full and not self._goal.limits_load
 
     def _by_shifting(self) -> None:
-        best = self._attempts.best
+        rough = None if self._rounds is None else self._rounds.unmended
         cover = self._demand.cover
-        if best is None or cover is None or len(best.nodes) > MOST_NODES:
+        if rough is None or cover is None or not 0 < len(rough.nodes) <= MOST_NODES:
             return
-
-        def judged(nodes: SpotSet) -> Service | None:
-            attempt = self._attempts.offer(nodes)
-            return attempt.service if attempt.meets_the_share else None
-
-        work = min(self._work.shifting, self._work.shifting * len(best.nodes) ** 2 // 400)
-        with_fewer_nodes(
-            self._problem, cover, best.nodes, judged, work, self._watch.for_part(_FOR_SHIFTING), self._seed
-        )
+        work = int(self._work.shifting * min(1.0, (len(rough.nodes) / _MANY_NODES) ** 2))
+        shift_nodes(self._problem, cover, self._attempts, rough, work, self._watch.for_part(_FOR_SHIFTING), self._seed)
 
     def bounded(self, cost_bound: float, is_done: bool) -> Outcome:
         best = self._attempts.best
@@ -201,9 +196,7 @@ class _Search:
         if rounds is None or rounds.graph is None or rounds.without_points is None:
             return on_a_grid(self._problem, self._demand, cells)
         if self._has_every_spot:
-            return on_the_graph(
-                rounds.graph if cells is None or goes_by_points else with_cells(rounds.without_points, cells)
-            )
+            return on_the_graph(rounds.graph) if goes_by_points else on_the_graph(rounds.without_points, cells)
         if cells is not None and goes_by_points:
             points = rounds.graph.points
             cells = Cells(points, np.zeros(len(points)), rounds.graph.weights[: len(points)])
