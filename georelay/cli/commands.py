@@ -40,6 +40,7 @@ def plan(outputs: Sequence[str], overwrite: bool, paper: str, as_json: bool, pro
     with running(progress, as_json=as_json) as console:
         from georelay.io.write.outputs import check_outputs
 
+        drawing = _coverage_options(outputs, options["sites"], options)
         gateways = options["gateways"] is not None or options["gateway_cost"] is not None
         inputs = input_paths(options)
         check_outputs(
@@ -55,16 +56,22 @@ def plan(outputs: Sequence[str], overwrite: bool, paper: str, as_json: bool, pro
                     console,
                 )
             raise
-        _deliver(made, outputs, console, as_json, overwrite=overwrite, paper=paper, engine=options["engine"])
+        _deliver(made, outputs, console, as_json, overwrite=overwrite, paper=paper, engine=options["engine"], **drawing)
 
 
 @_command(click.Argument(["sites"]), "georelay check sites.csv --relays built.gpx --range 1.5km -o findings.gpkg")
-def check(output: str | None, overwrite: bool, as_json: bool, progress: str, **options: Any) -> None:
+def check(outputs: Sequence[str], overwrite: bool, as_json: bool, progress: str, **options: Any) -> None:
     """Judge a network: its real connectivity, what would part it, and relays that stand where they may not."""
     with running(progress, as_json=as_json) as console:
+        from georelay.io.write.outputs import as_path, check_findings_outputs
+
+        drawing = _coverage_options(outputs, options["sites"], options)
+        check_findings_outputs(outputs, overwrite=overwrite, inputs=input_paths(options))
         found = georelay.check(progress=console, **options)
-        written = [found.write(output, overwrite=overwrite, engine=options["engine"])] if output else []
-        _print(_worded(found, console, as_json), written, console)
+        if outputs:
+            console(WRITING_STAGE, 0.0)
+            found.write(*outputs, overwrite=overwrite, engine=options["engine"], **drawing)
+        _print(_worded(found, console, as_json), [as_path(path) for path in outputs], console)
     if not found:
         raise SystemExit(SHORTFALL)
 
@@ -97,8 +104,9 @@ def export(
 ) -> None:
     """Check a saved or hand-edited plan again, and write it in other formats without solving."""
     with running(progress, as_json=as_json) as console:
+        drawing = _coverage_options(outputs, saved, options)
         made = georelay.load(saved, progress=console, **options)
-        _deliver(made, outputs, console, as_json, overwrite=overwrite, paper=paper, engine=options["engine"])
+        _deliver(made, outputs, console, as_json, overwrite=overwrite, paper=paper, engine=options["engine"], **drawing)
 
 
 @_command(click.Argument(["sites"]), "georelay compare sites.csv --vary range=200,300,400 --vary k=1,2 -o costs.png")
@@ -137,6 +145,15 @@ def radios(radio: str | None, as_json: bool, **heights: Any) -> None:
             return
         rows = georelay.radios(*([] if radio is None else [radio]), **heights).to_dict("records")
         click.echo(json.dumps({"radios": rows}, indent=2) if as_json else inert(radio_list(rows)))
+
+
+def _coverage_options(outputs: Sequence[str], source: str | None, options: dict[str, Any]) -> dict[str, Any]:
+    """Take those that belong to `write` out of `options`, and refuse a .tif that could not be written."""
+    from georelay.io.write.outputs import check_coverage_outputs
+
+    taken = {name: options.pop(name) for name in ("cell_size", "no_coverage") if name in options}
+    check_coverage_outputs(outputs, source, options, taken["cell_size"])
+    return taken
 
 
 def _deliver(made: "georelay.Plan", outputs: Sequence[str], console: Console, as_json: bool, **writing: Any) -> None:

@@ -10,6 +10,7 @@ from geopandas import GeoDataFrame
 from georelay.errors import counted
 from georelay.model.bounds import SpotsBound
 from georelay.model.calibration import Calibration
+from georelay.model.coverage import Coverage
 from georelay.model.given_layers import GivenLayers
 from georelay.model.inputs import coordinates
 from georelay.model.link_limits import LinkLimits
@@ -90,10 +91,13 @@ class PlanLayers(GivenLayers):
     hops: MostHops = field(default_factory=lambda: MostHops(None))
     profiles: tuple[Profile, ...] = ()  # of the tightest links, tightest first
     relief: Raster | None = None  # the elevation model, for maps
+    coverage: Coverage | None = None  # None in space
     context: Context = field(default_factory=Context)
     recorded_id: str | None = None  # what a saved plan's id was when it was written
     inherited_id: str | None = None  # of the plan that this one shows as built
     paper: str = "a4"  # of the PDF: a4 or letter
+    draws_coverage: bool = True  # on maps
+    cell_size: float | None = None  # of a GeoTIFF; None for the usual
     input_paths: tuple[Path, ...] = field(default=(), repr=False)  # files that no output may replace
 
     @property

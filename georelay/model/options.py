@@ -8,7 +8,7 @@ from typing import Any
 
 from georelay.model.dialog import LINES, POINTS, POLYGONS, RASTER, TABLE, Dialog
 from georelay.model.option import CHECK, COMPARE, EXPORT, LINK, PLAN, RADIOS, Group, Option
-from georelay.model.option_types import Choice, File, Layer, Switch, Text
+from georelay.model.option_types import Choice, Distance, File, Layer, Switch, Text
 from georelay.model.settings import Settings
 
 ENGINES = ("pyogrio", "fiona")
@@ -221,20 +221,20 @@ COMMAND_ONLY = (
         "outputs",
         Text("FILE"),
         Group.EVERYDAY,
-        "May repeat: .gpkg .shp .geojson .pdf .png .svg .html .csv .xlsx .gpx .kml .kmz",
+        "May repeat: .gpkg .shp .geojson .pdf .png .svg .html .csv .xlsx .gpx .kml .kmz .tif",
         commands=(PLAN, EXPORT),
         spelled=("-o", "--output"),
         required=True,
         repeats=True,
     ),
     Option(
-        "output",
-        Text("FILE.gpkg"),
+        "outputs",
+        Text("FILE"),
         Group.EVERYDAY,
-        "Write the links and the weak points.",
+        "May repeat. The links and the weak points: .gpkg. The coverage: .tif",
         commands=(CHECK,),
         spelled=("-o", "--output"),
-        once=True,
+        repeats=True,
     ),
     Option(
         "vary",
@@ -272,6 +272,28 @@ COMMAND_ONLY = (
         (PLAN, EXPORT),
         dialog=Dialog(
             "Paper size", "Of the PDF.", commands=(EXPORT,), everyday=True, choices={"a4": "A4", "letter": "Letter"}
+        ),
+    ),
+    Option(
+        "cell_size",
+        Distance(),
+        Group.WRITING,
+        "Of the coverage in a .tif. By default the elevation model's, if that is quick enough.",
+        commands=(PLAN, CHECK, EXPORT),
+        dialog=Dialog(
+            "Cell size of the coverage",
+            "Of the coverage raster. If not set, it is the elevation model's, where that is quick enough.",
+        ),
+    ),
+    Option(
+        "no_coverage",
+        Switch(),
+        Group.WRITING,
+        "Leave the coverage off the maps.",
+        False,
+        (PLAN, EXPORT),
+        dialog=Dialog(
+            "Leave the coverage off the maps", "Of the PDF, picture, phone page and KMZ.", commands=(EXPORT,)
         ),
     ),
     Option("as_json", Switch(), Group.TERMINAL, "Print the result as JSON.", False, (*_ALL, RADIOS), ("--json",)),

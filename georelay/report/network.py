@@ -9,6 +9,7 @@ from geopandas import GeoDataFrame
 from pyproj import Geod, Transformer
 from scipy.spatial import KDTree
 
+from georelay.model.coverage import cover_points
 from georelay.model.layers import PlanLayers
 from georelay.model.vertical import horizontal, metres_per_z
 from georelay.report.kinds import (
@@ -71,6 +72,14 @@ class Network:
         self.ends: Ints = np.array(pairs, dtype=np.int64).reshape(-1, 2)
 
         self.spot_radius = _spot_radius(layers.reach, is_flat=self.flat)
+
+    @cached_property
+    def cover_lonlat(self) -> Floats:
+        """Points along the ground to cover, which every overview must show. In a flat drawing, x and y."""
+        cover = self.layers.cover
+        if cover is None:
+            return np.empty((0, 2))
+        return cover_points(cover) if self.flat else _to_lonlat(cover_points(cover), horizontal(cover.crs))
 
     def own_column(self, name: str) -> list[Any]:
         """Each node's value in one of georelay's columns. None where its layer has none, or only a user's."""

@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from geopandas import GeoDataFrame
 
 from georelay.errors import counted
+from georelay.io.write.geotiff import CoverageRequest, parsed_cell_size
 from georelay.io.write.outputs import write_findings
 from georelay.model.as_built import AsBuilt
 from georelay.model.calibration import Calibration
@@ -18,7 +19,7 @@ from georelay.model.miss import Miss
 from georelay.model.option_types import truth
 from georelay.model.reliability import Reliability, reliability_figures
 from georelay.model.requirement import Requirement
-from georelay.model.settings import Settings
+from georelay.model.settings import Length, Settings
 from georelay.support.messages import Message, Node, Wording, Words, as_message, by_front_end, compose, joined, some_of
 
 FAULTS = {
@@ -62,6 +63,7 @@ class Check:
     _counts: tuple[int, int, int] = field(repr=False)  # sites, relays and gateways
     _notes: tuple[Words, ...] = field(repr=False)
     _labels: dict[str, str] = field(repr=False)  # what the user calls the nodes that are named above
+    _coverage: CoverageRequest = field(repr=False)
     _inputs: tuple[Path, ...] = field(repr=False)
 
     def __bool__(self) -> bool:
@@ -238,10 +240,18 @@ class Check:
             lines.append(compose("Already {beyond}: {nodes}.", beyond=beyond, nodes=too_far))
         return lines
 
-    def write(self, path: str | os.PathLike[str], *, overwrite: bool = False, engine: str = "pyogrio") -> Path:
-        """Write a GeoPackage with the layers checked_links and weak_points.
+    def write(
+        self,
+        path: str | os.PathLike[str],
+        *more: str | os.PathLike[str],
+        overwrite: bool = False,
+        engine: str = "pyogrio",
+        cell_size: Length | None = None,
+    ) -> Path:
+        """Write the findings to a .gpkg, or the coverage to a .tif: all of the files or none. Return the first.
 
-        Where there are such, it also has broken_links, as_built, site_chances and links_to_try.
+        The findings are the layers checked_links and weak_points and, where there are such, broken_links, as_built,
+        site_chances and links_to_try.
         """
         layers = {"checked_links": self.links, "weak_points": self.weak_points}
         if self.broken_links is not None:
@@ -250,4 +260,8 @@ class Check:
             layers["as_built"] = self._as_built.built
         if (reliability := self._shown_reliability) is not None:
             layers |= {"site_chances": reliability.sites, "links_to_try": reliability.to_try}
-        return write_findings(path, layers, inputs=self._inputs, overwrite=truth(overwrite, "overwrite"), engine=engine)
+        coverage = replace(self._coverage, cell_size=parsed_cell_size(cell_size, planar=self._settings.planar))
+        overwrite = truth(overwrite, "overwrite")
+        return write_findings([path, *more], layers, coverage, inputs=self._inputs, overwrite=overwrite, engine=engine)[
+            0
+        ]

@@ -10,6 +10,7 @@ from geopandas import GeoDataFrame
 
 from georelay.graph.routes.figures import count_hops
 from georelay.graph.thinning import thin_links
+from georelay.io.write.geotiff import CoverageRequest
 from georelay.judge.findings import Findings
 from georelay.judge.hops import most_between_sites, most_of
 from georelay.judge.placement import Placement
@@ -20,6 +21,7 @@ from georelay.model.layers import MostHops
 from georelay.model.miss import Miss
 from georelay.results.chances import reliability_of
 from georelay.results.check import Check
+from georelay.results.coverage import coverage_of
 from georelay.results.link_layers import link_layer, plain_link_layer
 from georelay.saved.opened import Opened, broken_pairs
 from georelay.support.arrays import Ints
@@ -65,6 +67,7 @@ def as_check(findings: Findings, placement: Placement, names: Sequence[str], lin
         _counts=(sites, len(names) - sites - int(roles.gateways.sum()), int(roles.gateways.sum())),
         _notes=placement.inputs.notes,
         _labels=_labels(placement, names, [*findings.faults.values(), *named]),
+        _coverage=CoverageRequest(coverage_of(placement), None, placement.inputs.cover, placement.inputs.credits),
         _inputs=(*placement.inputs.paths, *placement.survey.raster_paths),
     )
 

@@ -7,7 +7,9 @@ import numpy as np
 from georelay.errors import warn
 from georelay.ground.shapes import bounds_around, may_lie_within
 from georelay.judge.placement import Placement
+from georelay.model.coverage import cover_points
 from georelay.model.map_context import Context
+from georelay.results.raster_plane import in_frame
 from georelay.support.messages import compose
 
 _ROOM = 1.3  # of the plan's longer side, from its middle: a little more than any map shows
@@ -18,6 +20,8 @@ def context_near(placement: Placement) -> Context:
     context = placement.inputs.context
     frame = placement.ground.frame
     xy = placement.xy[:, :2]
+    if (cover := placement.inputs.cover) is not None:
+        xy = np.r_[xy, in_frame(frame, cover_points(cover), cover.crs)]
     middle = (xy.min(axis=0) + xy.max(axis=0)) / 2
     radius = _ROOM * max(float(np.ptp(xy, axis=0).max()), 2)
     bounds = bounds_around(frame, middle[None], radius)

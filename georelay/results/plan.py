@@ -12,11 +12,13 @@ from geopandas import GeoDataFrame
 
 from georelay import report
 from georelay.errors import InputError, counted, name_some
+from georelay.io.write.geotiff import parsed_cell_size
 from georelay.io.write.outputs import write_outputs
 from georelay.model.as_built import AsBuilt
 from georelay.model.layers import PlanLayers, least_margin
 from georelay.model.option_types import truth
 from georelay.model.reliability import reliability_figures
+from georelay.model.settings import Length
 from georelay.support.messages import Message, Wording, Words, compose
 
 if TYPE_CHECKING:
@@ -219,18 +221,31 @@ class Plan:
         )
 
     def write(
-        self, *paths: str | os.PathLike[str], overwrite: bool = False, paper: str = "a4", engine: str = "pyogrio"
+        self,
+        *paths: str | os.PathLike[str],
+        overwrite: bool = False,
+        paper: str = "a4",
+        engine: str = "pyogrio",
+        cell_size: Length | None = None,
+        no_coverage: bool = False,
     ) -> list[Path]:
-        """Write each path in the format of its extension, all of them or none. Return the files written."""
+        """Write each path in the format of its extension, all of them or none. Return the files written.
+
+        A .tif has the coverage, in cells of `cell_size`. `no_coverage` leaves it off the maps.
+        """
         if paper not in report.PAPERS:
             raise InputError(
                 compose(
                     "{paper=} is {paper!r}. Choose one of: {choices}.", paper=paper, choices=", ".join(report.PAPERS)
                 )
             )
-        return write_outputs(
-            replace(self._layers, paper=paper), paths, overwrite=truth(overwrite, "overwrite"), engine=engine
+        layers = replace(
+            self._layers,
+            paper=paper,
+            cell_size=parsed_cell_size(cell_size, planar=self._layers.settings.planar),
+            draws_coverage=not truth(no_coverage, "no_coverage"),
         )
+        return write_outputs(layers, paths, overwrite=truth(overwrite, "overwrite"), engine=engine)
 
     def to_networkx(self) -> "networkx.Graph":
         """The network by node name. Nodes and links have their layers' columns, and nodes `kind`, `x` and `y`."""
@@ -238,9 +253,9 @@ class Plan:
 
         return as_graph(self._layers)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, *, no_coverage: bool = False) -> "Axes":
         """Draw the overview map."""
-        return report.plot(self._layers, ax)
+        return report.plot(replace(self._layers, draws_coverage=not truth(no_coverage, "no_coverage")), ax)
 
     def _repr_png_(self) -> bytes:
         return report.png_bytes(self._layers)

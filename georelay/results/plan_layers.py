@@ -17,6 +17,7 @@ from georelay.judge.placement import Placement
 from georelay.links.link_sets import all_links
 from georelay.model.layers import PlanLayers
 from georelay.results.chances import reliability_of
+from georelay.results.coverage import coverage_of
 from georelay.results.link_layers import link_layer, tightest_profiles
 from georelay.results.map_layers import context_near
 from georelay.support.arrays import Ints
@@ -53,6 +54,7 @@ def assemble(placement: Placement, needed: Ints, names: Sequence[str], new: NewN
         hops=most_hops,
         profiles=tightest_profiles(placement, needed, names),
         relief=placement.survey.relief,
+        coverage=coverage_of(placement),
         context=context_near(placement),
         input_paths=(*inputs.paths, *placement.survey.raster_paths),
     )

@@ -2,21 +2,24 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from geopandas import GeoDataFrame
 
 from georelay import report
-from georelay.errors import GeorelayError, InputError, OutputError
+from georelay.errors import GeorelayError, InputError, OutputError, warn
 from georelay.io import engines, geopackage, sidecars
 from georelay.io.geopackage import MAIN_LAYERS
-from georelay.io.read import ReadOptions
-from georelay.io.write import geojson, saved_plan, shapefile
+from georelay.io.read import ReadOptions, is_saved_plan, saved_metric
+from georelay.io.write import geojson, geotiff, saved_plan, shapefile
 from georelay.io.write.kept_downloads import kept_beside, stage_downloads
 from georelay.io.write.staging import Stage, refuse_if_in_use
 from georelay.model.layers import PlanLayers
+from georelay.model.metric import SPACE
+from georelay.model.option_types import is_given
 from georelay.support.messages import compose
 
 PathLike = str | os.PathLike[str]
@@ -49,12 +52,30 @@ def check_outputs(
                 _check_target(target, files, overwrite)
 
 
+def check_coverage_outputs(
+    paths: Iterable[PathLike], source: PathLike | None, given: Mapping[str, Any], cell_size: str | None
+) -> None:
+    """Before the work starts. `source` has the sites, or is a saved plan, and `given` has a command's options."""
+    rasters = [path for path in map(as_path, paths) if geotiff.is_geotiff(path)]
+    geotiff.parsed_cell_size(cell_size, planar=is_given(given.get("planar")))
+    if not rasters:
+        if cell_size is not None:
+            warn(compose("{cell_size=} has no effect, since no output is a .tif of the coverage."))
+        return
+    metric = given.get("metric")
+    if not is_given(metric) and source is not None and is_saved_plan(source):
+        metric = saved_metric(source)
+    geotiff.check_writable(rasters[0], has_heights=metric == SPACE.name)
+
+
 def write_outputs(
     layers: PlanLayers, paths: Iterable[PathLike], *, overwrite: bool, engine: str = "pyogrio"
 ) -> list[Path]:
     """Write every output or none, and return the files written, without their sidecars."""
     ReadOptions(engine=engine)  # refuses an unknown engine
     outputs = [as_path(path) for path in paths]
+    for path in filter(geotiff.is_geotiff, outputs):
+        geotiff.check_writable(path, has_heights=layers.settings.metric_used.has_heights)
     gateways = layers.gateways is not None
     pictures = [picture.path for picture in layers.context.pictures]
     rasters = [layers.dem, layers.clutter_raster, *layers.land_cover_tiles, *pictures]
@@ -67,6 +88,12 @@ def write_outputs(
                 with writing(target):
                     if target.suffix.lower() == ".gpkg":
                         written += _stage_saved_plan(stage, layers, target, engine)
+                    elif geotiff.is_geotiff(target):
+                        request = geotiff.CoverageRequest(
+                            layers.coverage, layers.cell_size, layers.cover, layers.credits
+                        )
+                        _stage_coverage(stage, request, target)
+                        written.append(target)
                     else:
                         _stage(stage, layers, layer, target, engine)
                         written.append(target)
@@ -81,27 +108,52 @@ def write_outputs(
     return written
 
 
+def check_findings_outputs(paths: Sequence[PathLike], *, overwrite: bool, inputs: Sequence[Path]) -> None:
+    for path in map(as_path, paths):
+        if path.suffix.lower() != ".gpkg" and not geotiff.is_geotiff(path):
+            raise InputError(
+                f"The findings of a check are written as a GeoPackage, and {path} is not one. End it in .gpkg, or in "
+                ".tif for the coverage."
+            )
+    check_outputs(paths, overwrite=overwrite, inputs=inputs, planar=False)
+
+
 def write_findings(
-    path: PathLike,
+    paths: Iterable[PathLike],
     layers: Mapping[str, GeoDataFrame],
+    coverage: geotiff.CoverageRequest,
     *,
-    inputs: Iterable[Path],
+    inputs: Sequence[Path],
     overwrite: bool,
     engine: str,
-) -> Path:
-    """Write what a check found, and keep the other layers of an existing file."""
-    target = as_path(path)
-    if target.suffix.lower() != ".gpkg":
-        raise InputError(
-            f"The findings of a check are written as a GeoPackage, and {path} is not one. End it in .gpkg."
-        )
-    check_outputs([target], overwrite=overwrite, inputs=inputs, planar=False)
-    with Stage() as stage, writing(target):
-        new = stage.new_folder(None) / "findings.gpkg"
-        saved_plan.write_findings(layers, new, target=target, engine=engine)
-        stage.put(new, target)
-        stage.commit()
-    return target
+) -> list[Path]:
+    """Write what a check found, and keep the other layers of an existing GeoPackage."""
+    targets = [as_path(path) for path in paths]
+    for target in filter(geotiff.is_geotiff, targets):
+        geotiff.check_writable(target, has_heights=coverage.coverage is None)
+    check_findings_outputs(targets, overwrite=overwrite, inputs=inputs)
+    with Stage() as stage:
+        for target in targets:
+            with writing(target):
+                if geotiff.is_geotiff(target):
+                    _stage_coverage(stage, coverage, target)
+                else:
+                    new = stage.new_folder(None) / "findings.gpkg"
+                    saved_plan.write_findings(layers, new, target=target, engine=engine)
+                    stage.put(new, target)
+        check_findings_outputs(targets, overwrite=overwrite, inputs=inputs)  # a file may have appeared meanwhile
+        with writing(", ".join(map(str, targets))):
+            stage.commit()
+    return targets
+
+
+def _stage_coverage(stage: Stage, request: geotiff.CoverageRequest, target: Path) -> None:
+    new = stage.new_folder(target.parent if engines.is_plain(target) else None) / "coverage.tif"
+    geotiff.write(request, new)
+    for stale in _companions(target):
+        stage.remove(stale)
+    stage.put(Path(f"{new}{geotiff.STYLE}"), Path(f"{target}{geotiff.STYLE}"))
+    stage.put(new, target)
 
 
 def _stage_saved_plan(stage: Stage, layers: PlanLayers, target: Path, engine: str) -> list[Path]:
@@ -154,6 +206,8 @@ def _targets(path: Path, gateways: bool) -> dict[str, Path]:
 
 def _companions(path: Path) -> list[Path]:
     """The files that exist and belong with this one."""
+    if geotiff.is_geotiff(path):
+        return [file for ending in geotiff.SIDECARS if os.path.lexists(file := Path(f"{path}{ending}"))]
     if path.suffix.lower() == ".shp" and path.parent.is_dir():
         return list(sidecars.files_of(path).values())
     journals = (Path(f"{os.path.realpath(path)}{suffix}") for suffix in geopackage.JOURNALS)
@@ -198,10 +252,10 @@ def _identity(path: Path) -> object:
 
 def _check_format(path: Path, planar: bool) -> None:
     extension = path.suffix.lower()
-    if extension == ".gpkg" or extension in _FILE_FOR_EACH_LAYER:
+    if extension in (".gpkg", *_FILE_FOR_EACH_LAYER, *geotiff.EXTENSIONS):
         return
     if extension not in report.FORMATS:
-        known = ", ".join([".gpkg", *_FILE_FOR_EACH_LAYER, *report.FORMATS])
+        known = ", ".join([".gpkg", *_FILE_FOR_EACH_LAYER, *report.FORMATS, ".tif"])
         raise InputError(f"The extension of {path} names no output format. End the name with one of: {known}.")
     if planar and report.FORMATS[extension].needs_crs:
         raise InputError(

@@ -63,6 +63,9 @@ class LossModel(LinkModel):
     def losses(self, paths: Records) -> Floats:
         return self._worst(paths)
 
+    def losses_within_limit(self, paths: Records) -> Floats:
+        return self._worst(paths, only_verdict=True)
+
     def _worst(self, paths: Records, *, only_verdict: bool = False) -> Floats:
         return self._path_loss.worst(paths, only_verdict=only_verdict)
 
@@ -110,8 +113,14 @@ class LossModel(LinkModel):
         scores = self._scores_of(paths, self._worst(lenient, only_verdict=math.isfinite(least)))
         return self._settled(scores, paths, pairs)
 
+    def chances_of(self, margins: Floats) -> Floats:
+        return np.asarray(ndtr(self._scores_at(margins + self.fade_margin)))
+
     def _scores_of(self, paths: Records, losses: Floats) -> Floats:
-        return np.asarray(np.minimum((paths["limit"] + self.fade_margin - losses) / self.correction.sigma, _SUREST))
+        return self._scores_at(paths["limit"] + self.fade_margin - losses)
+
+    def _scores_at(self, spare_db: Floats) -> Floats:
+        return np.asarray(np.minimum(spare_db / self.correction.sigma, _SUREST))
 
     def _settled(self, scores: Floats, paths: Records, pairs: Ints) -> Floats:
         """A reading leaves no doubt."""

@@ -93,6 +93,10 @@ class LinkModel:
         """In dB, by the model alone. NaN for a kind that has no such figure."""
         return np.full(len(paths), np.nan)
 
+    def losses_within_limit(self, paths: Records) -> Floats:
+        """The same, and quicker, for paths between their marks. One over its limit gets any value over it."""
+        return self.losses(paths)
+
     def spare_db(self, paths: Records, pairs: Ints) -> Floats:
         """The same for the margin, where a reading overrules the model."""
         return np.full(len(paths), np.nan)
@@ -119,6 +123,10 @@ class LinkModel:
     def scores(self, paths: Records, pairs: Ints, least: float = -math.inf) -> Floats:
         """How many standard deviations each has to spare before it is not heard. Under `least`, any value under it."""
         return np.where(self.holds(paths), np.inf, -np.inf)
+
+    def chances_of(self, margins: Floats) -> Floats:
+        """Of links that have these margins and no reading."""
+        return np.where(margins >= 0, 1.0, 0.0)
 
     def burying_clutter(self, xy: Floats) -> Floats:
         """The height at each point under which an antenna can have no link."""

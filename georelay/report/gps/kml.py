@@ -9,9 +9,11 @@ import shapely
 
 from georelay.model.layers import PlanLayers
 from georelay.report.chances import BANDS, bands_of, link_chances, site_chances
+from georelay.report.gps.overlay import add_overlays
 from georelay.report.kinds import EXISTING, EXISTING_GATEWAY, KIND_NAMES, LEFT_OUT, NEW, NEW_GATEWAY, SITE
 from georelay.report.links import WEAK_LINK_NAME, signals, weak_links, weakest_first
 from georelay.report.maps.content import MapContent
+from georelay.report.maps.coverage import COVER_NAME, coverage_note, shown_coverage
 from georelay.report.network import Network
 from georelay.report.schedule import Entry, schedule
 from georelay.report.text import waypoint_notes, zone_name
@@ -37,21 +39,34 @@ _ROUTE_STYLES = {
     EXISTING_GATEWAY: {"IconStyle": {"color": "ff00ff00", "scale": "1.5", "heading": "90"}},
     LEFT_OUT: {"IconStyle": {"color": "ff000000", "scale": "1.1", "heading": "180"}},
 }
+_COVER_STYLE = {"LineStyle": {"color": "ffff70b0", "width": "3"}, "PolyStyle": {"fill": "0"}}
 _WEAK_LINK_STYLE = {"LineStyle": {"color": "ff0080ff", "width": "4"}}
 
 
 def write_kml(layers: PlanLayers, path: Path) -> None:
-    path.write_bytes(_document(layers, path.stem))
+    path.write_bytes(_as_bytes(_root(MapContent(Network(layers)), path.stem)))
 
 
 def write_kmz(layers: PlanLayers, path: Path) -> None:
-    document = _document(layers, path.stem)
+    content = MapContent(Network(layers))
+    root = _root(content, path.stem)
+    pictures = {}
+    if (coverage := shown_coverage(layers)) is not None and content.projection is not None:
+        folder = _feature(root[0], "Folder", "Coverage", coverage_note(layers))
+        pictures = add_overlays(folder, coverage, content, content.projection)
     with zipfile.ZipFile(path, "w") as archive:
-        archive.writestr(zipfile.ZipInfo("doc.kml"), document, compress_type=zipfile.ZIP_DEFLATED)
+        for name, data in {"doc.kml": _as_bytes(root), **pictures}.items():
+            archive.writestr(zipfile.ZipInfo(name), data, compress_type=zipfile.ZIP_DEFLATED)
 
 
-def _document(layers: PlanLayers, title: str) -> bytes:
-    network = Network(layers)
+def _as_bytes(root: Element) -> bytes:
+    indent(root, space=" ")
+    return bytes(tostring(root, encoding="utf-8", xml_declaration=True))
+
+
+def _root(content: MapContent, title: str) -> Element:
+    network = content.network
+    layers = content.layers
     entries = schedule(network)
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = _feature(root, "Document", one_line(title), waypoint_notes(layers))
@@ -60,6 +75,8 @@ def _document(layers: PlanLayers, title: str) -> bytes:
         styles["weak_link"] = _WEAK_LINK_STYLE
     if layers.shown_reliability is not None:
         styles |= _chance_styles()
+    if layers.cover is not None:
+        styles["cover"] = _COVER_STYLE
     for name, parts in styles.items():
         style = SubElement(document, "Style", id=name)
         for part, values in parts.items():
@@ -83,17 +100,16 @@ def _document(layers: PlanLayers, title: str) -> bytes:
 
     _add_links(document, network, entries)
 
-    content = MapContent(network)
     for name, kind, label, shapes in (
         ("Zones", "zone", f"{zone_name(layers)} here", content.zones),
         ("Permitted area", "area", "Permitted area", content.area),
+        (COVER_NAME, "cover", COVER_NAME, content.cover),
     ):
         if len(shapes):
             folder = _feature(document, "Folder", name)
             for shape in content.shapes_in_degrees(shapes, seam=180.0):
                 _shape(_placemark(folder, label, kind, [label]), shape)
-    indent(root, space=" ")
-    return bytes(tostring(root, encoding="utf-8", xml_declaration=True))
+    return root
 
 
 def _chance_styles() -> dict[str, dict[str, dict[str, str]]]:

@@ -45,10 +45,13 @@ class MapContent:
             None if network.flat else (sites_projection if prefer_sites_crs else local_projection)(network)
         )
         self.xy = network.xy if self.projection is None else self.projection.from_degrees(network.lonlat)
-        self.middle: Floats = (self.xy.min(axis=0) + self.xy.max(axis=0)) / 2
+        cover = network.cover_lonlat if self.projection is None else self.projection.from_degrees(network.cover_lonlat)
+        self.cover_hull: Floats = shapely.get_coordinates(shapely.convex_hull(shapely.multipoints(cover)))
+        self.whole: Floats = np.r_[self.xy, self.cover_hull]  # what an overview must show
+        self.middle: Floats = (self.whole.min(axis=0) + self.whole.max(axis=0)) / 2
         self.usual_link = network.usual_link * self.units_per_metre(self.middle)
         # Wide enough that no page shows where the zones were cut off.
-        self.radius = 1.2 * max(float(np.ptp(self.xy, axis=0).max()), 2 * self.usual_link)
+        self.radius = 1.2 * max(float(np.ptp(self.whole, axis=0).max()), 2 * self.usual_link)
 
     def units_per_metre(self, xy: Floats) -> float:
         return 1.0 if self.projection is None else abs(self.projection.step(xy, 0))
@@ -74,6 +77,10 @@ class MapContent:
     @cached_property
     def area(self) -> Geometries:
         return self._near(self.layers.area)
+
+    @cached_property
+    def cover(self) -> Geometries:
+        return self._near(self.layers.cover)
 
     @cached_property
     def candidates(self) -> Geometries:

@@ -39,12 +39,13 @@ class Projection:
 
 def local_projection(network: Network) -> Projection:
     """A stereographic plane in metres, with north up in the middle of the plan."""
-    lon, lat = np.radians(network.lonlat.T)
+    lonlat = np.r_[network.lonlat, network.cover_lonlat]
+    lon, lat = np.radians(lonlat.T)
     x = (np.cos(lat) * np.cos(lon)).mean()
     y = (np.cos(lat) * np.sin(lon)).mean()
     z = np.sin(lat).mean()
     projection = _stereographic(math.degrees(math.atan2(y, x)), math.degrees(math.atan2(z, math.hypot(x, y))))
-    xy = projection.from_degrees(network.lonlat)
+    xy = projection.from_degrees(lonlat)
     low = xy.min(axis=0)
     high = xy.max(axis=0)
     margin = (high - low).max() / 10
@@ -60,12 +61,13 @@ def sites_projection(network: Network) -> Projection:
     if not crs.is_projected:
         return local
     own = Projection(crs)
-    extremes = network.xy[[*network.xy.argmin(axis=0), *network.xy.argmax(axis=0)]]
+    shown = np.r_[network.xy, own.from_degrees(network.cover_lonlat)]
+    extremes = shown[[*shown.argmin(axis=0), *shown.argmax(axis=0)]]
     north, east = (np.array([own.step(xy, azimuth) for xy in extremes]) for azimuth in (0, 90))
     square = np.all(np.abs(east * 1j - north) < 0.01 * np.abs(north))
     even = np.abs(north).max() < 1.05 * np.abs(north).min()
-    span = np.hypot(*np.ptp(local.from_degrees(network.lonlat), axis=0))
-    whole = np.hypot(*np.ptp(network.xy, axis=0)) <= 1.5 * span * np.abs(north).max()  # not torn at 180°
+    span = np.hypot(*np.ptp(local.from_degrees(np.r_[network.lonlat, network.cover_lonlat]), axis=0))
+    whole = np.hypot(*np.ptp(shown, axis=0)) <= 1.5 * span * np.abs(north).max()  # not torn at 180°
     return own if square and even and whole else local
 
 

@@ -15,6 +15,7 @@ from georelay.report.chances import SITE_CHANCE_NOTE, TO_TRY_NOTE
 from georelay.report.kinds import NEW, NEW_GATEWAY
 from georelay.report.links import WEAK_MARGIN, weak_rows
 from georelay.report.maps.content import MapContent
+from georelay.report.maps.coverage import coverage_note
 from georelay.report.network import Network
 from georelay.report.print import fonts
 from georelay.report.print.listing import link_pages, relay_pages, site_pages, trial_pages
@@ -59,9 +60,9 @@ def _pages(network: Network, title: str, paper: tuple[float, float]) -> Iterator
     layers = network.layers
     maps = MapPages(MapContent(network), paper)
     sheet_of = [""] * len(network.nodes)
-    notes = [" ".join([headline(layers), *conditions(layers)])]
+    notes = [" ".join([headline(layers), *conditions(layers), *coverage_note(layers)])]
     if only := whole_plan(maps.labeller, maps.sizes(notes)):
-        yield maps.sheet(title, notes, only)
+        yield maps.sheet(title, notes, only, is_overview=True)
     else:
         sheets = detail_sheets(maps.labeller, maps.sizes(["One line"]))
         yield maps.index(title, [*notes, "Each numbered box has a detail sheet, which names its relays."], sheets)

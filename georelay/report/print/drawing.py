@@ -19,8 +19,10 @@ from georelay.report.kinds import EXISTING, EXISTING_GATEWAY, GATEWAYS, KIND_NAM
 from georelay.report.links import WEAK_LINK_NAME, weak_links
 from georelay.report.maps.clipping import clip, simple_parts
 from georelay.report.maps.content import MapContent, View
+from georelay.report.maps.coverage import COVER_COLOUR, COVER_NAME
 from georelay.report.print import fonts, grid, scale_and_north
 from georelay.report.print.base_map import CONTOUR, Backdrop
+from georelay.report.print.coverage import coverage_key, draw_coverage
 from georelay.report.print.labels import Label
 from georelay.report.print.pen import FAINT, INK, Drawing, Pen, text_width
 from georelay.report.print.shapes import draw_lines, draw_lines_and_points, draw_polygons
@@ -44,6 +46,13 @@ _ZONE: dict[str, Any] = {"facecolor": "#d5d9de", "edgecolor": "#a3aab3", "linewi
 _ZONE_OVER_A_BACKDROP: dict[str, Any] = {"facecolor": "#a9b8c9aa", "edgecolor": "#5d6b7c", "linewidth": 0.45}
 _CLEARANCE: dict[str, Any] = {"facecolor": "#eceef0", "edgecolor": "none", "linewidth": 0}
 _AREA: dict[str, Any] = {"facecolor": "#f3faef", "edgecolor": "#3d7a35", "linewidth": 0.8, "linestyle": "--"}
+_COVER: dict[str, Any] = {
+    "facecolor": "none",
+    "edgecolor": COVER_COLOUR,
+    "linewidth": 1.3,
+    "linestyle": (0, (5, 1, 1, 1)),
+}
+_COVER_LINE: dict[str, Any] = {"color": COVER_COLOUR, "linewidth": 1.8, "alpha": 0.5}
 _CANDIDATE: dict[str, Any] = {"color": "#a08040", "linewidth": 0.7, "linestyle": ":", "marker": ".", "markersize": 2}
 _GATEWAY_CANDIDATE: dict[str, Any] = {**_CANDIDATE, "linestyle": "-.", "marker": "+", "markersize": 3}
 _GRID: dict[str, Any] = {"color": "#9aa5b1", "linewidth": 0.3, "linestyle": (0, (6, 4))}
@@ -65,7 +74,8 @@ class MapDrawing:
         self._site_bands = bands_of(site_chances(layers))
         self._has_backdrop = bool(layers.relief or layers.context.shapes or layers.context.pictures)
         self._zone_style = _ZONE_OVER_A_BACKDROP if self._has_backdrop else _ZONE
-        self._key = self._legend_entries()
+        self._coverage_key = coverage_key(layers)
+        self._key = self._legend_entries() | self._coverage_key
         column = max(text_width(label, _LEGEND_SIZE) for label in self._key) + 4.2 * _LEGEND_SIZE
         self._stacked = width - scale_and_north.WIDTH < column  # too narrow for the legend beside the scale bar
         self._columns = max(1, int((width - (0 if self._stacked else scale_and_north.WIDTH)) // column))
@@ -73,13 +83,16 @@ class MapDrawing:
         self._foot = legend + scale_and_north.HEIGHT if self._stacked else max(legend, scale_and_north.HEIGHT)
         self.strip = self._foot + grid.LABEL_ROOM
 
-    def draw(self, ax: Axes, view: View, annotate: Callable[[Pen, View], Sequence[Label]]) -> None:
-        """Show `view` above the strip.
+    def draw(
+        self, ax: Axes, view: View, annotate: Callable[[Pen, View], Sequence[Label]], *, is_overview: bool = False
+    ) -> None:
+        """Show `view` above the strip. Only an overview has the coverage.
 
         `annotate` runs at each redraw, with the view that the axes then have. It returns the labels that it drew.
         """
         backdrop = Backdrop(ax, self.content, view) if self._has_backdrop else None
-        key = self._key_with(backdrop)
+        shown = draw_coverage(ax, self.content, view) if is_overview else set()
+        key = self._key_with(backdrop, without=self._coverage_key.keys() - shown)
         grid_lines = grid.grid_lines(self.content, view)
         draw_lines(
             ax, np.array([shapely.LineString(line.xy) for line in grid_lines], dtype=object), zorder=1.5, **_GRID
@@ -125,10 +138,12 @@ class MapDrawing:
 
         ax.add_artist(Drawing(paint, zorder=8))
 
-    def _key_with(self, backdrop: Backdrop | None) -> dict[str, Any]:
+    def _key_with(self, backdrop: Backdrop | None, *, without: set[str]) -> dict[str, Any]:
         """Contours are listed only where there are some, and with their interval."""
         key = {}
         for name, artist in self._key.items():
+            if name in without:
+                continue
             if name != _CONTOURS:
                 key[name] = artist
             elif backdrop and backdrop.contours:
@@ -155,6 +170,9 @@ class MapDrawing:
                 key[f"{settings.units.length(settings.clearance)} clearance"] = Patch(**_CLEARANCE)
         if len(content.area):
             key["Permitted area"] = Patch(**_AREA)
+        if len(content.cover):
+            has_polygons = (shapely.get_dimensions(content.cover) == 2).any()
+            key[COVER_NAME] = Patch(**_COVER) if has_polygons else Line2D([], [], **self._cover_line)
         if len(content.candidates):
             key["Candidate"] = Line2D([], [], **_CANDIDATE)
         if len(content.gateway_candidates):
@@ -211,8 +229,16 @@ class MapDrawing:
             # Many dots would hide the faint links, or the roads.
             recede = len(shapes) > 500 and (self._has_backdrop or content.spokes.any())
             draw_lines_and_points(ax, shapes, **({**style, "color": "#d3c19b", "markersize": 1} if recede else style))
+        cover = shapely.simplify(clip(content.cover, view.low - margin, view.high + margin), unseen)
+        draw_polygons(ax, cover, zorder=1.4, **_COVER)
+        draw_lines(ax, cover, zorder=1.4, **self._cover_line)
         if content.projection and (pole := content.projection.pole_within(view.low, view.high)):
             ax.plot(*pole[1], marker="+", markersize=14, markeredgewidth=0.7, color=INK, zorder=1.6)
+
+    @property
+    def _cover_line(self) -> dict[str, Any]:
+        """A town's roads would hide what a trail does not."""
+        return {**_COVER_LINE, "linewidth": 0.5} if len(self.content.cover) > 100 else _COVER_LINE
 
     def _see_through(self, style: dict[str, Any]) -> dict[str, Any]:
         return {**style, "facecolor": to_rgba(style["facecolor"], 0.45)} if self._has_backdrop else style

@@ -33,23 +33,23 @@ class MapPages:
         shapes = zip(self._papers, self._drawings, strict=True)
         return [Page(size, "", notes).body - (0, drawing.strip) for size, drawing in shapes]
 
-    def sheet(self, title: str, notes: list[str], sheet: Sheet) -> Figure:
+    def sheet(self, title: str, notes: list[str], sheet: Sheet, *, is_overview: bool = False) -> Figure:
         def annotate(pen: Pen, _: View) -> list[Label]:
             draw_labels(pen, sheet.labels)
             return sheet.labels
 
         page, drawing = self._page_for(sheet.view, title, notes)
         figure = page.figure()
-        drawing.draw(page.axes(figure), sheet.view, annotate)
+        drawing.draw(page.axes(figure), sheet.view, annotate, is_overview=is_overview)
         return figure
 
     def index(self, title: str, notes: list[str], sheets: list[Sheet]) -> Figure:
         """The overview, with a numbered box round the nodes of each sheet. Where it leaves room, a list of them."""
         content = self._content
-        view = best_view(content, content.xy, self.sizes(notes), margin=_INDEX_MARGIN)
+        view = best_view(content, content.whole, self.sizes(notes), margin=_INDEX_MARGIN)
         page, drawing = self._page_for(view, title, notes)
         figure = page.figure()
-        spare = view.size[1] - np.ptp(content.xy[:, 1]) * view.scale - 2 * _INDEX_MARGIN
+        spare = view.size[1] - np.ptp(content.whole[:, 1]) * view.scale - 2 * _INDEX_MARGIN
         lines = [line for text in _contents(content.network, sheets) for line in wrap(text, page.room, _TEXT)]
         taken = (len(lines) + 1) * _LEADING if (len(lines) + 1) * _LEADING <= spare else 0.0
 
@@ -61,7 +61,7 @@ class MapPages:
             write(figure, list_sheets)
         ax = page.axes(figure, (page.margin, page.margin + taken, page.room, page.body[1] - taken))
         view = View(view.centre, view.scale, view.size - (0, taken))
-        drawing.draw(ax, view, lambda pen, now: _mark_sheets(pen, now, content, sheets))
+        drawing.draw(ax, view, lambda pen, now: _mark_sheets(pen, now, content, sheets), is_overview=True)
         return figure
 
     def _page_for(self, view: View, title: str, notes: list[str]) -> tuple[Page, MapDrawing]:

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from georelay.model.layers import PlanLayers
 from georelay.report.maps.content import MapContent, View
+from georelay.report.maps.coverage import coverage_note
 from georelay.report.network import Network
 from georelay.report.print import fonts
 from georelay.report.print.drawing import MapDrawing
@@ -48,7 +49,7 @@ def plot(layers: PlanLayers, ax: Axes | None) -> Axes:
     size = np.array(box.size) * 72 / ax.figure.dpi
     content.radius *= max(1.0, size.max() / size.min() / 1.5)  # long axes show more of the ground
     drawing = MapDrawing(content, size[0])
-    _draw(ax, drawing, content.view_of(content.xy, np.array([size[0], max(size[1] - drawing.strip, 10)])))
+    _draw(ax, drawing, content.view_of(content.whole, np.array([size[0], max(size[1] - drawing.strip, 10)])))
     ax.set_title("\n".join(wrap(headline(layers), size[0], 9)), fontsize=9, loc="left", usetex=False)
     if layers.credits:
         ax.set_xlabel("\n".join(wrap(" ".join(layers.credits), size[0], 5)), fontsize=5, labelpad=1, usetex=False)
@@ -57,19 +58,19 @@ def plot(layers: PlanLayers, ax: Axes | None) -> Axes:
 
 def _height(content: MapContent) -> float:
     """Of a picture that suits the plan's shape."""
-    width, height = np.ptp(content.xy, axis=0) + content.usual_link
+    width, height = np.ptp(content.whole, axis=0) + content.usual_link
     return float(round(_WIDTH * np.clip(height / width, 0.45, 1.2) + 80))
 
 
 def _save(layers: PlanLayers, title: str, target: Path | io.BytesIO, **options: Any) -> None:
     content = MapContent(Network(layers))
     fonts.warn_of_undrawable([title, *content.network.names, *quoted_names(layers)])
-    notes = [" ".join([headline(layers), *conditions(layers), f"{stamp(layers)}."])]
+    notes = [" ".join([headline(layers), *conditions(layers), *coverage_note(layers), f"{stamp(layers)}."])]
     with house_style():
         page = Page((_WIDTH, _height(content)), title, notes, margin=_MARGIN)
         figure = page.figure()
         drawing = MapDrawing(content, page.room)
-        _draw(page.axes(figure), drawing, content.view_of(content.xy, page.body - (0, drawing.strip)))
+        _draw(page.axes(figure), drawing, content.view_of(content.whole, page.body - (0, drawing.strip)))
         figure.savefig(target, **options)
 
 
@@ -84,4 +85,4 @@ def _draw(ax: Axes, drawing: MapDrawing, view: View) -> None:
         draw_labels(pen, layout.labels)
         return layout.labels
 
-    drawing.draw(ax, view, annotate)
+    drawing.draw(ax, view, annotate, is_overview=True)

@@ -37,7 +37,7 @@ def whole_plan(labeller: Labeller, sizes: Sequence[Floats]) -> Sheet | None:
     """The overview as the only sheet, unless it is too crowded for that."""
     content = labeller.content
     return _sheet(
-        labeller, np.flatnonzero(crew_nodes(content.network)), best_view(content, content.xy, sizes), force=False
+        labeller, np.flatnonzero(crew_nodes(content.network)), best_view(content, content.whole, sizes), force=False
     )
 
 
@@ -85,7 +85,7 @@ def _division(span: Floats, sizes: Sequence[Floats]) -> Ints:
 def _towards_the_plan(content: MapContent, view: View, xy: Floats) -> View:
     """Where the sheet has room to spare, it shows more of the plan rather than the emptiness beside it."""
     spare = ((view.high - view.low) - np.ptp(xy, axis=0) - 2 * _MARGIN / view.scale).clip(0) / 2
-    edge = (np.ptp(content.xy, axis=0) + 2 * _MARGIN / view.scale - (view.high - view.low)).clip(0) / 2
+    edge = (np.ptp(content.whole, axis=0) + 2 * _MARGIN / view.scale - (view.high - view.low)).clip(0) / 2
     wanted = np.clip(view.centre, content.middle - edge, content.middle + edge)
     return replace(view, centre=np.clip(wanted, view.centre - spare, view.centre + spare))
 

@@ -3,17 +3,19 @@ const CONTOUR = "#b98d62";
 const MOST_PLACE_NAMES = 80;
 const NAME_REPEAT = 260; // pixels before a name is written again
 
+// An image lies square in the page's plane, not between meridians, so its bounds are told its true corners.
+function boundsInThePlane(corners) {
+  const [topLeft, bottomRight] = corners.map(onMap), bounds = L.latLngBounds(topLeft, bottomRight);
+  bounds.getNorthWest = bounds.getSouthWest = () => topLeft;
+  bounds.getSouthEast = bounds.getNorthEast = () => bottomRight;
+  return bounds;
+}
+
 function drawBackdrop(tiled) {
   const { image, corners, contours, lines, rings, points } = plan.backdrop;
   const unbroken = (runs) => runs.map((run) => run.map(onMap));
   const quiet = { interactive: false, smoothFactor: 0.6 };
-  if (image && !tiled) {
-    // The image lies square in the page's plane, not between meridians, so its bounds are told its true corners.
-    const [topLeft, bottomRight] = corners.map(onMap), bounds = L.latLngBounds(topLeft, bottomRight);
-    bounds.getNorthWest = bounds.getSouthWest = () => topLeft;
-    bounds.getSouthEast = bounds.getNorthEast = () => bottomRight;
-    L.imageOverlay(image, bounds, { pane: "tilePane" }).addTo(map);
-  }
+  if (image && !tiled) L.imageOverlay(image, boundsInThePlane(corners), { pane: "tilePane" }).addTo(map);
   if (contours) {
     L.polyline(unbroken(contours.thin), { ...quiet, color: CONTOUR, weight: 0.5 }).addTo(map);
     L.polyline(unbroken(contours.bold), { ...quiet, color: CONTOUR, weight: 1.1 }).addTo(map);

@@ -21,6 +21,7 @@ const GROUND = {
   area: { name: "Permitted area", color: "#3d7a35", fillColor: "#dff0d5", weight: 1.5, dashArray: "6 4" },
   clutter: { name: "Clutter", color: "#dccfac", fillColor: "#e6d9b6", weight: 0.6 },
   zones: { name: plan.zoneName, color: "#8b939d", fillColor: "#aab2bc", weight: 1 },
+  cover: { ...plan.coverLook, fill: false, fillColor: "#fff0", weight: plan.cover.length > 100 ? 1 : 2.5, opacity: 0.7 },
   candidates: { name: "Candidate", color: "#a08040", fillColor: "#a08040", weight: 1.5, dashArray: "2 3" },
   gatewayCandidates: { name: "Gateway candidate", color: "#a08040", fillColor: "#fff", weight: 1, dashArray: "7 3 2 3", dot: 2.8 },
 };
@@ -50,6 +51,7 @@ const spokes = new Set(plan.spokes.map(([a, b]) => linkKey(nodes[a], nodes[b])))
 const linkBands = new Map(plan.bands.flatMap(({ links }, band) => links.map(([a, b]) => [linkKey(nodes[a], nodes[b]), band])));
 const siteFills = new Map(plan.bands.flatMap(({ sites, color }) => sites.map((site) => [site, color])));
 const weakLinks = new Set(plan.weak.ends.map(([a, b]) => linkKey(nodes[a], nodes[b])));
+const hasLinks = nodes.some((node) => node.hears.length);
 const isLandmark = (node) => node.isGateway || node.kind === "left_out";
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 let map, linkLines, labels, halo, selected, listsAll, listsWeak;
@@ -253,8 +255,9 @@ function zoomFor(shown, links) {
 }
 
 function showWholePlan() {
-  const middle = L.bounds(nodes.map((node) => map.project(node.at, 20))).getCenter();
-  map.setView(map.unproject(middle, 20), Math.floor(zoomFor(nodes, 1) * 4) / 4, { animate: false });
+  const shown = [...nodes, ...plan.coverHull.map((at) => ({ at: onMap(at) }))];
+  const middle = L.bounds(shown.map(({ at }) => map.project(at, 20))).getCenter();
+  map.setView(map.unproject(middle, 20), Math.floor(zoomFor(shown, 1) * 4) / 4, { animate: false });
 }
 
 function showScale() {
@@ -367,6 +370,7 @@ function build() {
       .addTo(map);
   }
   drawBackdrop(tiled);
+  drawCoverage(tiled);
   for (const [layer, style] of Object.entries(GROUND)) {
     const options = { ...style, fillOpacity: 0.5, interactive: false, smoothFactor: 0.3 };
     // Many dots would hide the faint links of stars, or the roads.
@@ -402,7 +406,7 @@ function build() {
 
 function linkLegend() {
   return [
-    { name: "Link", sides: 2, color: LINK },
+    ...(hasLinks ? [{ name: "Link", sides: 2, color: LINK }] : []),
     ...(spokes.size ? [{ name: "Last link to a site", sides: 2, color: SPOKE }] : []),
     ...(weakLinks.size ? [{ name: plan.weak.name, sides: 2, color: WEAK.color }] : []),
   ];
@@ -411,7 +415,7 @@ function linkLegend() {
 function chanceLegend() {
   return [
     ...plan.bands.filter(({ sites }) => sites.length).map(({ name, color }) => ({ ...KINDS.site, name: `Site, route ${name}`, fillColor: color })),
-    ...plan.bands.map(({ name, color }) => ({ name: `Link, ${name}`, sides: 2, color })),
+    ...(hasLinks ? plan.bands : []).map(({ name, color }) => ({ name: `Link, ${name}`, sides: 2, color })),
     ...(weakLinks.size ? [{ name: plan.weak.name, sides: 2, color: "#555", dashes: [10, 4] }] : []),
   ];
 }
@@ -422,17 +426,18 @@ function showLegend() {
     ...(plan.bands.length ? chanceLegend() : linkLegend()),
     ...Object.entries(GROUND).filter(([layer]) => plan[layer].length).map(([, style]) => ({ ...style, sides: style.dot ? 0 : 4, radius: style.dot ?? 9 })),
     ...(plan.backdrop.contours ? [{ name: plan.backdrop.contours.name, sides: 2, color: CONTOUR }] : []),
+    ...coverageLegend(),
     ...Object.values(STATES),
   ];
   for (const style of entries) {
-    const { name, radius = 6.5, color, fillColor } = style;
+    const { name, radius = 6.5, color, fillColor, className = "" } = style;
     const canvas = element("canvas", { width: 36, height: 36 }), context = canvas.getContext("2d");
     Object.assign(context, { fillStyle: fillColor, strokeStyle: color, lineWidth: 2.6 });
     context.setLineDash(style.dashes ?? []);
     trace(context, { x: 18, y: 18 }, 2 * Math.min(radius, 9), style);
     context.fill();
     context.stroke();
-    $("legend").append(element("span", {}, canvas, ` ${name}`));
+    $("legend").append(element("span", { className }, canvas, ` ${name}`));
   }
 }
 
@@ -473,4 +478,5 @@ for (const node of joinedAtFirst(nodes, linkWorks, plan.requirement)) node.linke
 showLegend();
 offerPosition();
 offerTicks();
+offerCoverage();
 build();

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 import shapely
-from pyproj import Proj
 
 from georelay.report.maps.clipping import simple_parts
 from georelay.report.maps.content import MapContent
 from georelay.report.maps.stretches import stretches
+from georelay.report.web.page_plane import PagePlane
 from georelay.support.arrays import Floats, Geometries
 
 # Pixels; an iPhone draws no image of over 16 million.
@@ -20,11 +20,10 @@ _MOST_NAMES = 20_000
 # Of a usual link.
 _UNSEEN = 1 / 1500
 _BEND = 1 / 30
-_RADIUS = 6_378_137
 
 
-def backdrop_data(content: MapContent, middle: Floats, seam: float | None) -> dict[str, Any]:
-    """`middle` is that of the page's plane, and `seam` the meridian at which its longitudes start again."""
+def backdrop_data(content: MapContent, plane: PagePlane, seam: float | None) -> dict[str, Any]:
+    """`seam` is the meridian at which the page's longitudes start again."""
     shapes, names = content.context
     simple = simple_parts(shapely.simplify(shapes, _UNSEEN * content.usual_link, preserve_topology=False))
     drawn = content.shapes_in_degrees(simple, seam=seam)
@@ -38,24 +37,15 @@ def backdrop_data(content: MapContent, middle: Floats, seam: float | None) -> di
         "names": _named(content.to_world(ends.reshape(-1, 2)), names[names != ""][owners].tolist(), is_flat),
     }
     layers = content.layers
-    return data | (_rasters(content, middle) if layers.relief or layers.context.pictures else {})
+    return data | (_rasters(content, plane) if layers.relief or layers.context.pictures else {})
 
 
-def _rasters(content: MapContent, middle: Floats) -> dict[str, Any]:
-    """They are drawn in the page's own plane, which takes the earth for a sphere."""
+def _rasters(content: MapContent, plane: PagePlane) -> dict[str, Any]:
     from georelay.report.maps.rasters import raster_backdrop  # it loads matplotlib
 
     is_flat = content.projection is None
-    plane = None if is_flat else Proj(proj="stere", lon_0=middle[0], lat_0=middle[1], R=_RADIUS)
-
-    def to_world(xy: Floats) -> Floats:
-        return (
-            xy
-            if plane is None or not len(xy)
-            else np.column_stack(plane(xy[:, 0].tolist(), xy[:, 1].tolist(), inverse=True))
-        )
-
-    xy = content.xy if plane is None else np.column_stack(plane(*content.network.lonlat.T.tolist()))
+    to_world = plane.to_world
+    xy = plane.from_world(content.to_world(content.whole))
     margin = max(float(np.ptp(xy, axis=0).max()) / 10, min(content.usual_link, content.radius / 4))
     low = xy.min(axis=0) - margin
     high = xy.max(axis=0) + margin
@@ -63,9 +53,8 @@ def _rasters(content: MapContent, middle: Floats) -> dict[str, Any]:
     data: dict[str, Any] = {}
     if found.image is not None:
         found.image.save(jpeg := io.BytesIO(), "jpeg", quality=80)
-        corners = to_world(np.array([(low[0], high[1]), (high[0], low[1])]))
         data["image"] = "data:image/jpeg;base64," + base64.b64encode(jpeg.getvalue()).decode()
-        data["corners"] = corners[:, ::-1].tolist()
+        data["corners"] = plane.corners(low, high)
     if (contours := found.contours) is not None:
         lines = shapely.transform(contours.lines, to_world)
         ends, owners = stretches(contours.lines, float((high - low).max()) / 1000)

@@ -17,14 +17,18 @@ from georelay.model.layers import PlanLayers
 from georelay.report.chances import BANDS, bands_of, link_chances, site_chances
 from georelay.report.links import WEAK_LINK_NAME, signals, weak_rows
 from georelay.report.maps.content import MapContent
+from georelay.report.maps.coverage import COVER_COLOUR, COVER_NAME, coverage_note
 from georelay.report.network import Network
 from georelay.report.radio_text import margin_notes
 from georelay.report.schedule import NO_SLACK_NOTE, Entry, Neighbour, schedule
 from georelay.report.text import conditions, headline, reading_notes, route_notes, stamp, zone_name
 from georelay.report.values import as_text, one_line
+from georelay.report.web.coverage_data import coverage_data
 from georelay.report.web.map_data import backdrop_data
+from georelay.report.web.page_plane import PagePlane
 from georelay.support.arrays import Geometries
 
+_SCRIPTS = ("planes.js", "outage.js", "weak.js", "backdrop.js", "coverage.js", "position.js", "built.js", "map.js")
 _TILE_HOST = "https://tile.openstreetmap.org"
 _LAST_TILED_LATITUDE = 84.0
 _MOST_WEAK_LINKS = 100  # in the list; the map marks all
@@ -32,9 +36,7 @@ _MOST_WEAK_LINKS = 100  # in the list; the map marks all
 
 def write_html(layers: PlanLayers, path: Path) -> None:
     leaflet = re.sub(r"//# sourceMappingURL=\S+", "", _asset("vendor/leaflet/leaflet.js"))
-    own = "\n".join(
-        map(_asset, ("planes.js", "outage.js", "weak.js", "backdrop.js", "position.js", "built.js", "map.js"))
-    )
+    own = "\n".join(map(_asset, _SCRIPTS))
     script = f"/*\n{_asset('vendor/leaflet/LICENSE')}*/\n{leaflet}\n{own}"
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     data = json.dumps(_data(layers), ensure_ascii=False, separators=(",", ":"), allow_nan=False)
@@ -43,7 +45,7 @@ def write_html(layers: PlanLayers, path: Path) -> None:
     page = Template(_asset("page.html")).substitute(
         title=html.escape(one_line(path.stem)),
         headline=html.escape(headline(layers)),
-        notes=html.escape(" ".join([*conditions(layers), *reading_notes(layers)])),
+        notes=html.escape(" ".join([*conditions(layers), *reading_notes(layers), *coverage_note(layers)])),
         stamp=html.escape(stamp(layers)),
         policy=policy,
         style=_asset("vendor/leaflet/leaflet.css") + _asset("page.css"),
@@ -63,11 +65,12 @@ def _data(layers: PlanLayers) -> dict[str, Any]:
     entries = schedule(network, for_people=True)
     lon, lat = content.middle if content.projection is None else content.projection.to_degrees(np.zeros((1, 2)))[0]
     tiled = content.projection is not None and bool(
-        np.abs(network.lonlat[:, 1]).max() < _LAST_TILED_LATITUDE
-        and content.projection.pole_within(content.xy.min(axis=0), content.xy.max(axis=0)) is None
+        np.abs(content.to_world(content.whole)[:, 1]).max() < _LAST_TILED_LATITUDE
+        and content.projection.pole_within(content.whole.min(axis=0), content.whole.max(axis=0)) is None
     )
     index = {entry.node: i for i, entry in enumerate(entries)}
     seam = lon + 180 if tiled else None
+    plane = PagePlane(np.array([lon, lat]), is_flat=network.flat)
 
     def shapes(geometries: Geometries) -> list[Any]:
         return [_shape(s) for s in content.shapes_in_degrees(geometries, seam=seam)]
@@ -91,11 +94,15 @@ def _data(layers: PlanLayers) -> dict[str, Any]:
         "credit": "Data: Copernicus and ESA; see Notes" if layers.credits else "",
         "routeNote": " ".join(route_notes(layers)),
         "noSlackNote": NO_SLACK_NOTE,
-        "backdrop": backdrop_data(content, np.array([lon, lat]), seam),
+        "backdrop": backdrop_data(content, plane, seam),
+        "coverage": coverage_data(content, plane, tiled=tiled),
         "zoneName": zone_name(layers),
         "zones": shapes(content.zones),
         "clutter": shapes(content.clutter),
         "area": shapes(content.area),
+        "cover": shapes(content.cover),
+        "coverLook": {"name": COVER_NAME, "color": COVER_COLOUR},
+        "coverHull": content.to_world(content.cover_hull)[:, ::-1].tolist(),
         "candidates": shapes(content.candidates),
         "gatewayCandidates": shapes(content.gateway_candidates),
     }

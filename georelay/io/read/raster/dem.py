@@ -104,12 +104,12 @@ def lattice(bounds: Sequence[float], side: int) -> Floats:
 
 
 @contextmanager
-def raster_library(needed_for: str) -> Iterator[None]:
+def raster_library(needed_for: str, verb: str = "Reading") -> Iterator[None]:
     try:
         import rasterio
     except ImportError as error:
         raise InputError(
-            f"Reading the {needed_for} needs rasterio, which cannot be imported ({error}). "
+            f"{verb} the {needed_for} needs rasterio, which cannot be imported ({error}). "
             'Install the terrain extra: run pip install ".[terrain]" in georelay\'s source folder.'
         ) from error
     # Without this option GDAL hides the vertical CRS of a GeoTIFF 1.0 file.
