@@ -151,7 +151,7 @@ def _coverage_options(outputs: Sequence[str], source: str | None, options: dict[
     """Take those that belong to `write` out of `options`, and refuse a .tif that could not be written."""
     from georelay.io.write.outputs import check_coverage_outputs
 
-    taken = {name: options.pop(name) for name in ("cell_size", "no_coverage") if name in options}
+    taken: dict[str, Any] = {name: options.pop(name) for name in ("cell_size", "no_coverage") if name in options}
     check_coverage_outputs(outputs, source, options, taken["cell_size"])
     return taken
 

@@ -6,8 +6,9 @@ beat the best margin so far is given up after a glance at its ground.
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -16,9 +17,11 @@ from georelay.ground.ground import Ground
 from georelay.links.hearing import Hearing
 from georelay.model.coverage import SEVERAL_NODES, UNKNOWN
 from georelay.support.arrays import Bools, Floats, Ints, Records
+from georelay.support.threads import on_two_threads
 from georelay.terrain.raster import elevations
 
-_BATCH = 200_000  # pairs
+_PART = 16_000  # points
+_BATCH = 100_000  # pairs
 # Work is counted and not timed, so that every machine picks the same cells. Its unit is about a microsecond.
 _POINT_WORK = 0.5
 _PAIR_WORK = 0.3
@@ -28,15 +31,14 @@ _CLUTTER_FACTOR = 3
 _OFFSET_FACTOR = 4
 
 
-@dataclass
-class Received:
+class Received(NamedTuple):
     """A value for each point."""
 
     counts: Floats  # of the nodes heard; NaN where unknown ground leaves that open
     hops: Floats  # to a gateway; NaN with none
     margins: Floats  # the best in dB, between the marks; NaN where no node is in reach
     is_in_reach: Bools
-    work: float
+    work: Floats
 
     @property
     def levels(self) -> Ints:
@@ -59,13 +61,18 @@ class Reception:
 
     def at(self, points: Floats, *, in_full: bool) -> Received:
         """Unless `in_full`, only the levels and the work are right."""
+        parts = np.array_split(points, max(1, math.ceil(len(points) / _PART)))
+        found = on_two_threads(partial(self._at, in_full=in_full), parts)
+        return Received._make(map(np.concatenate, zip(*found, strict=True)))
+
+    def _at(self, points: Floats, *, in_full: bool) -> Received:
         is_known = self.is_known(points)
         found = Received(
             counts=np.zeros(len(points)),
             hops=np.full(len(points), np.nan),
             margins=np.full(len(points), -np.inf),
             is_in_reach=np.zeros(len(points), np.bool_),
-            work=_POINT_WORK * len(points),
+            work=np.full(len(points), _POINT_WORK),
         )
         is_open = np.ones(len(points), np.bool_)
         for pairs in self._nearest_first(points, is_open):
@@ -76,9 +83,9 @@ class Reception:
                 is_open &= found.counts < SEVERAL_NODES
         if self._over_lowest_ground is not None:
             unheard = np.flatnonzero(is_known & found.is_in_reach & (found.counts == 0))
-            at_best = self._over_lowest_ground.at(points[unheard], in_full=False)
+            at_best = self._over_lowest_ground._at(points[unheard], in_full=False)
             is_known[unheard[at_best.counts > 0]] = False
-            found.work += at_best.work
+            found.work[unheard] += at_best.work
         found.counts[~is_known] = np.nan
         found.margins[~is_known | np.isinf(found.margins)] = np.nan
         return found
@@ -114,11 +121,11 @@ class Reception:
 
     def _add(self, found: Received, pairs: Ints, points: Floats, *, with_margins: bool) -> None:
         model = self._ground.links
-        found.work += _PAIR_WORK * len(pairs)
+        np.add.at(found.work, pairs[:, 1], _PAIR_WORK)
         with_margins = with_margins and model.has_chances
         if len(pairs) and (with_margins or not model.is_distance_only):
             paths = self.hearing.paths(pairs, points)
-            found.work += self._work_of(paths)
+            np.add.at(found.work, pairs[:, 1], self._work_of(paths))
             if with_margins:
                 margins = self._margins(paths, found.margins[pairs[:, 1]])
                 np.maximum.at(found.margins, pairs[:, 1], margins)
@@ -146,12 +153,12 @@ class Reception:
             holds[may_stray] = model.holds(paths[may_stray])
         return holds
 
-    def _work_of(self, paths: Records) -> float:
+    def _work_of(self, paths: Records) -> Floats:
         surroundings = self._ground.surroundings
         for_a_path, for_a_cell = _LOSS_WORK if self._ground.links.has_chances else _SIGHT_WORK
         work = for_a_path + for_a_cell * paths["length"] / self._finest_cell
         work[paths["a_offset"] > 0] *= _OFFSET_FACTOR
-        return float(work.sum()) * (1 if surroundings.clutter is None else _CLUTTER_FACTOR)
+        return np.asarray(work if surroundings.clutter is None else work * _CLUTTER_FACTOR)
 
     @cached_property
     def _finest_cell(self) -> float:

@@ -1,11 +1,11 @@
 """Radio paths as compiled code reads them: two antennas, each of which may be off its mark by an offset."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 from georelay.support.arrays import Floats, Records
+from georelay.support.threads import on_two_threads
 
 # Places and offsets are in the frame, masts and lengths in metres, and the limit in the link model's own unit.
 PATH = np.dtype(
@@ -26,9 +26,4 @@ def in_chunks(work: Callable[[slice], object], count: int) -> None:
     if len(chunks) < 3:
         work(slice(0, count))
         return
-    threads = ThreadPoolExecutor(2)
-    try:
-        work(chunks[0])  # if it has to be compiled, let this thread say so
-        list(threads.map(work, chunks[1:]))
-    finally:
-        threads.shutdown(cancel_futures=True)
+    on_two_threads(work, chunks)

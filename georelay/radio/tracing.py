@@ -20,6 +20,8 @@ _MOST_ERROR = 0.004  # of the diffraction parameter, from a curve between two po
 _GROWTH = 0.25  # a step is at most this share of the way to the nearer end
 _NEAREST = 0.1  # metres from an antenna
 _GLANCES = np.sin(np.pi * np.array([int(f"{i:07b}"[::-1], 2) for i in range(1, 128)]) / 256) ** 2  # ever finer
+_FIRST_GLANCES = 15
+_FAR_FROM_HOPELESS = 0.1  # of the product of the rises: further glances would seldom spare the trace
 _BEARINGS = 16
 _STATIONS = 64
 
@@ -55,6 +57,8 @@ def _is_hopeless(terrain: Terrain, path: Any, az: float, bz: float, most: float)
     rise_a = 0.0
     rise_b = 0.0
     for glance in range(min(len(_GLANCES), 7 + int(path.length / 100))):
+        if glance >= _FIRST_GLANCES and most > 0 and rise_a * rise_b < _FAR_FROM_HOPELESS * most * most:
+            return False
         t = _GLANCES[glance]
         ground = elevation(terrain, path.ax + t * (path.bx - path.ax), path.ay + t * (path.by - path.ay))
         h = ground + bulge * t * (1 - t) - az - t * (bz - az)
@@ -99,23 +103,27 @@ def trace(terrain: Terrain, path: Any, wavelength: float, points: Floats) -> int
         i, step_i, next_i, each_i = crossings(u, du, start)
         j, step_j, next_j, each_j = crossings(v, dv, start)
         t = start
+        harmless = _harmless_sag(wavelength, length, start, end, min(each_i, each_j))
         while t < end:
             z00, z10, z01, z11 = corners(terrain, i, j)
             hump = -(z11 - z10 - z01 + z00) * du * dv
             leaves = min(next_i, next_j, end)
-            longest = math.inf
-            if hump > 0:
-                zone = wavelength * length * min(t * (1 - t), leaves * (1 - leaves)) / 2
-                longest = 2 * math.sqrt(_MOST_ERROR * math.sqrt(zone + wavelength) / hump)
-            while t < leaves:
-                step = min(longest, _GROWTH * min(t, 1 - t) + nearest)
-                t = t + step if t + step < leaves and count < spare else leaves
+            if not (leaves - t) * (leaves - t) * hump < harmless:
+                longest = math.inf
+                if hump > 0:
+                    zone = wavelength * length * min(t * (1 - t), leaves * (1 - leaves)) / 2
+                    longest = 2 * math.sqrt(_MOST_ERROR * math.sqrt(zone + wavelength) / hump)
+                inside = t + min(longest, _GROWTH * min(t, 1 - t) + nearest)
+                while inside < leaves and count < spare:
+                    height = blend(z00, z10, z01, z11, u + du * (inside - start) - i, v + dv * (inside - start) - j)
+                    count = _add_point(points, count, inside, height)
+                    inside += min(longest, _GROWTH * min(inside, 1 - inside) + nearest)
+            if t < leaves:
+                t = leaves
                 height = blend(z00, z10, z01, z11, u + du * (t - start) - i, v + dv * (t - start) - j)
                 if math.isnan(height) or count == len(points):
                     return 0
-                points[count, 0] = t
-                points[count, 1] = height
-                count += 1
+                count = _add_point(points, count, t, height)
             if next_i <= next_j:
                 i = i + step_i
                 next_i = next_i + each_i
@@ -123,6 +131,23 @@ def trace(terrain: Terrain, path: Any, wavelength: float, points: Floats) -> int
                 j = j + step_j
                 next_j = next_j + each_j
     return count
+
+
+@inner
+def _harmless_sag(wavelength: float, length: float, start: float, end: float, longest_patch: float) -> float:
+    """On this piece of a link, a patch that sags less needs no point inside it. Most do, which spares two roots."""
+    if min(longest_patch, end - start) > _GROWTH * min(start, 1 - end):
+        return -math.inf
+    zone = wavelength * length * min(start * (1 - start), end * (1 - end)) / 2
+    return 3.99 * _MOST_ERROR * math.sqrt(zone + wavelength)
+
+
+@inner
+def _add_point(points: Floats, count: int, t: float, height: float) -> int:
+    row = np.uint64(count)  # which spares numba its test for a negative index
+    points[row, 0] = t
+    points[row, 1] = height
+    return count + 1
 
 
 @kernel
@@ -133,18 +158,16 @@ def trace_one(terrain: Terrain, paths: Records, wavelength: float, points: Float
 @inner
 def peaks_of(points: Floats, count: int, az: float, bz: float, bulge: float) -> tuple[float, float, float]:
     """Over the inner points of a profile, for antennas at these heights above the sea."""
-    rise_a = rise_b = depth = -math.inf
+    rise_a = rise_b = squared_depth = -math.inf
     for i in range(1, count - 1):
         t = points[i, 0]
         h = points[i, 1] + bulge * t * (1 - t) - az - t * (bz - az)
-        # Few points set a record, and these tests spare the others a division and a root.
-        if h > rise_a * t:
-            rise_a = h / t
-        if h > rise_b * (1 - t):
-            rise_b = h / (1 - t)
-        if h * abs(h) > depth * abs(depth) * t * (1 - t):
-            depth = h / math.sqrt(t * (1 - t))
-    return rise_a, rise_b, depth
+        # One division and no branch is quicker than testing for a record.
+        scaled = h / (t * (1 - t))
+        rise_a = max(rise_a, scaled * (1 - t))
+        rise_b = max(rise_b, scaled * t)
+        squared_depth = max(squared_depth, scaled * abs(h))
+    return rise_a, rise_b, math.copysign(math.sqrt(abs(squared_depth)), squared_depth)
 
 
 @inner
@@ -161,10 +184,11 @@ def stands_of(points: Floats, count: int, a_mast: float, b_mast: float) -> tuple
         h = y - a_mast - t * (b_mast - a_mast)
         t0 = t
         y0 = y
-        if h > 0 and i < count - 1:
+        if i < count - 1:
+            scaled = h / (t * (1 - t))
             highest = max(highest, h)
-            rise_a = max(rise_a, h / t)
-            rise_b = max(rise_b, h / (1 - t))
+            rise_a = max(rise_a, scaled * (1 - t))
+            rise_b = max(rise_b, scaled * t)
     lowering = highest / (rise_a + rise_b) if highest > 0 else 0.0
     return moment - 2 * area + lowering * rise_a, area - moment + lowering * rise_b
 

@@ -27,7 +27,7 @@ _CELLS_IN_REACH = 50  # with no elevation model
 _LEAST_SIDE = 50  # cells along the longer edge, unless the elevation model has fewer
 _MOST_USUAL_CELLS = 16_000_000
 _MOST_CELLS = 400_000_000
-_STRIP_CELLS = 250_000
+_STRIP_CELLS = 1_000_000
 _GLANCES = 257  # along each edge, to find the known ground
 _BANDS = {"Nodes heard": "", "Hops to a gateway": ""}
 _BUDGET_BANDS = {"Best margin (dB)": "dB", "Chance of the best link": ""}
@@ -41,7 +41,7 @@ def coverage_of(placement: Placement) -> "NetworkCoverage | None":
 class NetworkCoverage:
     def __init__(self, placement: Placement) -> None:
         self._ground = placement.ground
-        self._frame = placement.ground.frame
+        self.frame = placement.ground.frame
         self._xy = placement.xy
         self._roles = placement.roles
         self._requirement = placement.requirement
@@ -53,13 +53,13 @@ class NetworkCoverage:
         return Reception(self._ground, self._xy, nodes, hops)
 
     def outline(self) -> Floats:
-        frame = self._frame
+        frame = self.frame
         rim = box_rim(self._extent)
         return transform(frame.to_plan(rim), frame.crs, WGS84) if frame.is_flat else frame.to_world(rim)
 
     def levels(self, to_world: ToWorld, low: Floats, high: Floats, side: int) -> Ints:
         def to_frame(xy: Floats) -> Floats:
-            return in_frame(self._frame, to_world(xy), WGS84)
+            return in_frame(self.frame, to_world(xy), WGS84)
 
         affordable = self._affordable_cell(to_frame, low, high, _MAP_WORK, in_full=False)
         columns, rows = np.ceil((high - low) / max(affordable, (high - low).max() / side)).astype(int)
@@ -69,8 +69,8 @@ class NetworkCoverage:
     def raster(self, cell_size: float | None, cover: GeoDataFrame | None) -> CoverageRaster:
         extent = self._extent
         if cover is not None:
-            extent = np.r_[extent, in_frame(self._frame, cover_points(cover), cover.crs)]
-        plane = raster_plane(self._frame, extent)
+            extent = np.r_[extent, in_frame(self.frame, cover_points(cover), cover.crs)]
+        plane = raster_plane(self.frame, extent)
         rim = plane.from_frame(box_rim(extent))
         low = rim.min(axis=0)
         high = rim.max(axis=0)
@@ -118,12 +118,12 @@ class NetworkCoverage:
         self, to_frame: Callable[[Floats], Floats], low: Floats, high: Floats, work: float, *, in_full: bool
     ) -> float:
         trial = to_frame(grid_points(*cell_centres(low, high, _TRIAL_SIDE, _TRIAL_SIDE)))
-        for_a_cell = self.reception.at(_finite(trial), in_full=in_full).work / len(trial)
+        for_a_cell = self.reception.at(_finite(trial), in_full=in_full).work.mean()
         return math.sqrt((high - low).prod() / max(work / for_a_cell, len(trial)))
 
     def _usual_cell_size(self, plane: Plane, low: Floats, high: Floats) -> float:
         """In metres."""
-        unit = self._frame.radio_range
+        unit = self.frame.radio_range
         size = (high - low) * plane.metres
         reach = float(self.reception.hearing.reaches.min(initial=1.0)) * unit
         terrain = self._ground.surroundings.terrain
