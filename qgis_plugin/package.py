@@ -13,8 +13,8 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 PROJECT = HERE.parent
 PLUGIN = "georelay_qgis"
-# For the nodes of older plans.
-SHARED_STYLES = ("relays", "gateways", "sites", "served_sites")
+# For the nodes of older plans, and for the coverage.
+SHARED_STYLES = ("relays", "gateways", "sites", "served_sites", "coverage")
 
 
 def files_in(folder: Path) -> dict[str, bytes]:

@@ -30,9 +30,9 @@ def test_the_python_keywords_are_the_declared_options(command):
     assert all(one.annotation is not one.empty for one in parameters)
 
 
-def test_compare_takes_every_option_of_plan_but_the_paper():
+def test_compare_takes_every_option_of_plan_but_those_of_its_files():
     flags = {command: {option.flag for option in options_of(command)} for command in ("plan", "compare")}
-    assert flags["compare"] == flags["plan"] - {"--paper"} | {"--vary"}
+    assert flags["compare"] == flags["plan"] - {"--paper", "--cell-size", "--no-coverage"} | {"--vary"}
 
 
 def test_a_misspelt_keyword_is_refused():

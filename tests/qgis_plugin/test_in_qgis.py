@@ -156,7 +156,11 @@ def test_qgis_process_plans_with_a_radio_as_the_command_does(qgis, tmp_path):
 
 @pytest.mark.parametrize(
     "case",
-    [case for module in ("layers", "running", "gateways", "radios", "plans", "metrics") for case in cases(module)],
+    [
+        case
+        for module in ("layers", "running", "gateways", "radios", "plans", "metrics", "rasters")
+        for case in cases(module)
+    ],
 )
 def test_through_processing_run(qgis, case, tmp_path):
     qgis.case(case, tmp_path)

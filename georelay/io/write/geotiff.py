@@ -17,8 +17,7 @@ from georelay.model.option_types import Distance
 from georelay.support.messages import compose
 
 EXTENSIONS = (".tif", ".tiff")
-STYLE = ".aux.xml"  # follows the whole name
-SIDECARS = (STYLE, ".ovr")  # those of an earlier raster would be taken for this one's
+SIDECARS = (".aux.xml", ".ovr")  # after the whole name. Those of an earlier raster would pass for this one's
 
 
 @dataclass(frozen=True)
@@ -55,7 +54,6 @@ def check_writable(path: Path, *, has_heights: bool) -> None:
 
 
 def write(request: CoverageRequest, path: Path) -> None:
-    """Also write its style, as an attribute table, which QGIS applies when it opens the raster."""
     import rasterio
 
     if request.coverage is None:
@@ -83,6 +81,8 @@ def write(request: CoverageRequest, path: Path) -> None:
             rows = strip.shape[1]
             file.write(strip.astype(np.float32), window=((row, row + rows), (0, raster.columns)))
             row += rows
-    style = Path(f"{path}{STYLE}")
-    if not style.exists():  # GDAL keeps a CRS there that a GeoTIFF cannot hold
-        style.write_bytes((files("georelay.io.write") / "styles" / f"coverage{STYLE}").read_bytes())
+
+
+def write_style(path: Path) -> None:
+    """QGIS applies a .qml that has the raster's name."""
+    path.write_bytes((files("georelay.io.write") / "styles" / "coverage.qml").read_bytes())

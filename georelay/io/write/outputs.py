@@ -152,8 +152,11 @@ def _stage_coverage(stage: Stage, request: geotiff.CoverageRequest, target: Path
     geotiff.write(request, new)
     for stale in _companions(target):
         stage.remove(stale)
-    stage.put(Path(f"{new}{geotiff.STYLE}"), Path(f"{target}{geotiff.STYLE}"))
-    stage.put(new, target)
+    for file in sorted(new.parent.iterdir()):  # GDAL adds a sidecar for a CRS that a GeoTIFF cannot hold
+        stage.put(file, target.with_name(target.name + file.name.removeprefix(new.name)))
+    if not os.path.lexists(style := target.with_suffix(".qml")):  # one that is there may be the user's own
+        geotiff.write_style(new.with_suffix(".qml"))
+        stage.put(new.with_suffix(".qml"), style)
 
 
 def _stage_saved_plan(stage: Stage, layers: PlanLayers, target: Path, engine: str) -> list[Path]:

@@ -45,7 +45,7 @@ def coverage_note(layers: PlanLayers) -> list[str]:
     height = layers.settings.units.length(layers.settings.limits.heights[0])
     has_height = layers.lists_antennas or layers.dem is not None
     device = f"a site's radio, {height} above the ground," if has_height else "a site's radio"
-    return [f"Coverage is where {device} would hear a node that passes its messages on."]
+    return [f"Coverage is where {device} would hear a node that forwards, with all nodes working."]
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,8 @@ from georelay.report.maps.coverage import LOOKS, shown_coverage
 
 _PALER = 0.65
 _PATTERN = {ONE_NODE: (150, 115, 0, 130), UNKNOWN: (70, 70, 70, 150)}
-_HATCHES = {ONE_NODE: "//////", UNKNOWN: "...."}
+_HATCHES = {ONE_NODE: "////", UNKNOWN: "...."}
+_LEGEND_INK = 0.7  # its hatching has thicker lines
 # To a point.
 _CELLS = 1.4
 _PIXELS = 2.8
@@ -59,5 +60,6 @@ def _fill(level: int) -> tuple[int, ...]:
 def _style(level: int) -> dict[str, Any]:
     style = {"facecolor": np.divide(_fill(level), 255), "linewidth": 0}
     if level in _PATTERN:
-        style |= {"edgecolor": np.divide(_PATTERN[level], 255), "hatch": _HATCHES[level]}
+        *ink, opacity = np.divide(_PATTERN[level], 255)
+        style |= {"edgecolor": (*ink, _LEGEND_INK * opacity), "hatch": _HATCHES[level]}
     return style

@@ -1,4 +1,4 @@
-// Where a device would hear the network: a picture for each of the map's two planes, and a switch.
+// Where a device would hear the network with every node on: a picture for each of the map's two planes, and a switch.
 let coverageOverlay;
 
 function drawCoverage(tiled) {

@@ -87,7 +87,7 @@ function showOutage() {
     ? `${counted(cut.length, "site")} ${lost}: ${some(cut)}.`
     : `Every working site${served} ${kept}${within} (${working.length.toLocaleString("en")}).`;
   $("outage").hidden = !causes.length;
-  $("status").textContent = `Off: ${causes.join(" and ")}. ${effect}`;
+  $("status").textContent = `Off: ${causes.join(" and ")}.` + (nodes.some((node) => node.isSite) ? ` ${effect}` : "");
   $("status").className = cut.length ? "parted" : "";
 }
 

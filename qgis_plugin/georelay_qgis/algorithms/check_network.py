@@ -10,7 +10,7 @@ from ..compat import LINES, POINTS
 from ..engine.command import run_command
 from ..plans.project import likely_sites
 from ..styling import Result, own_style, style_when_loaded
-from . import radio, verdict
+from . import coverage, radio, verdict
 from .base import Algorithm
 from .job import Job
 from .options import TO_CHECK
@@ -26,6 +26,7 @@ class CheckNetwork(Algorithm):
         super().initAlgorithm()
         self.addParameter(QgsProcessingParameterFeatureSink("LINKS", "Checked links", LINES))
         self.addParameter(QgsProcessingParameterFeatureSink("WEAK_POINTS", "Weak points", POINTS))
+        coverage.add_output(self)
         verdict.add_outputs(self)
         self.suggest("SITES", likely_sites)
 
@@ -35,13 +36,15 @@ class CheckNetwork(Algorithm):
         warn_of_relays_as_sites(job)
         words = ["check", *self.option_words(job), *recorded_zone_words(job), f"--output={made}"]
         job.check_sinks("LINKS", "WEAK_POINTS")
+        raster = coverage.CoverageOutput(job)
         radio.log_choices(job)
-        result = run_command(engine, words, job.scratch, job.meter, job.names)
+        result = run_command(engine, [*words, *raster.words], job.scratch, job.meter, job.names)
 
         links = job.fill_sink("LINKS", made, "checked_links")
         weak = job.fill_sink("WEAK_POINTS", made, "weak_points")
         link_style = "checked_links" if result["least_margin_db"] is None else "checked_links_by_margin"
         if radio.shows_chances(result):
             link_style = "checked_links_by_chance"
-        style_when_loaded(job.context, [Result(links, own_style(link_style)), Result(weak, own_style("weak_points"))])
-        return {"LINKS": links, "WEAK_POINTS": weak, **verdict.report(job, result)}
+        found = [Result(links, own_style(link_style)), Result(weak, own_style("weak_points"))]
+        style_when_loaded(job.context, [*raster.layers, *found])
+        return {"LINKS": links, "WEAK_POINTS": weak, **raster.outputs, **verdict.report(job, result)}

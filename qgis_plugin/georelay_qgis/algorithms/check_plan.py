@@ -11,10 +11,11 @@ from ..compat import LINES, POINTS
 from ..engine.command import run_command
 from ..events import in_main_thread
 from ..plans.findings import Rows, show_check
-from . import verdict
+from ..styling import style_when_loaded
+from . import coverage, verdict
 from .job import Job
 from .on_a_plan import OnAPlan
-from .options import AS_BUILT, MEASURED
+from .options import AS_BUILT, CELL_SIZE, MEASURED
 
 _SINKS = {"LINKS": "checked_links", "WEAK_POINTS": "weak_points"}
 
@@ -22,7 +23,7 @@ _SINKS = {"LINKS": "checked_links", "WEAK_POINTS": "weak_points"}
 class CheckPlan(OnAPlan):
     NAME = "check_plan"
     TITLE = "Check plan"
-    OPTIONS = (AS_BUILT, MEASURED)
+    OPTIONS = (AS_BUILT, MEASURED, CELL_SIZE)
 
     def initAlgorithm(self, _configuration: object = None) -> None:
         self.add_plan()
@@ -30,6 +31,7 @@ class CheckPlan(OnAPlan):
         self.add_map_switch("Redraw the links, and mark what is wrong")
         self.add_sink("LINKS", "Checked links", LINES)
         self.add_sink("WEAK_POINTS", "Weak points", POINTS)
+        coverage.add_output(self)
         verdict.add_outputs(self)
 
     def work(self, job: Job) -> dict[str, Any]:
@@ -40,7 +42,9 @@ class CheckPlan(OnAPlan):
             raise QgsProcessingException(f"{plan.path} is not a saved plan. Give one that “Place relays” wrote.")
         words = ["check", str(plan.file(job, {})), *self.option_words(job), f"--output={made}"]
         job.check_sinks(*_SINKS)
-        result = run_command(engine, words, job.scratch, job.meter, job.names)
+        raster = coverage.CoverageOutput(job)
+        result = run_command(engine, [*words, *raster.words], job.scratch, job.meter, job.names)
+        style_when_loaded(job.context, raster.layers)
 
         if job.is_ticked("SHOW") and self._project is not None:
             tables = [*_SINKS.values(), "broken_links", *(["as_built"] if result["as_built"] else [])]
@@ -49,4 +53,8 @@ class CheckPlan(OnAPlan):
             is_as_saved = is_as_saved and not job.is_given(MEASURED.name)
             in_main_thread(partial(show_check, self._project, plan.saved, found, is_as_saved=is_as_saved))
         sinks = {name: job.fill_sink(name, made, table) for name, table in _SINKS.items() if job.is_given(name)}
-        return {**sinks, **verdict.report(job, result, "" if plan.saved.settings.get("planar") else " m")}
+        return {
+            **sinks,
+            **raster.outputs,
+            **verdict.report(job, result, "" if plan.saved.settings.get("planar") else " m"),
+        }

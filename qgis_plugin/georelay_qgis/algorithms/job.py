@@ -116,13 +116,23 @@ class Job:
         text = self.algorithm.parameterAsFileOutput(self.parameters, name, self.context) if self.is_given(name) else ""
         if not text:
             return None
-        if Path(text).suffix.lower()[1:] not in extensions:
-            raise QgsProcessingException(f"“{self.label(name)}” is {text}. End it in .{' or .'.join(extensions)}.")
+        self._check_ending(name, text, extensions)
         path = Path(text).absolute()
         if self._value(name) == "TEMPORARY_OUTPUT":
             path = path.with_name(title + path.suffix)
         self._claim(name, path)
         return path
+
+    def output_raster(self, name: str, extensions: Sequence[str]) -> str:
+        """As QGIS spells it, since it knows a layer to load by that text."""
+        text = str(self.algorithm.parameterAsOutputLayer(self.parameters, name, self.context))
+        self._check_ending(name, text, extensions)
+        self._claim(name, Path(text).absolute())
+        return text
+
+    def _check_ending(self, name: str, text: str, extensions: Sequence[str]) -> None:
+        if Path(text).suffix.lower()[1:] not in extensions:
+            raise QgsProcessingException(f"“{self.label(name)}” is {text}. End it in .{' or .'.join(extensions)}.")
 
     def check_sinks(self, *names: str) -> None:
         """Find before the solving what would lose an input, or the result."""

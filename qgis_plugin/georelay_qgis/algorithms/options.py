@@ -137,6 +137,7 @@ _CLASS_BY_KIND: dict[str, type[Option]] = {
 # These become words otherwise than the rest of their kind.
 _CLASS_BY_NAME: dict[str, type[Option]] = {
     "RANGE": Range,
+    "CELL_SIZE": Range,
     "SITE_HEIGHT": Height,
     "RELAY_HEIGHT": Height,
     "CONTEXT": Backdrop,
@@ -207,6 +208,7 @@ RANGE = cast(Range, _BY_NAME["RANGE"])
 HEIGHTS = tuple(option for option in _IN_ORDER if isinstance(option, Height))
 CONTEXT = _BY_NAME["CONTEXT"]
 MEASURED = _BY_NAME["MEASURED"]
+CELL_SIZE = _BY_NAME["CELL_SIZE"]
 AS_BUILT = _BY_NAME["AS_BUILT"]  # it needs a saved plan, which other algorithms take
 TO_PLAN = (SITES, *(option for option in _taken_by("plan") if option is not AS_BUILT))
 TO_CHECK = (SITES, *(option for option in _taken_by("check") if option is not AS_BUILT))

@@ -18,7 +18,7 @@ from ..plans import copies, findings, group, originals
 from ..plans.project import layers_on_file, likely_sites, new_plan_path
 from ..plans.replacing import through_a_twin
 from ..styling import Result, stored_style, style_when_loaded
-from . import radio, routes
+from . import coverage, radio, routes
 from .base import Algorithm
 from .job import Job
 from .options import TO_PLAN
@@ -42,6 +42,7 @@ class PlaceRelays(Algorithm):
         self.add_file_output("PLAN", "Saved plan", ["gpkg"], by_default=True)
         for name, role in reversed(list(_COPIES.items())):
             self.add_sink(name, f"Copy of the {role}", LINES if role == "links" else POINTS)
+        coverage.add_output(self)
         self.suggest("SITES", likely_sites)
         self.suggest("PLAN", new_plan_path)
         self.addOutput(QgsProcessingOutputNumber("RELAY_COUNT", "New relays"))
@@ -74,6 +75,8 @@ class PlaceRelays(Algorithm):
                 "Choose another name for “Saved plan”, or save or discard the edits."
             )
         job.check_sinks(*_COPIES)
+        raster = coverage.CoverageOutput(job)
+        words += raster.words
         radio.log_choices(job)
         show = job.is_ticked("SHOW") and self._project is not None
 
@@ -87,7 +90,7 @@ class PlaceRelays(Algorithm):
             result = run_command(engine, words, job.scratch, job.meter, job.names, on_no_plan=show_unserved)
 
         layers = _fill_sinks(job, made, saved, result)
-        style_when_loaded(job.context, list(layers.values()))
+        style_when_loaded(job.context, [*raster.layers, *layers.values()])
         if show or self._is_open:
             in_main_thread(
                 partial(group.show, self._project, saved, drawn_in=job.crs_of("SITES"), only_if_shown=not show)
@@ -98,6 +101,7 @@ class PlaceRelays(Algorithm):
         _log(job, result)
         return {
             **{name: layer.destination for name, layer in layers.items()},
+            **raster.outputs,
             "RELAY_COUNT": result["relays"],
             "LOWER_BOUND": result["lower_bound"],
             "GATEWAY_COUNT": result["gateways"],

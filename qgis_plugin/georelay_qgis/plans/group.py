@@ -76,6 +76,23 @@ def show(
             node.setExpanded(role in _UNFOLDED)
 
 
+def put_beneath_plans(layer_id: str) -> None:
+    """Processing puts a result on top of the map, where a raster would tint the plan."""
+    root = QgsProject.instance().layerTreeRoot()
+    node = root.findLayer(layer_id)
+    plans = [child for child in root.children() if child.customProperty(_GROUP) and child.isVisible()]
+    if node is None or not plans:
+        return
+    parent = node.parent()
+    if parent == plans[-1]:
+        parent.addChildNode(node.clone())
+    elif parent == root and root.children().index(node) < root.children().index(plans[-1]):
+        root.insertChildNode(root.children().index(plans[-1]) + 1, node.clone())
+    else:
+        return
+    parent.removeChildNode(node)
+
+
 def _layer(plan: SavedPlan, role: str, table: str, title: str) -> QgsVectorLayer:
     layer = QgsVectorLayer(plan.uri(table), title, "ogr")
     layer.setCustomProperty(_GROUPED, True)
