@@ -79,7 +79,9 @@ def _obstacles(layers: PlanLayers) -> str:
 
 def _chances(layers: PlanLayers) -> str:
     reliability = layers.shown_reliability
-    return _MODEL_ERROR if reliability is None else one_line(reliability.share_in_words(layers.requirement))
+    if reliability is None or layers.sites.empty:
+        return _MODEL_ERROR
+    return one_line(reliability.share_in_words(layers.requirement))
 
 
 def _readings(layers: PlanLayers) -> str:

@@ -8,8 +8,8 @@ from report.handmade import GEOD, HELSINKI, layer
 
 import georelay
 
-# For two sites 200 m apart and a range of 250 m. Each is 12 m or more from the next kind of coverage.
-PLACES = {(0, 215): "blue", (-140, 60): "blue", (165, -30): "yellow", (-337, 0): "yellow", (300, 180): "none"}
+# For two sites 200 m apart and a range of 250 m. Each is 20 m or more from the next kind of coverage.
+PLACES = {(0, 190): "blue", (-110, 60): "blue", (180, -30): "yellow", (-325, 0): "yellow", (300, 180): "none"}
 
 
 def pair(origin=HELSINKI, **options):
