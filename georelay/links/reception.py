@@ -57,6 +57,8 @@ class Reception:
         self._nodes = nodes
         self._hops = hops
         self.hearing = Hearing(ground, xy, nodes)
+        # In the frame, which overstates a distance far from its middle.
+        self.radii = self.hearing.reaches * ground.frame.stretch(np.hypot(*self.hearing.xy.T) + self.hearing.reaches)
         self._tree = KDTree(self.hearing.xy)
 
     def at(self, points: Floats, *, in_full: bool) -> Received:
@@ -103,8 +105,7 @@ class Reception:
         """Batches of a node and a point in its reach. The caller may close points meanwhile."""
         if not len(self._nodes):
             return
-        reaches = self.hearing.reaches
-        radius = np.nextafter(reaches.max(), np.inf)
+        radius = np.nextafter(self.radii.max(), np.inf)
         tried = np.zeros(len(points))  # every node that is nearer than this
         nearest = 2
         while len(waiting := np.flatnonzero(is_open & np.isfinite(tried))):
@@ -116,8 +117,20 @@ class Reception:
                 row, rank = np.nonzero((gaps >= tried[rows, None]) & (gaps < gaps[:, -1:]))
                 tried[rows] = gaps[:, -1]
                 pairs = np.column_stack([nodes[row, rank], rows[row]])
-                yield pairs[gaps[row, rank] <= reaches[pairs[:, 0]]]
+                yield pairs[self._is_in_reach(pairs, gaps[row, rank], points)]
             nearest = min(3 * nearest, len(self._nodes) + 1)
+
+    def _is_in_reach(self, pairs: Ints, gaps: Floats, points: Floats) -> Bools:
+        """By the geodesic, where the frame leaves doubt."""
+        frame = self._ground.frame
+        reaches = self.hearing.reaches[pairs[:, 0]]
+        is_in_reach: Bools = gaps <= reaches
+        doubtful = np.flatnonzero(~is_in_reach & (gaps <= self.radii[pairs[:, 0]]))
+        if len(doubtful):
+            starts = frame.to_world(self.hearing.xy[pairs[doubtful, 0]])
+            ends = frame.to_world(points[pairs[doubtful, 1]])
+            is_in_reach[doubtful] = frame.lengths(starts, ends) <= reaches[doubtful] * frame.radio_range
+        return is_in_reach
 
     def _add(self, found: Received, pairs: Ints, points: Floats, *, with_margins: bool) -> None:
         model = self._ground.links

@@ -20,7 +20,7 @@ from georelay.support.messages import compose
 from georelay.support.warping import cell_centres, warped_grid
 from georelay.terrain.raster import cell_size
 
-_MAP_WORK = 1e6  # as `Reception` counts it
+_MAP_WORK = 1.5e6  # as `Reception` counts it
 _RASTER_WORK = 40e6
 _TRIAL_SIDE = 24  # cells along each edge of the grid on which the work is estimated
 _CELLS_IN_REACH = 50  # with no elevation model
@@ -99,7 +99,7 @@ class NetworkCoverage:
     def _extent(self) -> Floats:
         """Two corners in the frame: round the nodes and their reach, as far as the ground is known."""
         hearing = self.reception.hearing
-        reaches = hearing.reaches[:, None]
+        reaches = self.reception.radii[:, None]
         points = np.r_[hearing.xy - reaches, hearing.xy + reaches, self._xy]
         if not len(hearing.xy):
             points = np.r_[points - 1, points + 1]

@@ -22,7 +22,7 @@ def without_sites(layers, cover):
     reliability = layers.reliability and replace(
         layers.reliability, sites=layers.reliability.sites[:0], to_try=layers.reliability.to_try[:0]
     )
-    return replace(layers, sites=sites, links=layers.links[:0], cover=cover, reliability=reliability)
+    return replace(layers, sites=sites, links=layers.links[:0], profiles=(), cover=cover, reliability=reliability)
 
 
 def world(origin, east, north):

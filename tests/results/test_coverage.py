@@ -113,6 +113,17 @@ def test_the_range_is_geodesic_anywhere(cells, origin, crs, is_kept):
     assert found.counts.sum() * 100 == pytest.approx(len(nodes) * np.pi * 250**2, rel=0.1)
 
 
+def test_the_range_is_geodesic_far_from_the_middle_of_a_continent(cells):
+    gateways = np.array([(0.0, -65.0), (180.0, -65.0)])
+    sites = points(gateways + 0.1, 4326)
+    options = {"gateways": points(gateways, 4326), "no_forwarding": True, "radio_range": "400km", "k": 1}
+    found = cells(georelay.check(sites, **options), cell_size="10km")
+    lon, lat = found.lonlat.T
+    gaps = [GEOD.inv(lon, lat, np.full(len(lon), x), np.full(len(lon), y))[2] for x, y in gateways]
+    assert (found.counts == (np.array(gaps) <= 400_000).sum(axis=0)).all()
+    assert found.counts.sum() > 10_000
+
+
 def test_a_new_relay_is_heard_wherever_within_its_tolerance_it_stands(cells):
     found = cells(flat_check([(0, 0)], [(50, 0)], k=1, tolerance=10), cell_size=2)
     assert (found.count_at(137, 1), found.count_at(143, 1), found.count_at(-97, 1)) == (1, 0, 1)

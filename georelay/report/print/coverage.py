@@ -13,10 +13,10 @@ from georelay.model.layers import PlanLayers
 from georelay.report.maps.content import MapContent, View
 from georelay.report.maps.coverage import LOOKS, shown_coverage
 
-_PALER = 0.65
-_PATTERN = {ONE_NODE: (150, 115, 0, 130), UNKNOWN: (70, 70, 70, 150)}
+_PALER = 0.55
+_PATTERN = {ONE_NODE: (120, 90, 0, 190), UNKNOWN: (70, 70, 70, 150)}
 _HATCHES = {ONE_NODE: "////", UNKNOWN: "...."}
-_LEGEND_INK = 0.7  # its hatching has thicker lines
+_LEGEND_INK = 0.55  # its hatching has thicker lines
 # To a point.
 _CELLS = 1.4
 _PIXELS = 2.8

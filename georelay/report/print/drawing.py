@@ -227,7 +227,7 @@ class MapDrawing:
         )
         for shapes, style in ((candidates, _CANDIDATE), (gateway_candidates, _GATEWAY_CANDIDATE)):
             # Many dots would hide the faint links, or the roads.
-            recede = len(shapes) > 500 and (self._has_backdrop or content.spokes.any())
+            recede = len(shapes) > 500 and (self._has_backdrop or content.spokes.any() or len(content.cover) > 0)
             draw_lines_and_points(ax, shapes, **({**style, "color": "#d3c19b", "markersize": 1} if recede else style))
         cover = shapely.simplify(clip(content.cover, view.low - margin, view.high + margin), unseen)
         draw_polygons(ax, cover, zorder=1.4, **_COVER)
@@ -238,7 +238,7 @@ class MapDrawing:
     @property
     def _cover_line(self) -> dict[str, Any]:
         """A town's roads would hide what a trail does not."""
-        return {**_COVER_LINE, "linewidth": 0.5} if len(self.content.cover) > 100 else _COVER_LINE
+        return {**_COVER_LINE, "linewidth": 0.55, "alpha": 0.8} if len(self.content.cover) > 100 else _COVER_LINE
 
     def _see_through(self, style: dict[str, Any]) -> dict[str, Any]:
         return {**style, "facecolor": to_rgba(style["facecolor"], 0.45)} if self._has_backdrop else style

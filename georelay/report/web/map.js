@@ -374,7 +374,7 @@ function build() {
   for (const [layer, style] of Object.entries(GROUND)) {
     const options = { ...style, fillOpacity: 0.5, interactive: false, smoothFactor: 0.3 };
     // Many dots would hide the faint links of stars, or the roads.
-    const dot = (spokes.size || plan.backdrop.lines.length) && plan[layer].length > 500 ? { radius: 1, stroke: false } : { radius: style.dot ?? 2 };
+    const dot = (spokes.size || plan.backdrop.lines.length || plan.cover.length) && plan[layer].length > 500 ? { radius: 1, stroke: false } : { radius: style.dot ?? 2 };
     for (const [dimension, parts] of plan[layer]) {
       if (dimension === 0) L.circleMarker(parts[0][0], { ...options, ...dot, dashArray: null }).addTo(map);
       else (dimension === 1 ? L.polyline : L.polygon)(parts, options).addTo(map);
