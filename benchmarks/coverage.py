@@ -1,6 +1,7 @@
 """Coverage beside SPLAT! and gdal_viewshed, on the same cells: python -m benchmarks.coverage
 
-It needs Debian's `splat` and `gdal-bin`. Each program is given one mast at a time, so each works out every cell.
+It needs Debian's `splat` and `gdal-bin`. Given one mast at a time, georelay works out the loss at every cell, as
+SPLAT! does. Given all at once, it gives up a path that can be neither heard nor the best.
 """
 
 import argparse
@@ -35,7 +36,7 @@ DEVICE = 2.0
 MHZ = 868.0
 SIDE = 1201  # cells of an SRTM tile
 GRID_CELL = 90.0  # metres, for sight
-LINKS_TRIED = 200
+LINKS_TRIED = 100
 LOSS: dict[str, Any] = {"link_budget": 140, "frequency": MHZ}
 # Ground constants, refractivity, frequency, climate, polarisation, and the shares of places and of time.
 SPLAT_MODEL = f"15\n0.005\n301\n{MHZ}\n5\n1\n0.5\n0.5\n"
@@ -144,7 +145,11 @@ def compare_loss(folder: Path, tile: Path, masts: Floats) -> None:
     with whole.running():
         network(masts, 4326, tile, **LOSS).write(folder / "loss.tif", cell_size=same_area)
     print(f"\nLoss at {count:,} cells round {len(masts)} masts. Times include reading the terrain.\n")
-    clocks = {"SPLAT! -olditm": theirs, "georelay": ours, "georelay, all masts into one .tif of such cells": whole}
+    clocks = {
+        "SPLAT! -olditm": theirs,
+        "georelay, mast by mast": ours,
+        "georelay, all masts into one .tif of such cells": whole,
+    }
     print_times(count, clocks)
     print(f"\nWith a reach of 100 m, SPLAT! takes {idle.wall:.1f} s to start, read and write.")
     compare_with_links(folder, tile, masts[0])
@@ -172,8 +177,10 @@ def compare_sight(folder: Path, tile: Path, masts: Floats) -> None:
     width, height = (high - low).astype(int).tolist()
     grid = rasterio.Affine(GRID_CELL, 0, low[0] * GRID_CELL, 0, -GRID_CELL, high[1] * GRID_CELL)
     dem = folder / "grid.tif"
-    with rasterio.open(tile) as source, rasterio.open(dem, "w", "GTiff", width, height, 1, crs, grid, float) as target:
-        target.write(resampled(source, grid, crs, (height, width)), 1)
+    with rasterio.open(tile) as source:
+        heights = resampled(source, grid, crs, (height, width))
+    with rasterio.open(dem, "w", "GTiff", width, height, 1, crs, grid, "float32") as target:
+        target.write(heights, 1)
     network(xy[:1], crs, dem).write(folder / "ours.tif", cell_size=1000)  # compiles
     theirs = Clock()
     ours = Clock()
