@@ -85,7 +85,7 @@ def resampled(source: Any, grid: Any, crs: Any, shape: tuple[int, int]) -> Float
     heights = np.full(shape, np.nan)
     target = {"dst_transform": grid, "dst_crs": crs, "dst_nodata": np.nan}
     reproject(rasterio.band(source, 1), heights, resampling=Resampling.bilinear, **target)
-    return np.nan_to_num(heights, nan=float(np.nanmin(heights)))
+    return np.where(np.isnan(heights), np.nanmin(heights), heights)
 
 
 def network(masts: Floats, crs: Any, dem: Path, **options: Any) -> georelay.Check:

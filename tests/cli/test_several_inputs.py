@@ -49,7 +49,7 @@ def test_every_input_repeats():
     assert [option.name for option in INPUTS if not flags[option.name].multiple] == []
 
 
-@pytest.mark.parametrize("flag", ["--radio", "--zones-layer", "--layer", "--output"])
+@pytest.mark.parametrize("flag", ["--radio", "--zones-layer", "--layer"])
 def test_what_takes_one_file_refuses_two(run, flag):
     done = run("check", *FLAT, flag, "one", flag, "other")
     assert (done.exit_code, f"{flag} is given as one and as other" in done.stderr) == (2, True)

@@ -114,7 +114,7 @@ def test_the_range_is_geodesic_anywhere(cells, origin, crs, is_kept):
 
 
 def test_the_range_is_geodesic_far_from_the_middle_of_a_continent(cells):
-    gateways = np.array([(0.0, -65.0), (180.0, -65.0)])
+    gateways = np.array([(0.5, -65.5), (179.5, -65.5)])
     sites = points(gateways + 0.1, 4326)
     options = {"gateways": points(gateways, 4326), "no_forwarding": True, "radio_range": "400km", "k": 1}
     found = cells(georelay.check(sites, **options), cell_size="10km")
@@ -156,6 +156,18 @@ def test_over_hills_each_cell_is_as_link_says(cells, tmp_path, rules):
                 assert found.more[1][cell] == pytest.approx(best.chance, abs=0.01)
     assert {0, 1, 2} <= set(found.counts[known])
     assert found.names[2:] == (() if "radio_range" in rules else ("Best margin (dB)", "Chance of the best link"))
+
+
+def test_under_a_budget_a_tolerance_costs_cells_but_no_margin(cells, tmp_path):
+    dem = drawing_raster(tmp_path / "dem.tif", hills((40, 40), 1, 15, 4), cell=40, left=-800, bottom=-800)
+    rules = {"radio_range": 2000, "no_forwarding": True, "k": 1, "dem": dem, **BUDGET}
+    exact, loose = (cells(flat_check([(0, 0), (20, 0)], [(10, 10)], tolerance=metres, **rules)) for metres in (0, 15))
+    is_near = np.hypot(*exact.xy.T) < 700
+    assert np.array_equal(exact.more[0][is_near], loose.more[0][is_near])
+    assert (exact.counts == (exact.more[0] >= 0))[is_near].all()
+    lost = (exact.counts - loose.counts)[is_near]
+    assert set(lost) == {0, 1}
+    assert np.median(exact.more[0][is_near][lost == 1]) < 6
 
 
 def test_on_level_ground_the_margin_runs_out_where_the_node_is_no_longer_heard(cells):

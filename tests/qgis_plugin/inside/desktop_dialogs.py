@@ -6,7 +6,14 @@ import processing
 import pyplugin_installer
 from mouse import answer
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
-from qgis.core import QgsApplication, QgsFeatureRequest, QgsField, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsApplication,
+    QgsFeatureRequest,
+    QgsField,
+    QgsProcessingOutputLayerDefinition,
+    QgsProject,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtCore import QEvent, QTimer, QVariant
 from qgis.PyQt.QtWidgets import QComboBox, QGroupBox, QPushButton, QScrollArea, QTextEdit, QToolBar
 from qgis.utils import iface
@@ -39,6 +46,18 @@ def install_from_zip():
     assert len(QgsApplication.processingRegistry().providerById("georelay").algorithms()) == 6
     QgsApplication.sendPostedEvents(None, QEvent.DeferredDelete)
     assert len(iface.mainWindow().findChildren(QToolBar, "georelay")) == 1
+
+
+def ask_for_the_coverage():
+    new_project()
+    add("sites.shp")
+    wait()
+    layer_to_load = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", QgsProject.instance())
+    run_dialog("place_relays", RANGE=250, EFFORT=0, PLAN=str(FOLDER / "covered.gpkg"), COVERAGE=layer_to_load)
+    show_all()
+    photograph(iface.mainWindow(), "coverage")
+    assert titles() == ["Relays", "Sites", "Links", "Coverage", "sites"], titles()
+    assert QgsProject.instance().mapLayersByName("Coverage")[0].renderer().type() == "singlebandpseudocolor"
 
 
 def use_the_dialogs():
@@ -149,4 +168,6 @@ def batch_of(*batch_rows):
     return batch
 
 
-run_steps(install_from_zip, use_the_dialogs, plan_routes_to_gateways, plan_with_a_radio_among_buildings)
+run_steps(
+    install_from_zip, use_the_dialogs, ask_for_the_coverage, plan_routes_to_gateways, plan_with_a_radio_among_buildings
+)
