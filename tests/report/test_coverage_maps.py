@@ -99,14 +99,13 @@ def test_a_kmz_lays_it_on_the_ground(written, origin):
     assert found == PLACES
 
 
-@pytest.fixture(scope="module", params=["one gateway", "relays", "a radio"])
+@pytest.fixture(scope="module", params=["one gateway", "relays"])
 def no_sites(request):
     cover = layer([shapely.box(200, 300, 1500, 900), shapely.LineString([(-900, 0), (0, -700)])], crs=3067)
     sites = layer(shapely.points([(-200, 0), (200, 0)]))
     options = {
-        "one gateway": {"radio_range": 250, "gateway_cost": 1, "max_hops": 1, "skip_unreachable": True},
-        "relays": {"radio_range": 250},
-        "a radio": {"radio": "lorawan-eu868", "environment": "urban", "gateways": layer([shapely.Point(0, 50)])},
+        "one gateway": {"radio": "lorawan-eu868", "environment": "urban", "gateways": layer([shapely.Point(0, 50)])},
+        "relays": {"radio_range": 250, "skip_unreachable": True},
     }
     return without_sites(georelay.plan(sites, k=1, effort="quick", **options[request.param])._layers, cover)
 

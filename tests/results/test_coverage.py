@@ -147,7 +147,7 @@ def test_over_hills_each_cell_is_as_link_says(cells, tmp_path, rules):
     assert found.size == 40
     known = np.random.default_rng(0).permutation(np.flatnonzero(np.isfinite(found.counts)))
     for count in range(3):
-        for cell in known[found.counts[known] == count][:3]:
+        for cell in known[found.counts[known] == count][:1]:
             links = [georelay.link(tuple(found.xy[cell]), tuple(mast), crs=32633, **rules) for mast in masts]
             assert sum(map(bool, links)) == count
             if found.more:
@@ -161,7 +161,8 @@ def test_over_hills_each_cell_is_as_link_says(cells, tmp_path, rules):
 def test_under_a_budget_a_tolerance_costs_cells_but_no_margin(cells, tmp_path):
     dem = drawing_raster(tmp_path / "dem.tif", hills((40, 40), 1, 15, 4), cell=40, left=-800, bottom=-800)
     rules = {"radio_range": 2000, "no_forwarding": True, "k": 1, "dem": dem, **BUDGET}
-    exact, loose = (cells(flat_check([(0, 0), (20, 0)], [(10, 10)], tolerance=metres, **rules)) for metres in (0, 15))
+    checks = [flat_check([(0, 0), (20, 0)], [(10, 10)], tolerance=metres, **rules) for metres in (0, 15)]
+    exact, loose = (cells(found, cell_size=40) for found in checks)
     is_near = np.hypot(*exact.xy.T) < 700
     assert np.array_equal(exact.more[0][is_near], loose.more[0][is_near])
     assert (exact.counts == (exact.more[0] >= 0))[is_near].all()

@@ -7,6 +7,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from PIL import Image
+from scipy.ndimage import binary_erosion
 
 from georelay.model.coverage import ONE_NODE, SEVERAL_NODES, UNKNOWN
 from georelay.model.layers import PlanLayers
@@ -15,6 +16,7 @@ from georelay.report.maps.coverage import LOOKS, shown_coverage
 
 _PALER = 0.55
 _PATTERN = {ONE_NODE: (120, 90, 0, 190), UNKNOWN: (70, 70, 70, 150)}
+_RIM = (20, 95, 125, 150)  # in grey, it tells the tint from a hill's shade
 _HATCHES = {ONE_NODE: "////", UNKNOWN: "...."}
 _LEGEND_INK = 0.55  # its hatching has thicker lines
 # To a point.
@@ -47,6 +49,8 @@ def draw_coverage(ax: Axes, content: MapContent, view: View) -> set[str]:
     pixels = palette[levels]
     for level, is_inked in patterns.items():
         pixels[is_inked & (levels == level)] = _PATTERN[level]
+    is_covered = (levels == ONE_NODE) | (levels == SEVERAL_NODES)
+    pixels[is_covered & ~binary_erosion(is_covered, border_value=1)] = _RIM
     extent = view.low[0], view.high[0], view.low[1], view.high[1]
     ax.imshow(pixels, extent=extent, origin="upper", interpolation="none", zorder=1.25)
     return {look.name for level, look in LOOKS.items() if (cells == level).any()}
