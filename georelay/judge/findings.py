@@ -28,10 +28,13 @@ class Findings:
 
 
 def judge(placement: Placement, *, links: Ints | None = None, count_on: bool = False) -> Findings:
-    """Judge the given links, or else all that the positions allow. `count_on` measures connectivity beyond k."""
+    """Judge the given links, or else all that the positions allow. `count_on` measures connectivity beyond k.
+
+    Ground to cover is judged at k alone, so no more is said of a network that has some.
+    """
     requirement = placement.requirement
     weakest = weakest_cut if requirement.is_connectivity else weakest_routes
-    judged, weakness = weakest(placement, requirement, links, count_on)
+    judged, weakness = weakest(placement, requirement, links, count_on and placement.inputs.cover is None)
     return Findings(
         links=judged,
         weakness=weakness,

@@ -11,8 +11,22 @@ from georelay.support.messages import Words
 COMPARED_STAGE = "Comparing"  # reported as each combination is finished
 ON_SPOTS = "least_on_spots_tried"
 SHARE = "expected_share"
+SERVED = "served_share"
+SERVED_BOUND = "share_bound"
 # Keys of `Plan.to_dict`, in the order of the table's columns.
-_FIGURES = ("cost", "cost_bound", "optimal", ON_SPOTS, "relays", "gateways", "most_hops", "least_slack", SHARE)
+_FIGURES = (
+    "cost",
+    "cost_bound",
+    SERVED,
+    SERVED_BOUND,
+    "optimal",
+    ON_SPOTS,
+    "relays",
+    "gateways",
+    "most_hops",
+    "least_slack",
+    SHARE,
+)
 
 
 class Outcome(Enum):
@@ -47,9 +61,15 @@ class CostTable:
     def assumes_bare_ground(self) -> bool:
         return any(row.figures.get("bare_ground_assumed") for row in self.rows)
 
+    @property
+    def chooses_whom_to_serve(self) -> bool:
+        return self.has("max_cost") or self.has("serve") or self.has("cover_share")
+
     def records(self) -> list[dict[str, Any]]:
         """The rows by column. A row without a plan has None for each figure."""
-        figures = [figure for figure in _FIGURES if figure not in (ON_SPOTS, SHARE) or self.has(figure)]
+        is_shown = {figure: self.has(figure) for figure in (ON_SPOTS, SHARE, SERVED_BOUND)}
+        is_shown[SERVED] = self.chooses_whom_to_serve
+        figures = [figure for figure in _FIGURES if is_shown.get(figure, True)]
         return [
             {
                 **{one.name: value for one, value in zip(self.varied, row.values, strict=True)},

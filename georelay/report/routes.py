@@ -29,7 +29,8 @@ def route_columns(layers: PlanLayers) -> list[str]:
     if layers.gateways is None:
         return []
     # With k = 1 `worst_hops` only repeats `hops`, and would read as a promise to survive a failure.
-    return [name for name in Route._fields if name != "worst_hops" or layers.settings.k > 1]
+    is_shown = {"worst_hops": layers.settings.k > 1, "load": not layers.sites.empty}
+    return [name for name in Route._fields if is_shown.get(name, True)]
 
 
 def routes(network: Network) -> list[Route]:

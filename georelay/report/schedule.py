@@ -47,6 +47,8 @@ class Entry:
     y: str
     z: str  # in the CRS's vertical unit, in a plan with heights
     height: str  # the same in metres upward
+    build_order: str
+    covers_ground: bool  # it may then be of use with no link
     slack: str
     elevation: str
     antenna: str  # its height above the ground
@@ -114,6 +116,8 @@ class Entry:
         lines = [f"{KIND_NAMES[self.kind]} {self.title}", self.warning, self.sharing]
         if self.height:
             lines.append(f"Height {self.height} m")
+        if self.build_order:
+            lines.append(f"Build order {self.build_order}")
         if self.slack:
             lines.append(f"Slack {self.slack} m")
         if self.antenna:
@@ -133,6 +137,7 @@ class Entry:
 
 def schedule(network: Network, *, for_people: bool = False) -> list[Entry]:
     """An entry for each node, in the network's order. People get fewer digits than programs do."""
+    build_order = _numbers(network, "build_order")
     slack, elevation, antenna = (_numbers(network, name) for name in ("slack_m", "elevation_m", "antenna_m"))
     forwarding = network.layers.forwarding_sites
     chances = site_chances(network.layers)
@@ -164,6 +169,8 @@ def schedule(network: Network, *, for_people: bool = False) -> list[Entry]:
                 y=fixed_point(network.xy[i, 1], error / unit),
                 z=fixed_point(network.z[i], error / z_unit) if network.has_heights else "",
                 height=fixed_point(network.heights[i], error) if network.has_heights else "",
+                covers_ground=network.layers.cover is not None,
+                build_order=f"{build_order[i]:.0f}" if math.isfinite(build_order[i]) else "",
                 slack=slack_text(network, slack[i] - moved) if has_slack else "",
                 elevation=f"{elevation[i]:.1f}" if math.isfinite(elevation[i]) else "",
                 antenna=f"{antenna[i]:.5g}" if math.isfinite(antenna[i]) else "",

@@ -163,6 +163,8 @@ def _relay_columns(network: Network, entries: list[Entry]) -> _Columns:
     if network.layers.gateways is not None:
         columns["role"] = ["gateway" if e.kind in GATEWAYS else "relay" for e in entries]
     columns["status"] = [e.status for e in entries]
+    if network.layers.service is not None:
+        columns["build_order"] = [Number(e.build_order) for e in entries]
     columns["slack_m"] = [Number(e.slack) for e in entries]
     if network.layers.dem is not None:
         columns["elevation_m"] = [Number(e.elevation) for e in entries]

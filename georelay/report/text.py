@@ -7,6 +7,7 @@ from pyproj import CRS
 
 from georelay.errors import counted, name_some
 from georelay.model.layers import PlanLayers
+from georelay.model.service import percent
 from georelay.report.kinds import EXISTING
 from georelay.report.radio_text import link_limit, radio_conditions, radio_notes
 from georelay.report.values import one_line
@@ -20,7 +21,13 @@ def headline(layers: PlanLayers) -> str:
     if left_out:
         sites = f"{len(layers.sites) - left_out:,} of {sites}"
         subject = f"Apart from the {counted(left_out, 'site')} left out, the network"
-    return f"{_equipment(layers)} for {sites}. {link_limit(layers)} {subject} {layers.requirement.in_words()}."
+    if layers.service is not None and layers.service.cover_share is not None:
+        ground = "all" if layers.service.is_whole else f"about {percent(layers.service.cover_share)}"
+        sites = (
+            f"{sites} and {ground} of the ground to cover" if len(layers.sites) else f"{ground} of the ground to cover"
+        )
+        subject = "The network"
+    return f"{_equipment(layers)} for {sites}. {link_limit(layers)} {subject} {layers.requirement_in_words()}."
 
 
 def stamp(layers: PlanLayers) -> str:
@@ -73,6 +80,8 @@ def conditions(layers: PlanLayers) -> list[str]:
         lines += [layers.hops.in_words(settings.k), _forwarding(layers)]
     if left_out := layers.unserved:
         lines.append(f"Left out, with no promise of a route: {name_some([one_line(node) for node in left_out])}.")
+    if settings.goal.limits_load:
+        lines.append(f"With the next nodes as listed, and nothing failed, there are {settings.goal.loads_in_words()}.")
     if settings.is_priced:
         lines.append(f"The cost, counted in relays, is {f'{layers.cost:,.2f}'.rstrip('0').rstrip('.')}.")
     if settings.tolerance:
@@ -115,6 +124,8 @@ def _has_readings_at_new_nodes(layers: PlanLayers) -> bool:
 
 
 def _forwarding(layers: PlanLayers) -> str:
+    if layers.sites.empty:
+        return ""
     column = layers.settings.forwarding_column
     if column is not None:
         count = f"{int(layers.forwarding_sites.sum()):,} of {len(layers.sites):,}"
@@ -133,10 +144,16 @@ def route_notes(layers: PlanLayers) -> list[str]:
         notes.append("Hops after failures is the most after any loss that the plan must survive.")
         if settings.max_hops and not settings.full:
             notes.append("The hop limit is for sites, so a relay's own figure may be higher.")
-    notes.append(
-        "Next node and load (the sites that a node carries) describe the planned shortest route; "
-        "real radios may pick another."
-    )
+    if settings.goal.limits_load:
+        notes.append(
+            "Next node, hops and load (the sites that a node carries) describe routes that keep to the limits on "
+            "load. Set the radios to them: left to themselves, they may pick others."
+        )
+    else:
+        notes.append(
+            "Next node and load (the sites that a node carries) describe the planned shortest route; "
+            "real radios may pick another."
+        )
     return notes
 
 
@@ -149,6 +166,10 @@ def reading_notes(layers: PlanLayers) -> list[str]:
     """How to read the schedule."""
     node = "relay or gateway" if _places_gateways(layers) else "relay"
     notes = [f"Slack is how far a {node} may stand from its mark, even if all the others are off theirs too."]
+    if layers.cover is not None:
+        notes.append("The ground was judged only within the tolerance, so no slack is more than that.")
+    if layers.service is not None:
+        notes.append("In the build order, each node has a way to the network already, and the early ones serve most.")
     notes += radio_notes(layers)
     crs = layers.sites.crs
     if crs is None:

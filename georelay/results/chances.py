@@ -20,9 +20,9 @@ _BEYOND_DOUBT = 0.99
 
 
 def reliability_of(placement: Placement, links: Ints, names: Sequence[str]) -> Reliability | None:
-    """None for a link model that has no chances. The links to try are among `links`."""
+    """None for a link model that has no chances, and with no sites. The links to try are among `links`."""
     model = placement.ground.links
-    if not model.has_chances:
+    if not model.has_chances or not placement.ground.site_count:
         return None
     outcomes, has_all_pairs = outcomes_of(placement, links)
     count = placement.ground.site_count

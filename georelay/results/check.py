@@ -224,6 +224,10 @@ class Check:
         if self._requirement.to_gateways:
             nodes = f"{counted(sites, 'site')}, {counted(relays, 'relay')} and {counted(gateways, 'gateway')}"
         limit = settings.limits.in_words(gateways=self._requirement.to_gateways)
+        if not sites:
+            nodes = counted(relays, "relay") + (f" and {counted(gateways, 'gateway')}" if gateways else "")
+            if self.connectivity >= settings.k:
+                return f"{nodes} at {limit} were judged at k = {settings.k}, {settings.connectivity}."
         found = str(self.connectivity) if self.exact else f"at least {self.connectivity}"
         if self._requirement.to_gateways:
             found += " to a gateway"
@@ -273,6 +277,5 @@ class Check:
             layers |= {"site_chances": reliability.sites, "links_to_try": reliability.to_try}
         coverage = replace(self._coverage, cell_size=parsed_cell_size(cell_size, planar=self._settings.planar))
         overwrite = truth(overwrite, "overwrite")
-        return write_findings([path, *more], layers, coverage, inputs=self._inputs, overwrite=overwrite, engine=engine)[
-            0
-        ]
+        paths = [path, *more]
+        return write_findings(paths, layers, coverage, inputs=self._inputs, overwrite=overwrite, engine=engine)[0]

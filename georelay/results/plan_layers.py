@@ -61,8 +61,7 @@ def assemble(placement: Placement, needed: Ints, names: Sequence[str], new: NewN
         input_paths=(*inputs.paths, *placement.survey.raster_paths),
     )
     columns = _node_columns(placement, needed, names, hops)
-    if reliability is not None:
-        columns["chance"] = reliability.sites["chance"]
+    columns["chance"] = pd.Series(dtype=float) if reliability is None else reliability.sites["chance"]
     sites = len(inputs.sites)
     first_relay = placement.first_new + placement.new_gateways
     nodes = {

@@ -11,9 +11,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from georelay.model.comparison import ON_SPOTS, SHARE, CostTable, Outcome
+from georelay.model.comparison import ON_SPOTS, SERVED_BOUND, SHARE, CostTable, Outcome
 from georelay.model.varying import value_text
 from georelay.report.comparison.panels import COLOURS, Bar, Panels
+from georelay.report.comparison.share_chart import SIZE, draw_shares
 from georelay.report.print.page import house_style
 
 _MARKS: dict[Outcome, dict[str, Any]] = {
@@ -30,22 +31,27 @@ _MOST_PIXELS = 6000  # along a PNG's longer side
 
 
 def write_chart(costs: CostTable, path: Path) -> None:
-    panels = Panels(costs)
+    size = _size(costs)
     undated = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}.get(path.suffix)
     with house_style():
-        figure = Figure(figsize=panels.size)
-        _draw(figure, panels)
-        figure.savefig(path, format=path.suffix[1:], dpi=min(150, _MOST_PIXELS / max(panels.size)), metadata=undated)
+        figure = plot(costs, Figure(figsize=size))
+        figure.savefig(path, format=path.suffix[1:], dpi=min(150, _MOST_PIXELS / max(size)), metadata=undated)
 
 
 def plot(costs: CostTable, figure: Figure | None) -> Figure:
-    panels = Panels(costs)
     if figure is None:
         from matplotlib import pyplot
 
-        figure = pyplot.figure(figsize=panels.size)
-    _draw(figure, panels)
+        figure = pyplot.figure(figsize=_size(costs))
+    if costs.has(SERVED_BOUND):
+        draw_shares(figure, costs)
+    else:
+        _draw(figure, Panels(costs))
     return figure
+
+
+def _size(costs: CostTable) -> tuple[float, float]:
+    return SIZE if costs.has(SERVED_BOUND) else Panels(costs).size
 
 
 def _draw(figure: Figure, panels: Panels) -> None:

@@ -3,8 +3,18 @@
 import math
 
 from georelay.errors import counted
-from georelay.model.comparison import ON_SPOTS, SHARE, CostTable, Outcome, Row, combination_in_words
+from georelay.model.comparison import (
+    ON_SPOTS,
+    SERVED,
+    SERVED_BOUND,
+    SHARE,
+    CostTable,
+    Outcome,
+    Row,
+    combination_in_words,
+)
 from georelay.model.environment import BARE_GROUND_ASSUMED
+from georelay.model.service import percent
 from georelay.model.varying import value_text
 from georelay.support.messages import Wording, by_front_end
 
@@ -22,13 +32,15 @@ def explanations(costs: CostTable) -> list[str]:
     lines = []
     if Outcome.PLANNED in outcomes:
         lines.append("Costs are counted in relays. No plan costs less than its lower bound.")
+    if costs.has(SERVED_BOUND):
+        lines.append("No plan within the cap serves more than the upper bound. The lower bound is for that share.")
     if costs.has(ON_SPOTS):
         lines.append("The least on the spots tried is no bound on all plans: other spots may allow a cheaper one.")
     if costs.has(SHARE):
         lines.append("The expected share is that of the sites which have a route, when losses scatter as real ones do.")
     if costs.assumes_bare_ground:
         lines.append(BARE_GROUND_ASSUMED)
-    if any(row.unserved for row in costs.rows):
+    if any(row.unserved for row in costs.rows) and not costs.chooses_whom_to_serve:
         lines.append("A plan that leaves sites out does not pay for them, so its cost may look low.")
     if untried := outcomes.count(Outcome.NOT_TRIED):
         lines.append(f"The comparison was stopped with {counted(untried, 'combination')} not tried.")
@@ -53,6 +65,11 @@ def _columns(costs: CostTable) -> dict[str, list[str]]:
     columns = {one.heading: [value_text(row.values[i]) for row in rows] for i, one in enumerate(costs.varied)}
     columns["cost"] = _figure(costs, "cost")
     columns["lower bound"] = [_bound(row) for row in rows]
+    if costs.chooses_whom_to_serve:
+        columns["served"] = [percent(row.figures[SERVED]) if row.figures else "-" for row in rows]
+    if costs.has(SERVED_BOUND):
+        bounds = (row.figures.get(SERVED_BOUND) for row in rows)
+        columns["upper bound"] = ["-" if bound is None else percent(bound, up=True) for bound in bounds]
     if costs.has(ON_SPOTS):
         columns["least on spots tried"] = _figure(costs, ON_SPOTS)
     if any(row.figures and row.figures["cost"] != row.figures["relays"] for row in rows):

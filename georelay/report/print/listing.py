@@ -48,6 +48,7 @@ def relay_pages(page: Page, network: Network, entries: list[Entry], sheets: list
         Column(["Done"], [[_BOX] if e.status == NEW else [] for e in entries]),
         Column(["Relay" if network.layers.gateways is None else "Node"], [_node_cell(e) for e in entries], bold=True),
         Column(["Sheet"], [[sheet] for sheet in sheets], align=1),
+        Column(["Build", "order"], [[e.build_order] for e in entries], align=1),
         Column(["Latitude", "Longitude"], [[e.latitude, e.longitude] for e in entries], align=1),
         Column(["x", "y"], [[e.x, e.y] if _has_own_grid(network) else [] for e in entries], align=1),
         Column(["Height", unit], [[e.height] for e in entries], align=1),
@@ -159,7 +160,7 @@ def _node_cell(entry: Entry) -> list[str]:
 
 def _notes(entry: Entry) -> list[str]:
     name = f"Name: {entry.name}" if entry.name else ""
-    use = entry.route.in_words() if entry.neighbours else "The plan does not use it."
+    use = entry.route.in_words() if entry.neighbours or entry.covers_ground else "The plan does not use it."
     return [note for note in (entry.further_sites, name, entry.sharing, use) if note]
 
 

@@ -164,6 +164,7 @@ function describe(node) {
     [plan.flat ? "" : "Latitude, longitude", positionOf(node)],
     [node.x === node.lon ? "" : "x, y", `${node.x}, ${node.y}`],
     [node.height && "Height", node.height + unit],
+    [node.buildOrder && "Build order", node.buildOrder],
     [node.slack && "Slack", +node.slack ? node.slack + unit : `${node.slack}. ${plan.noSlackNote}`],
     [node.elevation && "Ground", node.elevation + unit],
     [node.antenna && "Antenna", `${node.antenna}${unit} above the ground`],

@@ -155,6 +155,7 @@ def _node(entry: Entry, index: dict[str, int]) -> dict[str, Any]:
         "x": entry.x,
         "y": entry.y,
         "height": entry.height,
+        "buildOrder": entry.build_order,
         "slack": entry.slack,
         "elevation": entry.elevation,
         "antenna": entry.antenna,

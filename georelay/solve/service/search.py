@@ -163,7 +163,7 @@ class _Search:
         wanted = served if spends_the_cap(self._demand) or not best.meets_the_share else self._share_wanted
         cost_bound = max(cost_bound, 0.0 if loads is None else loads.least_cost(wanted))
         relaxation = None if is_done else self._relaxation()
-        work = self._work.bounding
+        work = self._work.bounding if self._has_every_spot else self._work.bounding // 3  # a grid's is loose anyway
         if relaxation is not None and spends_the_cap(self._demand) and 0 < served < share_bound - SAME_SHARE:
             most = relaxation.most_served(self._attempts.cap, served, work, self._watch.for_part(0.7), self._seed)
             share_bound = min(share_bound, most)

@@ -36,7 +36,9 @@ _AFRESH = 0.05  # the chance that another node is dropped instead
 _TO_A_GAP = 0.4
 _WORSE = 1.1  # times the shortfall, that a shaken layout may have and be kept
 _SAME = 2e-3  # of a shortfall
-_FOR_THE_ROUGH_PLAN = 0.2  # of the work
+# Shares of the work.
+_FOR_THE_ROUGH_PLAN = 0.2
+_PATIENCE = 0.6  # for one node fewer
 _PROMISING = 1.05  # times the least shortfall so far
 
 
@@ -47,7 +49,7 @@ def shift_nodes(
     chance = np.random.default_rng(seed)
     shifter = _Shifter(problem, cover, rough, 0, chance)
     done = 0
-    while done + shifter.work < work and not watch.is_over:
+    while done + shifter.work < work and shifter.work < _PATIENCE * work and not watch.is_over:
         watch.report(SEARCH_STAGE, (done + shifter.work) / work)
         trial = shifter.trial()
         has_succeeded = trial is not None and attempts.offer(trial).meets_the_share

@@ -86,8 +86,9 @@ class Job:
             raise QgsProcessingException(f"A layer of “{self.label(name)}” has been removed. Choose its layers again.")
         return layers
 
-    def crs_of(self, name: str) -> QgsCoordinateReferenceSystem:
-        return self._systems[name]
+    def crs_of_the_plan(self) -> QgsCoordinateReferenceSystem:
+        """That of the sites or, with none, of the ground to cover. It is not valid where neither was given."""
+        return self._systems.get("SITES", self._systems.get("COVER", QgsCoordinateReferenceSystem()))
 
     def copied_column(self, layer: str, column: str) -> str:
         """A field's name in the copy of a layer. One that is not there is left for the engine to refuse."""
@@ -155,7 +156,7 @@ class Job:
             if column.name().lower() in ("fid", "geom"):  # a GeoPackage has its own use for these
                 column.setName(sources.free_name(f"input_{column.name()}", taken))
             fields.append(column)
-        crs = self._systems.get("SITES", layer.crs())  # a custom CRS loses its name on the way through a file
+        crs = self.crs_of_the_plan()  # a custom CRS loses its name on the way through a file
         kind = QgsWkbTypes.flatType(layer.wkbType())
         if QgsWkbTypes.hasZ(layer.wkbType()):
             kind = QgsWkbTypes.addZ(kind)

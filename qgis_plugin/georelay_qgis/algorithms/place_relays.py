@@ -51,6 +51,7 @@ class PlaceRelays(Algorithm):
         self.addOutput(QgsProcessingOutputNumber("COST", "Cost, in relays"))
         self.addOutput(QgsProcessingOutputNumber("COST_BOUND", "Lower bound on the cost"))
         self.addOutput(QgsProcessingOutputNumber("LEAST_ON_SPOTS_TRIED", "Least cost among the spots tried"))
+        self.addOutput(QgsProcessingOutputNumber("SHARE_BOUND", "Upper bound on the share served"))
         routes.add_outputs(self)
         radio.add_outputs(self)
 
@@ -82,7 +83,7 @@ class PlaceRelays(Algorithm):
 
         def show_unserved(places: dict[str, list[float]]) -> None:
             if show and places:
-                in_main_thread(partial(findings.show_unserved, self._project, job.crs_of("SITES"), places))
+                in_main_thread(partial(findings.show_unserved, self._project, job.crs_of_the_plan(), places))
 
         with through_a_twin(saved) if self._is_open else nullcontext(saved) as target:
             job.names[str(target)] = str(saved)
@@ -93,7 +94,7 @@ class PlaceRelays(Algorithm):
         style_when_loaded(job.context, [*raster.layers, *layers.values()])
         if show or self._is_open:
             in_main_thread(
-                partial(group.show, self._project, saved, drawn_in=job.crs_of("SITES"), only_if_shown=not show)
+                partial(group.show, self._project, saved, drawn_in=job.crs_of_the_plan(), only_if_shown=not show)
             )
             in_main_thread(partial(originals.note, self._project, saved, job.layer_ids))
         if show:
@@ -108,6 +109,7 @@ class PlaceRelays(Algorithm):
             "COST": result["cost"],
             "COST_BOUND": result["cost_bound"],
             "LEAST_ON_SPOTS_TRIED": result["least_on_spots_tried"],
+            "SHARE_BOUND": result["share_bound"],
             **routes.outputs(result),
             **radio.outputs(result),
             "PLAN": str(saved),
@@ -131,7 +133,7 @@ def _fill_sinks(job: Job, made: Path, saved: Path, result: dict[str, Any]) -> di
 
 
 def _is_priced(job: Job) -> bool:
-    return job.is_given("GATEWAY_COST") or job.is_given("COST_COLUMN")
+    return any(map(job.is_given, ("GATEWAY_COST", "GATEWAY_COST_COLUMN", "COST_COLUMN")))
 
 
 def _headline(job: Job, result: dict[str, Any]) -> str:
@@ -142,7 +144,7 @@ def _headline(job: Job, result: dict[str, Any]) -> str:
         counts += f" Cost, in relays: {result['cost']:,.10g}."
     if result["unserved"]:
         counts += f" Sites left out: {len(result['unserved']):,}."
-    return f"{counts} {_bound(result, is_priced=_is_priced(job))}"
+    return " ".join([counts, *routes.service_lines(result), _bound(result, is_priced=_is_priced(job))])
 
 
 def _log(job: Job, result: dict[str, Any]) -> None:
@@ -161,6 +163,8 @@ def _log(job: Job, result: dict[str, Any]) -> None:
 def _bound(result: dict[str, Any], *, is_priced: bool) -> str:
     if result["optimal"]:
         return "This is optimal."
+    if result["share_bound"] is not None and result["served_share"] < 1:
+        return f"No plan within the cap serves over {math.ceil(round(result['share_bound'] * 1000, 6)) / 10:g}%."
     if not is_priced:
         return f"No plan has fewer than {result['lower_bound']:,} relays."
     return f"No plan costs less than {_rounded_down(result['cost_bound'])}."

@@ -20,6 +20,7 @@ _FAULTS = {
     "off_candidates": "Not on a candidate of its own",
     "too_close": "Too close to another node",
     "off_terrain": "Where the elevation model has no height",
+    "overloaded": "Over its load, by the shortest routes",
 }
 
 
@@ -45,7 +46,8 @@ def report(job: Job, result: dict[str, Any], unit: str = " m") -> dict[str, Any]
         feedback.pushInfo(line)
     radio.log_figures(job, result)
     if result["unserved"]:
-        feedback.pushWarning(f"Left out, and not judged: {_some(result, result['unserved'])}.")
+        why = "Left out, and not judged" if result["max_cost"] is None and result["serve"] is None else "Not served"
+        feedback.pushWarning(f"{why}: {_some(result, result['unserved'])}.")
     outputs = {"PASSED": result["ok"], "K_FOUND": result["connectivity"], "VERDICT": verdict}
     return {**outputs, **routes.outputs(result), **radio.outputs(result)}
 
@@ -72,8 +74,9 @@ def _as_built_line(node: dict[str, Any], unit: str) -> str:
 def _in_words(result: dict[str, Any]) -> str:
     """A failure leads with its cause."""
     if result["ok"]:
-        return f"Passed. {_paths(result)}"
-    lines = [f"{_FAULTS.get(kind, kind)}: {_some(result, nodes)}." for kind, nodes in result["faults"].items()]
+        return " ".join(["Passed.", _paths(result), *routes.service_lines(result)])
+    lines = list(result["shortfalls"])
+    lines += [f"{_FAULTS.get(kind, kind)}: {_some(result, nodes)}." for kind, nodes in result["faults"].items()]
     if broken := [_link(result, pair) for pair in result["broken_links"]]:
         lines.append(f"Links that no longer hold: {routes.some(broken)}.")
     if result["connectivity"] < result["k"]:

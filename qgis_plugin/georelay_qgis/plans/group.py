@@ -30,6 +30,7 @@ _TITLES = {
     "measured": "Field readings",
     "gateway_candidates": "Gateway candidates",
     "candidates": "Candidates",
+    "cover": "Ground to cover",
     "area": "Permitted area",
     "zones": "Zones",
     "clutter": "Clutter",
@@ -99,7 +100,8 @@ def _layer(plan: SavedPlan, role: str, table: str, title: str) -> QgsVectorLayer
     # An older plan holds older symbols, which mean other things on the crew's maps.
     is_by_chance = role == "sites" and plan.record.get("has_chances")
     if role in ("gateways", "relays", "sites") and table not in plan.restyled and not is_by_chance:
-        style = "served_sites" if role == "sites" and plan.settings.get("skip_unreachable") else role
+        is_partial = any(plan.settings.get(name) is not None for name in ("max_cost", "serve"))
+        style = "served_sites" if role == "sites" and (is_partial or plan.settings.get("skip_unreachable")) else role
         layer.loadNamedStyle(resources.style_path(style), True, categories=QgsMapLayer.StyleCategory.Symbology)
     layer.setReadOnly(role == "links")  # they follow from the nodes
     if role in ("gateways", "relays"):  # an added node needs no values, so no form is shown for it
