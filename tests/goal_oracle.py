@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 
 import numpy as np
 from geopandas import GeoDataFrame, points_from_xy
@@ -64,7 +64,7 @@ class Network:
         route = self.route(source, self.ends if target is None else {target}, failed)
         if route is None or len(failed) == self.options["k"] - 1:
             return route is not None
-        parts = [frozenset(pair) for pair in zip(route, route[1:], strict=False)]
+        parts = [frozenset(pair) for pair in pairwise(route)]
         if self.options.get("connectivity", "vertex") == "vertex":
             parts += route[1:-1]
         if self.options.get("gateways_fail"):
@@ -95,12 +95,14 @@ class Network:
         """Try every route of each site in turn. A node keeps the next node that an earlier route gave it."""
         if not sites:
             return True
+        if len(sites) > sum(map(self.capacity, self.ends)):
+            return False
         ahead = ahead or {}
         loads = loads or {}
         for route in self._routes([sites[0]], ahead):
             more = {node: loads.get(node, 0) + 1 for node in route[1:]}
             if all(load <= self.capacity(node) for node, load in more.items()) and self.can_carry(
-                sites[1:], ahead | dict(zip(route, route[1:], strict=False)), loads | more
+                sites[1:], ahead | dict(pairwise(route)), loads | more
             ):
                 return True
         return False

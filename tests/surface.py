@@ -36,6 +36,8 @@ def _parameters(name, function):
         where = f"place {place}" if parameter.kind is parameter.POSITIONAL_OR_KEYWORD else parameter.kind.name.lower()
         default = "" if parameter.default is parameter.empty else f" = {parameter.default!r}"
         yield f"argument {name} {parameter.name} {where}{default}"
+        if default and parameter.kind is parameter.POSITIONAL_OR_KEYWORD:  # it may have been compulsory once
+            yield f"argument {name} {parameter.name} {where}"
 
 
 def of_commands():

@@ -159,4 +159,4 @@ def _remedies(inputs: Inputs, settings: Settings, *, serves_some: bool) -> Messa
         compose("serve what can be with {skip_unreachable=True}"): serves_some,
     }
     remedies = [remedy for remedy, does in applies.items() if does]
-    return "You could " + joined("; or ", [*remedies, "use radios that reach farther"]) + "."
+    return "You could " + joined(", ", [*remedies, "or use radios that reach farther"]) + "."

@@ -18,6 +18,8 @@ _HUB_TRIES = (8, 300)
 _LINKS_FOR_HUBS = 3_000_000  # over all the tries
 _MOST_PAIR_WORK = 300_000_000
 _CALL = 30_000  # steps that the calls from Python for one node are worth
+_FEW_PLACES = 200  # up to which the set is also grown from other nodes
+_MORE_STARTS = 6
 _FIRST_TRIED = 4  # of the nodes that another must meet: the farthest, which it is likeliest to miss
 
 
@@ -33,10 +35,13 @@ def served_by_gateways(links: Ints, roles: Roles, requirement: Requirement) -> B
     return np.isin(np.arange(len(hops)), sources)
 
 
-def served_together(links: Ints, roles: Roles, requirement: Requirement, weights: Floats, promised: Bools) -> Bools:
+def served_together(
+    links: Ints, roles: Roles, requirement: Requirement, weights: Floats, promised: Bools, sites: int
+) -> Bools:
     """A heavy set of required nodes that all meet it with each other. It has the `promised` ones, which are not tested.
 
     The heaviest is a clique, and too hard to find. This is the best set round any hubs, with whatever can be added.
+    The first nodes are so many `sites`. Alone, one of several has nobody to talk to.
     """
     router = router_over(links, roles, requirement)
     matrix = link_matrix(len(weights), links)
@@ -51,8 +56,12 @@ def served_together(links: Ints, roles: Roles, requirement: Requirement, weights
             hubs = own_hubs
     order = np.r_[hubs, np.argsort(-heard, kind="stable")]
     order = order[roles.required[order]]
-    starts = [best] if requirement.max_hops is None or best is promised else [best, promised]
-    return max((_extended(router, requirement, start, order) for start in starts), key=lambda one: weights[one].sum())
+    found = [_extended(router, requirement, best, order)]
+    if len(order) <= _FEW_PLACES:
+        for node in order[~found[0][order]][:_MORE_STARTS]:
+            found.append(_extended(router, requirement, promised, np.r_[node, order]))
+    found = [one for one in found if sites < 2 or one.sum() > 1 or not one[:sites].any()]
+    return max([*found, promised], key=lambda one: weights[one].sum())
 
 
 def _sets_round_hubs(

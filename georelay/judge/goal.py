@@ -98,7 +98,7 @@ def share_of_the_sites(placement: Placement, links: Ints, *, is_connected: bool)
             served = served_by_gateways(links, roles, requirement)
         elif not is_connected:
             weights = (np.arange(len(served)) < sites).astype(np.float64)
-            served = served_together(links, roles, requirement, weights, np.zeros_like(served))
+            served = served_together(links, roles, requirement, weights, np.zeros_like(served), sites)
     except TooHard:
         return None
     return float(served[:sites].mean())

@@ -148,9 +148,7 @@ def service_of(
     if requirement.to_gateways:
         served = served_by_gateways(every_link, every_role, rule)
     else:
-        served = served_together(every_link, every_role, rule, weights, np.r_[bound, nothing])
-        if sites > 1 and served.sum() == 1 and served[:sites].any():  # alone, a site has nobody to talk to
-            served[:] = False
+        served = served_together(every_link, every_role, rule, weights, np.r_[bound, nothing], sites)
 
     loaded = routes = None
     if demand.goal.limits_load:

@@ -133,7 +133,7 @@ def test_a_lorawan_relay_holds_sixteen_sites_and_a_gateway_any_number():
     assert found(16) == []
     (crowded,) = found(17)
     assert "at most 16 sites, but routes put up to 17 on R1" in str(crowded)
-    assert crowded.options == ()
+    assert "Give relay_load=16." in str(crowded)
 
 
 class TestWaking:

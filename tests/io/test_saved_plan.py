@@ -116,7 +116,7 @@ def test_hand_edits(saved, engine):
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        ("UPDATE georelay_plan SET value = '7' WHERE key = 'format_version'", "format 7.*Upgrade"),
+        ("UPDATE georelay_plan SET value = '8' WHERE key = 'format_version'", "format 8.*Upgrade"),
         ("UPDATE georelay_plan SET value = '{}' WHERE key = 'settings'", "damaged"),
         ("UPDATE georelay_plan SET value = 'oops' WHERE key = 'layers'", "damaged"),
         ("DROP TABLE georelay_plan", "not a saved plan"),

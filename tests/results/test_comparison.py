@@ -38,6 +38,7 @@ def test_each_combination_gets_the_plan_that_plan_gives():
 @pytest.mark.parametrize("option", variable_options(), ids=lambda option: option.name)
 def test_every_numeric_option_varies_by_its_flag_or_its_keyword(option):
     unusual = {"environment": (["Urban ", "open"], ("urban", "open")), "link_chance": (["90%", 95], (0.9, 0.95))}
+    unusual["serve"] = (["90%", 100], (0.9, 1.0))
     given, values = unusual.get(option.name, (["3", 4], (3, 4)))
     for name in (option.flag, option.flag.lstrip("-"), option.name):
         (varied,) = parse_vary({name: given}, planar=False)

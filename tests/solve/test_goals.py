@@ -84,6 +84,8 @@ def case_for(seed, *, to_gateways=True, loads=False):
         gateways = points(chance.integers(len(offers) == 6, 3))
         rules["gateways_fail"] = bool(chance.random() < 0.3)
     if loads:
+        rules["max_hops"] = min(rules["max_hops"] or 3, 3)  # longer routes are too many to try
+        offers = offers[1:]
         rules |= [{"relay_load": 1}, {"gateway_load": 3}, {"relay_load": 2, "gateway_load": 3}][chance.integers(3)]
     count = 5 if loads else 7
     return Case(points(count), chance.choice([1, 1, 2, 7], count) ** chance.integers(2), gateways, offers, rules)

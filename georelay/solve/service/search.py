@@ -14,6 +14,7 @@ from georelay.solve.link_graph.spot_samples import nodes_of
 from georelay.solve.problem import Problem, Solution
 from georelay.solve.service.attempts import Attempt, Attempts, spends_the_cap
 from georelay.solve.service.by_subsets import plan_for, search_subsets
+from georelay.solve.service.exchanges import MOST_SPOTS, try_exchanges
 from georelay.solve.service.load_bound import LoadBound
 from georelay.solve.service.offers import Offers
 from georelay.solve.service.relaxations import on_a_grid, on_the_graph
@@ -113,6 +114,10 @@ class _Search:
             self._rounds.run(1 if is_exact else self._work.rounds, self._work.annealing)
         if self._rounds.is_too_hard and can_choose and not has_chains:
             self._by_subsets(self._watch)
+        spots = self._offers.candidates
+        goes_by_hubs = not problem.requirement.to_gateways and not problem.full
+        if spots is not None and len(spots) <= MOST_SPOTS and can_choose and goes_by_hubs:
+            try_exchanges(problem, spots, self._attempts, self._watch)
 
     def _by_subsets(self, watch: Watch) -> None:
         cap = self._attempts.cap
