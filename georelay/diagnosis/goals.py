@@ -154,6 +154,7 @@ def _remedies(inputs: Inputs, settings: Settings, *, serves_some: bool) -> Messa
         compose("lower {k=}"): settings.k > 1,
         compose("raise {max_hops=}"): settings.max_hops is not None,
         compose("let gateways be placed with {gateway_cost=}"): not settings.places_gateways,
+        compose("open more ground"): bool(inputs.zones) or inputs.area is not None,
         compose("offer more candidates"): inputs.candidates is not None or inputs.gateway_candidates is not None,
         compose("ask for less with {serve=}"): serves_some,
         compose("serve what can be with {skip_unreachable=True}"): serves_some,

@@ -15,6 +15,7 @@ from georelay.model.requirement import Requirement
 from georelay.support.arrays import Bools, Floats, Ints
 
 _HUB_TRIES = (8, 300)
+_MOST_PARTS = 30
 _LINKS_FOR_HUBS = 3_000_000  # over all the tries
 _MOST_PAIR_WORK = 300_000_000
 _CALL = 30_000  # steps that the calls from Python for one node are worth
@@ -78,6 +79,8 @@ def _sets_round_hubs(
     seeds = np.lexsort([-heard, -np.bincount(group, heard)[group]])
     is_waiting = roles.forwards.copy()
     tries = int(np.clip(_LINKS_FOR_HUBS // (len(links) + 1), *_HUB_TRIES))
+    if requirement.max_hops is None:  # the hubs then only pick a part of the network, and the densest come first
+        tries = min(tries, _MOST_PARTS)
     for seed in seeds.tolist():
         if not is_waiting[seed]:
             continue

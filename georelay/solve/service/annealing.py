@@ -17,7 +17,7 @@ from georelay.support.arrays import Ints
 from georelay.support.chance import uniform
 from georelay.support.compiled import inner, kernel
 
-_PATIENCE = 50_000_000  # steps for the failures of one plan
+_PATIENCE = 3_000_000  # steps for the failures of one plan
 _HEAT = (0.004, 0.06)  # at the start of a cooling, as shares of the weight that a node serves
 _COOLING = 25  # by which the temperature falls
 _STAGES = 20
@@ -26,9 +26,13 @@ _THRIFT = 1e-4  # of the weight that a node serves: what the usual price counts 
 _FIRST_COOLING = 1 / 300  # of all the work
 _LONGEST_COOLING = 1 / 5
 _LOOKS_TO_CUT = 24
+_CUTS = 50  # between two evaluations, one in so many of the nodes that are too many is taken away
 _TOKEN = 1e-7  # the price of a free node, in a tie
 _MOST_RAISES = 8  # of the cap in a row, with nothing gained
-_STEPS_TO_COMPLETE = 300  # times those of an evaluation and for each node to add
+_MOVES_TO_COMPLETE = 300  # at each raise
+_MOVES_PER_NEW_NODE = 20
+_CALL = 20_000  # steps
+_DEAREST_MOVE = 1_000_000  # steps that are allowed for one
 
 
 @dataclass(frozen=True)
@@ -51,9 +55,10 @@ class Found:
 class Annealing:
     """`best` is the cheapest plan that meets the target or, with none, the one that serves most within the cap."""
 
-    def __init__(self, graph: ServiceGraph, seed: int) -> None:
+    def __init__(self, graph: ServiceGraph, seed: int, *, is_layered: bool) -> None:
         self._state = make_state(graph, seed)
         self._figures = self._state.figures[0]
+        self._figures["is_layered"] = is_layered
         self._figures["patience"] = _PATIENCE
         self._chance = np.random.default_rng(seed)
         self._first_spot = graph.graph.first_spot
@@ -77,23 +82,28 @@ class Annealing:
         return bool(self._figures["is_too_hard"])
 
     def start_from(self, start: Found, cap: float, target: float) -> None:
-        """Cut down to the cap if need be."""
+        """Cut down to the cap or, with none, build up to the target."""
         self.best = self._cooled(start, cap, target, 0, 0.0)
+        if math.isinf(cap):
+            self._complete(target)
 
-    def complete(self, target: float) -> None:
+    def _complete(self, target: float) -> None:
         """Raise the cap until the target is met, or until that gains nothing."""
         idle = 0
+        step = 0.0
         cap = self.best.cost if math.isfinite(self.best.cost) else 0.0
+        least_step = max(self._dearest_step, self._usual_price)
         while not self.best.meets(target) and idle < _MOST_RAISES and not self.is_too_hard:
             before = self.work
             self._cooled(self.best, math.inf, target, 0, 0.0)
-            work = _STEPS_TO_COMPLETE * (self.work - before + 20_000) * (1 + idle)
+            moves = _MOVES_TO_COMPLETE * (1 + idle) + _MOVES_PER_NEW_NODE * step / least_step
+            work = int(moves * min(self.work - before + _CALL, _DEAREST_MOVE))
             found = self._cooled(self.best, cap, target, work, _HEAT[0] / 2)
             idle = 0 if found.served > self.best.served + SAME_SHARE else idle + 1
             self._keep(found, target)
             lacking = 1 - self.best.served / target
-            cap = max(cap, found.cost if math.isfinite(found.cost) else 0.0)
-            cap += max(self._dearest_step, self._usual_price, cap * lacking / 2) * (1 + idle // 2)
+            step = max(least_step, cap * lacking / 2) * (1 + idle // 2)
+            cap += step
 
     def improve(self, cap: float, target: float, work: int, all_work: int) -> None:
         """One cooling after another, each longer than the last that failed, until so much of all the work is done."""
@@ -168,8 +178,9 @@ def _start_with(state: State, spots: Ints) -> None:
     for spot in spots:
         switch(state, spot)
     is_known = evaluate(state, -math.inf)
-    while figures.cost > figures.cap + SAME_COST and figures.built:
-        switch(state, least_useful(state, _LOOKS_TO_CUT))
+    while figures.cost > figures.cap + SAME_COST and figures.built and not figures.is_too_hard:
+        for _ in range(1 + int((1 - figures.cap / figures.cost) * figures.built / _CUTS)):
+            switch(state, least_useful(state, _LOOKS_TO_CUT))
         is_known = evaluate(state, -math.inf)
     if is_known:
         _note_if_best(state)

@@ -3,6 +3,9 @@
 A node *works* if it has a route with a hop to spare. A place is served if it hears k working nodes, and k - j of them
 after any j failures. A failure that takes no other node's route costs a place at most one of those, so only the inner
 nodes of the tree of shortest routes, and their links, need to be tried.
+
+Where even those are too many, the network is taken in *layers*: a node works only if it links to k that have fewer
+hops. No failure need then be tried, but a ring gets no credit.
 """
 
 from georelay.graph.bits import bit_of_arc, has, pop_lowest, toggle
@@ -25,7 +28,7 @@ def evaluate(state: State, least: float) -> bool:
     _recount(state)
     least -= figures.credit * figures.partly
     served = figures.enough
-    if served >= least and figures.k > 1:
+    if served >= least and figures.k > 1 and not figures.is_layered:
         served -= _lost_to_failures(state, served - least)
     if served >= least and figures.limits_load:
         served -= uncarried_weight(state)
@@ -137,13 +140,26 @@ def _reach(state: State, level: int) -> None:
             bits = onward.masks[slot] & sets[LEFT, word]
             if figures.are_twins and hops == 0:
                 bits &= sets[COMMON, word]
-            sets[LEFT, word] ^= bits
             while bits:
                 other, bits = pop_lowest(word, bits)
-                _visit(state, level, other, node)
+                if not figures.is_layered or _has_enough_offers(state, other, hops == 0):
+                    toggle(sets, LEFT, other)
+                    _visit(state, level, other, node)
     for i in range(sinks, state.levels[level].size):
         toggle(sets, LEFT, state.queues[level, i])
     figures.work += work + 10 * state.levels[level].size
+
+
+@inner
+def _has_enough_offers(state: State, node: int, is_from_a_sink: bool) -> bool:
+    """With this one. A gateway that cannot fail is enough, except for a node's own route, whose first link can."""
+    figures = state.figures[0]
+    visit = state.visits[0, node]
+    visit.offers = visit.offers + 1 if visit.offered_in == figures.stamp else 1
+    visit.offered_in = figures.stamp
+    figures.work += 4
+    is_safe = is_from_a_sink and figures.vertex and not figures.gateways_fail and not state.nodes[node].is_required
+    return bool(is_safe or visit.offers >= figures.k)
 
 
 @inner

@@ -29,6 +29,7 @@ _FOR_SUBSETS = 0.5
 _FOR_ANNEALING = 0.7
 _FOR_SHIFTING = 0.7
 _MANY_NODES = 25  # from which the shifting gets all its work
+_MOST_FAILURES = 250
 _LONG_CHAINS = 0.5  # relays for each site
 
 
@@ -104,6 +105,12 @@ class _Search:
             self._by_subsets(self._watch.for_part(_FOR_SUBSETS))
         if not can_anneal:
             return
+        if self._only_adds and (best := self._attempts.best) is not None:
+            # More nodes take no route away, so the failures need not be tried again.
+            simpler = replace(problem, requirement=replace(problem.requirement, k=1))
+            rounds = Rounds(simpler, self._demand, self._offers, self._attempts, self._watch, self._seed, best.nodes)
+            rounds.run(1, self._work.annealing)
+            return
         watch = self._watch.for_part(_FOR_ANNEALING)
         self._rounds = Rounds(problem, self._demand, self._offers, self._attempts, watch, self._seed)
         is_exact = self._offers.candidates is not None and self._demand.cover is None
@@ -112,12 +119,22 @@ class _Search:
             self._by_shifting()
         else:
             self._rounds.run(1 if is_exact else self._work.rounds, self._work.annealing)
-        if self._rounds.is_too_hard and can_choose and not has_chains:
+        if self._rounds.is_layered and can_choose and not has_chains:
             self._by_subsets(self._watch)
         spots = self._offers.candidates
         goes_by_hubs = not problem.requirement.to_gateways and not problem.full
         if spots is not None and len(spots) <= MOST_SPOTS and can_choose and goes_by_hubs:
             try_exchanges(problem, spots, self._attempts, self._watch)
+
+    @property
+    def _only_adds(self) -> bool:
+        """To a plan that lacks only room for its loads, and has too many failures to try after each move."""
+        problem = self._problem
+        best = self._attempts.best
+        if best is None or problem.k == 1 or problem.full or self._goal.is_partial or self._demand.cover is not None:
+            return False
+        carriers = int(problem.roles.forwards.sum()) + int((~best.nodes.gateways).sum())
+        return problem.requirement.max_hops != 1 and bool(carriers ** (problem.k - 1) > _MOST_FAILURES)
 
     def _by_subsets(self, watch: Watch) -> None:
         cap = self._attempts.cap

@@ -16,13 +16,14 @@ from georelay.support.arrays import Bools, Floats, Ints, stacked_points
 
 @dataclass(frozen=True)
 class ServiceGraph:
-    """Nodes are the points, the fixed nodes and the spots."""
+    """Nodes are the points, the fixed nodes, the new nodes that are held, and the spots."""
 
     problem: Problem
     demand: Demand
     graph: SpotGraph
     points: Floats
     weights: Floats  # of every node
+    held: SpotSet
 
     @property
     def spots(self) -> SpotSet:
@@ -30,7 +31,7 @@ class ServiceGraph:
 
     @property
     def xy(self) -> Floats:
-        return stacked_points(self.points, self.problem.ground.fixed, self.spots.xy)
+        return stacked_points(self.points, self.problem.ground.fixed, self.held.xy, self.spots.xy)
 
     @property
     def is_site(self) -> Bools:
@@ -69,12 +70,14 @@ class ServiceGraph:
         return replace(self, graph=graph, points=np.r_[points, self.points], weights=np.r_[weights, self.weights])
 
 
-def service_graph(problem: Problem, demand: Demand, built: SpotSet, offered: SpotSet) -> ServiceGraph:
+def service_graph(problem: Problem, demand: Demand, built: SpotSet, offered: SpotSet, held: SpotSet) -> ServiceGraph:
     """With no points yet."""
-    graph = spot_graph(replace(problem, requirement=for_hubs(problem.requirement)), built, offered)
+    graph = spot_graph(replace(problem, requirement=for_hubs(problem.requirement)), built, offered, held=held)
     weights = np.zeros(len(graph.roles.required))
     weights[: len(demand.site_weights)] = demand.site_weights
-    return ServiceGraph(problem, demand, replace(graph, requirement=problem.requirement), np.empty((0, 2)), weights)
+    return ServiceGraph(
+        problem, demand, replace(graph, requirement=problem.requirement), np.empty((0, 2)), weights, held
+    )
 
 
 def restricted(links: BitGraph, tails: Bools, heads: Ints) -> BitGraph:

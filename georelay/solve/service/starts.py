@@ -8,6 +8,7 @@ from georelay.graph.bits import links_in
 from georelay.graph.cuts import components
 from georelay.graph.hubs import hub_rule, with_hubs
 from georelay.graph.network import NONE
+from georelay.graph.routes.router import FAR, hops_to
 from georelay.solve.link_graph.first_choice import first_choice
 from georelay.solve.service.annealing import Found
 from georelay.solve.service.service_graph import ServiceGraph
@@ -38,9 +39,13 @@ def whole_plan(service: ServiceGraph, start: Found, watch: Watch, seed: int) -> 
         hub = int(hubs[0])
         built[hubs[hubs >= graph.first_spot] - graph.first_spot] = True
         graph = replace(graph, requirement=rule.requirement, roles=with_hubs(graph.roles, hubs))
+    # One search rules out most of what cannot be served, which the choice would find by a search for each.
+    is_too_far = hops_to(graph.router(), NONE) > (graph.requirement.max_hops or FAR - 1)
+    too_far = np.flatnonzero((graph.roles.required & is_too_far)[: graph.first_spot])
+    graph = graph.excusing(too_far)
     choice = first_choice(replace(graph, built=built), watch, seed, len(graph.spots))
     found = Found(np.flatnonzero(choice.built), hub=hub, routes=start.routes)
-    return WholePlan(found, choice.unserved, choice.is_certain and hub == NONE)
+    return WholePlan(found, np.union1d(too_far, choice.unserved), choice.is_certain and hub == NONE)
 
 
 def _hubs(service: ServiceGraph, hub: int, count: int) -> Ints:

@@ -35,7 +35,10 @@ _NODE = np.dtype(
 # How many working nodes a place hears, how many of those failures have stopped, and the last evaluation in which
 # that left it too few.
 _PLACE = np.dtype([("weight", "f8"), ("heard", "i4"), ("stopped", "i4"), ("lost_in", "i8")])
-_VISIT = np.dtype([("stamp", "i8"), ("hops", "i8"), ("parent", "i8"), ("is_inner", "?")], align=True)
+_VISIT = np.dtype(
+    [("stamp", "i8"), ("hops", "i8"), ("parent", "i8"), ("offers", "i8"), ("offered_in", "i8"), ("is_inner", "?")],
+    align=True,
+)
 # The network after some failures. `failed` and `its_parent` are the next one: a node and NONE, or a link.
 _LEVEL = np.dtype([(name, "i8") for name in ("stamp", "size", "cursor", "failed", "its_parent")])
 # A node in the tree of routes. In a search for room, a site that comes to it pushes another `onto` a node: `moved`, or
@@ -54,6 +57,7 @@ _FIGURES = np.dtype(
         *((name, "i8") for name in ("best_count", "best_hub")),
         *((name, "?") for name in ("vertex", "full", "gateways_fail", "are_twins", "limits_load", "weights_differ")),
         ("is_too_hard", "?"),
+        ("is_layered", "?"),
     ],
     align=True,
 )
