@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array, csr_array
+from scipy.sparse.csgraph import maximum_flow
 
 from georelay.graph.network import NONE
 from georelay.graph.routes.figures import loads, next_nodes, router_over
@@ -19,6 +20,7 @@ from georelay.model.nodes import Roles
 from georelay.model.requirement import Requirement
 from georelay.support.arrays import Bools, Floats, Ints
 
+_MOST_ARCS = 40_000  # for a linear program
 _MOST_CHOICES = 3_000  # links out of forwarding nodes, for the integer program
 _MOST_BRANCHES = 2_000
 _WIDEST_WEIGHTS = 1e4  # the heaviest over the lightest: a solver loses the difference beyond that
@@ -166,6 +168,8 @@ class LoadedNetwork:
 
     def _solve(self, arcs: Ints) -> tuple[Floats, Bools]:
         """The flow that carries most, over short links where that costs no sender; and the senders that it carries."""
+        if len(arcs) > _MOST_ARCS:
+            return self._by_count_alone(arcs)
         lengths = self._lengths_of(arcs)
         costs = 1 + lengths / max(lengths.max(initial=0.0), 1e-300)
         longest_detour = 4 * (1 + len(np.unique(arcs[:, 1])))
@@ -174,6 +178,22 @@ class LoadedNetwork:
         # A flow problem's corners are whole numbers.
         found = milp(objective, constraints=self._flow_rules(arcs, len(objective)), bounds=Bounds(0, most)).x
         return found[: len(arcs)], np.isin(np.arange(len(self.weights)), self._senders[found[len(arcs) :] > 0.5])
+
+    def _by_count_alone(self, arcs: Ints) -> tuple[Floats, Bools]:
+        """The same for a large network, with no heed to lengths or weights. Node n is left at count + n."""
+        count = len(self.weights)
+        senders = self._senders
+        nodes = np.arange(count)
+        gateways = np.flatnonzero(self.roles.gateways)
+        source = 2 * count
+        sink = source + 1
+        tails = np.r_[count + arcs[:, 0], nodes, np.full(len(senders), source), count + gateways]
+        heads = np.r_[arcs[:, 1], count + nodes, count + senders, np.full(len(gateways), sink)]
+        room = np.r_[np.full(len(arcs), np.inf), self.capacities, np.ones(len(senders)), np.full(len(gateways), np.inf)]
+        graph = _matrix(tails, heads, room.clip(0, len(senders)), (sink + 1, sink + 1)).astype(np.int32)
+        flows = np.asarray(csr_array(maximum_flow(graph, source, sink).flow)[tails, heads], dtype=np.float64)
+        sent = flows[len(arcs) + count :][: len(senders)]
+        return flows[: len(arcs)], np.isin(nodes, senders[sent > 0])
 
     def _by_integer_program(self) -> Routes | None:
         """None if it is too large. After the flow's columns come whether each arc is chosen, and each node's hops."""

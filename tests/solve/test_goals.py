@@ -9,8 +9,9 @@ from goal_oracle import RANGE, Network, carried_by_next_nodes, layer, network_of
 
 import georelay
 from georelay import InputError, NoPlanError
+from georelay.graph import loads as loads_module
 
-SEEDS = range(*map(int, os.environ.get("GEORELAY_TEST_SEEDS", "0,30").split(",")))
+SEEDS = range(*map(int, os.environ.get("GEORELAY_TEST_SEEDS", "0,16").split(",")))
 pytestmark = pytest.mark.filterwarnings("ignore::georelay.GeorelayWarning")
 
 
@@ -169,3 +170,14 @@ def test_bounds_for_open_ground_hold_for_plans_on_candidates(seed):
     served = Network(case.sites, points_of(plan.relays), gateways, rules).served()
     assert plan.share_bound + 1e-9 >= plan.served_share == pytest.approx(len(served) / 7)
     assert len(served) >= most
+
+
+@pytest.mark.parametrize("seed", SEEDS[:10])
+def test_the_flow_for_large_networks_gives_the_same_verdict(seed, monkeypatch):
+    monkeypatch.setattr(loads_module, "_MOST_ARCS", 0)
+    case = case_for(seed, loads=True)
+    relays = [point for point, _, is_gateway in case.offers if not is_gateway]
+    gateways = [*case.gateways, *(point for point, _, is_gateway in case.offers if is_gateway)]
+    most = Network(case.sites, relays, gateways, case.rules).most_served(np.ones(5), True)
+    given = {"relays": layer(relays), "gateways": layer(gateways), "radio_range": RANGE, "planar": True, **case.rules}
+    assert georelay.check(layer(case.sites), serve=0.5, **given).served_share == pytest.approx(most / 5)

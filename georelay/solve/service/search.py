@@ -10,7 +10,7 @@ from georelay.ground.demand import Demand
 from georelay.links.service import can_be_exact
 from georelay.model.goal import NEARLY_ALL, SAME_SHARE
 from georelay.solve.link_graph.spot_graph import NO_SPOTS, SAME_COST, SpotSet
-from georelay.solve.link_graph.spot_samples import nodes_of
+from georelay.solve.link_graph.spot_samples import cells_around, nodes_of
 from georelay.solve.problem import Problem, Solution
 from georelay.solve.service.attempts import Attempt, Attempts, spends_the_cap
 from georelay.solve.service.by_subsets import plan_for, search_subsets
@@ -30,6 +30,7 @@ _FOR_ANNEALING = 0.7
 _FOR_SHIFTING = 0.7
 _MANY_NODES = 25  # from which the shifting gets all its work
 _MOST_FAILURES = 250
+_MANY_CELLS = 300  # of a range squared, with sites in them
 _LONG_CHAINS = 0.5  # relays for each site
 
 
@@ -103,6 +104,8 @@ class _Search:
         has_chains = can_choose and _has_chains(problem)
         if can_choose and (has_chains or not can_anneal):
             self._by_subsets(self._watch.for_part(_FOR_SUBSETS))
+        elif can_choose and _is_large(problem) and not spends_the_cap(self._demand):
+            self._plan_for_all(self._watch.for_part(_FOR_SUBSETS))  # to cut down from
         if not can_anneal:
             return
         if self._only_adds and (best := self._attempts.best) is not None:
@@ -146,11 +149,14 @@ class _Search:
                 return (nodes.cost + SAME_COST) / (cap + 2 * SAME_COST)
             return (attempt.service.share + SAME_SHARE) / wanted
 
-        if not self._goal.wants_all:
+        if self._goal.wants_all:
+            self._plan_for_all(watch)
+        else:
             search_subsets(self._problem, self._demand.site_weights, excess, watch, self._effort, self._seed)
-        elif plan := plan_for(
-            self._problem, np.flatnonzero(self._demand.site_weights), watch, self._effort, self._seed
-        ):
+
+    def _plan_for_all(self, watch: Watch) -> None:
+        plan = plan_for(self._problem, np.flatnonzero(self._demand.site_weights), watch, self._effort, self._seed)
+        if plan is not None:
             self._attempts.offer(plan)
 
     @property
@@ -248,3 +254,8 @@ def _has_chains(problem: Problem) -> bool:
     if problem.gateway_cost is not None:
         return False
     return problem.requirement.sites_forward or problem.tree_relays >= _LONG_CHAINS * problem.ground.site_count
+
+
+def _is_large(problem: Problem) -> bool:
+    """Whether the annealing would get too few moves for each node to lay out a plan by itself."""
+    return len(cells_around(problem.ground.fixed[: problem.ground.site_count], 0)) > _MANY_CELLS
