@@ -12,6 +12,7 @@ import pytest
 import shapely
 from click.testing import CliRunner
 from goal_oracle import RANGE, Network, carried_by_next_nodes, layer, points_of
+from matplotlib.figure import Figure
 
 import georelay
 from georelay import InputError, NoPlanError, ShortfallError
@@ -93,8 +94,8 @@ def test_a_plan_with_no_sites_is_saved_checked_and_failed(tmp_path):
 def test_a_plan_of_format_7_opens():
     plan = georelay.load(Path(__file__).parents[1] / "io" / "data" / "plan_format_7.gpkg")
     figures = plan.to_dict()
-    assert (figures["max_cost"], figures["relay_load"], figures["cost"], plan.unserved) == (6, 4, 6, ("S9",))
-    assert 0.5 < figures["cover_share"] < 1
+    assert (figures["max_cost"], figures["relay_load"], figures["cost"], plan.unserved) == (6, 4, 6, ("S5", "S6", "S9"))
+    assert figures["cover_share"] == 1
 
 
 @pytest.mark.parametrize("goal", [{"max_cost": 3}, {"serve": 0.8, "relay_load": 4}, {"cover": STRIP, "serve": 0.9}])
@@ -180,8 +181,6 @@ def test_a_comparison_of_caps_plots_the_share_served():
     compared = georelay.compare(SITES, {"max_cost": [1, 2, 3]}, **ROUTED)
     assert compared.table["served_share"].tolist() == pytest.approx([2 / 9, 6 / 9, 8 / 9])
     assert "66.6%" in compared.summary()
-    from matplotlib.figure import Figure
-
     line = compared.plot(Figure()).axes[0].lines[0]
     assert line.get_xydata().ravel().tolist() == pytest.approx([1, 2 / 9, 2, 6 / 9, 3, 8 / 9])
 

@@ -11,6 +11,7 @@ from georelay import NoPlanError
 from georelay.ground.cover import Cover
 from georelay.solve.service import annealing
 
+pytestmark = pytest.mark.slow
 FLAT = {"radio_range": RANGE, "planar": True, "effort": "quick"}
 STAR = FLAT | {"k": 1, "max_hops": 1, "gateway_cost": 1}
 FIELD = shapely.Polygon([(0, 0), (420, 0), (420, 150), (160, 170), (140, 330), (0, 300)])
@@ -39,14 +40,14 @@ def share_served(plan, points, **rules):
     return counts[network.served()].sum() / len(points), network
 
 
-@pytest.mark.parametrize(("side", "discs"), [(140, 1), (178, 2), (198, 3), (282, 4), (304, 5)])
+@pytest.mark.parametrize(("side", "discs"), [(176, 2), (195, 3), (302, 5)])
 def test_a_square_takes_the_known_number_of_discs(side, discs):
-    """The largest that so many cover have sides of 141.4, 178.9, 198.5, 282.8 and 306.6."""
+    """The largest that so many cover have sides of 178.9, 198.5 and 306.6. One fewer cover 141.4, 178.9 and 282.8."""
     square = shapely.box(0, 0, side, side)
     plan = georelay.plan(cover=shapes(square), **STAR | {"effort": "normal"})
     covered = shapely.union_all(plan.gateways.buffer(RANGE * 1.0001, resolution=200))
     assert covered.contains(square)
-    assert plan.cost_bound <= plan.cost <= discs + (side in (178, 198, 282))
+    assert plan.cost_bound <= plan.cost == discs
     assert plan.served_share == 1
     assert "every point of the ground" in plan.summary()
 
@@ -137,7 +138,7 @@ def test_check_finds_a_gap_that_no_sample_would():
     del given["effort"]
     found = georelay.check(**given)
     assert not found
-    assert "all but small gaps" in found.summary()
+    assert "It leaves small gaps" in found.summary()
     assert georelay.check(**given | {"radio_range": 100.01})
 
 

@@ -12,6 +12,7 @@ from georelay.support.arrays import Floats
 _ITERATIONS = 60  # in one call of `improve`
 _ITERATION_WORK = 15_000  # steps that an iteration's calls from Python are worth
 _BALANCE = 4.0  # of the spots' steps against the cuts'
+_KNAPSACK_WORK = 20  # for each share that has a size
 _RENT_STEPS = 4
 _LOOSE = 0.05  # a cut with no weight that is met by this much is forgotten
 
@@ -80,6 +81,10 @@ class KnapsackProgram(CutCoverProgram):
         self._needs = needs
         self.weights = np.zeros(len(needs))
         self._lasting = len(needs)
+
+    def improve(self) -> None:
+        super().improve()
+        self.work += _ITERATIONS * (_KNAPSACK_WORK * len(self._sized) + 2 * _ITERATION_WORK)
 
     def _least(self, prices: Floats) -> float:
         return least_in_a_knapsack(prices, self._sizes, self._room)

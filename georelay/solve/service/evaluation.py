@@ -14,7 +14,7 @@ from georelay.solve.service.carrying import uncarried_weight
 from georelay.solve.service.state import COMMON, LEFT, ON, State, is_served, squared_gap
 from georelay.support.compiled import inner
 
-_STEPS_PER_EVALUATION = 150
+_STEPS_PER_EVALUATION = 300
 
 
 @inner

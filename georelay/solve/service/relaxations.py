@@ -26,8 +26,8 @@ from georelay.solve.service.service_graph import ServiceGraph
 from georelay.solve.service.share_bound import Relaxation
 from georelay.support.arrays import Floats, Ints
 
-_MOST_PAIRS = 1_500_000
-_FINEST_GRID = 24  # squares to a range
+_MOST_PAIRS = 800_000
+_FINEST_GRID = 16  # squares to a range
 
 
 def on_the_graph(service: ServiceGraph, cells: Cells | None = None) -> Relaxation:
@@ -107,16 +107,17 @@ def on_a_grid(problem: Problem, demand: Demand, cells: Cells | None) -> Relaxati
         gaps = KDTree(ground.fixed[problem.roles.gateways, :2]).query(centres)[0]
         centres = centres[gaps <= (requirement.max_hops - 1) * farthest_link(ground) * stretch + slack]
     spot, place = _within(centres, xy, radii + slack).T
+    used, spot = np.unique(spot, return_inverse=True)
     carries = problem.roles.gateways | (problem.roles.forwards & (requirement.max_hops != 1))
     node, hearer = _within(ground.fixed[carries, :2], xy, radii).T
     is_itself = np.flatnonzero(carries)[node] == hearer - len(cells.xy)
     prices = problem.least_prices
-    count = len(xy) + len(centres)
+    count = len(xy) + len(used)
     return Relaxation(
         heard=csr_array((np.full(len(spot), float(k)), (place, len(xy) + spot)), shape=(len(xy), count)),
         needs=k - np.bincount(hearer[~is_itself], minlength=len(xy)).astype(np.float64),
-        weights=np.r_[cells.weights, demand.site_weights, np.zeros(len(centres))],
-        prices=np.r_[np.zeros(len(xy)), np.full(len(centres), k * min(prices))],
+        weights=np.r_[cells.weights, demand.site_weights, np.zeros(len(used))],
+        prices=np.r_[np.zeros(len(xy)), np.full(len(used), k * min(prices))],
         unit=0.0
         if problem.prices is not None or problem.prices_of_gateways is not None
         else common_unit(np.array(prices)),

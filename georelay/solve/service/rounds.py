@@ -22,6 +22,8 @@ from georelay.support.progress import SEARCH_STAGE, Watch
 _SLICES = 10  # of a round, between which the clock is read
 _SHARED_FROM = 5  # the slice from which both threads go on from the better plan
 _WORK_PER_CHOICE = 60_000  # for each spot and each node of the plan: no more is of use on a small graph
+_SPOTS_PER_PLACE = 10  # more are much alike
+_MANY_NODES = 15  # from which a plan gets all the work
 _STEPS_PER_SECOND = 300_000_000
 _MOST_GAPS = 300  # that are added at once
 _MOST_MENDINGS = 60
@@ -150,7 +152,8 @@ class Rounds:
             searches[0].start_from(starts[0], cap, target)
             beside.result()
             nodes = 3 + max(len(search.best.built) for search in searches)
-            work = min(work, _WORK_PER_CHOICE * (10 + len(stage.graph.spots)) * nodes // count)
+            choices = 10 + min(len(stage.graph.spots), _SPOTS_PER_PLACE * int(np.count_nonzero(stage.graph.weights)))
+            work = int(min(work * min(1.0, nodes / _MANY_NODES), _WORK_PER_CHOICE * choices * nodes / count))
             for part in range(_SLICES):
                 self._watch.report(SEARCH_STAGE, (number + part / _SLICES) / count)
                 if (part and self._watch.is_over) or any(search.is_too_hard for search in searches):

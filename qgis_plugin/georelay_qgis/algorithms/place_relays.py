@@ -164,7 +164,8 @@ def _bound(result: dict[str, Any], *, is_priced: bool) -> str:
     if result["optimal"]:
         return "This is optimal."
     if result["share_bound"] is not None and result["served_share"] < 1:
-        return f"No plan within the cap serves over {math.ceil(round(result['share_bound'] * 1000, 6)) / 10:g}%."
+        most = math.ceil(round(result["share_bound"] * 1000, 6)) / 10
+        return f"No plan within the cap serves over {most:g}%." if most < 100 else "A better plan may exist."
     if not is_priced:
         return f"No plan has fewer than {result['lower_bound']:,} relays."
     return f"No plan costs less than {_rounded_down(result['cost_bound'])}."

@@ -4,7 +4,7 @@ import importlib
 
 import processing
 from qgis.core import NULL, QgsApplication, QgsVectorLayer
-from tools import LAKE, Log, geometry, has, layer, legend, load, load_copies, pairs, refusal, rows, run
+from tools import LAKE, Log, X, Y, geometry, has, layer, legend, load, load_copies, pairs, refusal, rows, run, titles
 
 
 def a_priced_plan_leaves_out_a_site_and_is_checked(folder):
@@ -89,3 +89,23 @@ def errors_name_the_parameters_and_fields(_):
         ({"GATEWAYS_FAIL": True}, ("“Gateways may fail too” needs", "“Gateways” or “Price of a new gateway")),
     ):
         has(refusal("place_relays", SITES=sites, **parameters), *parts)
+
+
+def ground_is_covered_within_a_cap_with_no_sites(folder):
+    plan = str(folder / "plan.gpkg")
+    trail = layer("LineString", [f"LINESTRING ({X} {Y}, {X + 1000} {Y})"], "trail")
+    poles = layer("Point", [(x, 5) for x in range(0, 1000, 50)], "poles")
+    given = {"SITES": None, "COVER": trail, "CANDIDATES": poles, "RANGE": 110, "K": 1, "EFFORT": 0}
+    made = run("place_relays", PLAN=plan, GATEWAYS=layer("Point", [(0, 0)], "roof"), MAX_COST=3, SHOW=True, **given)
+    assert (made["RELAY_COUNT"], round(made["SERVED_SHARE"], 2)) == (3, 0.41), made
+    assert made["SERVED_SHARE"] <= made["SHARE_BOUND"] < 0.5
+    assert "Ground to cover" in titles()
+    assert run("check_plan", PLAN=plan)["VERDICT"].endswith("Served: 40.9%.")
+
+
+def a_check_names_the_overloaded_relay(folder):
+    sites = layer("Point", [(200, y) for y in range(3)])
+    given = {"RELAYS": layer("Point", [(100, 0)], "relays"), "GATEWAYS": layer("Point", [(0, 0)], "roof")}
+    found = run("check_network", SITES=sites, RANGE=110, K=1, NO_FORWARDING=True, RELAY_LOAD=2, **given)
+    assert "No choice of routes keeps to at most 2 sites on a relay" in found["VERDICT"]
+    assert "Over its load, by the shortest routes: R1." in found["VERDICT"]
