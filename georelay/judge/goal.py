@@ -23,7 +23,7 @@ def promised_sites(settings: Settings, count: int, recorded: Bools | None) -> Bo
     """Those that a network fails by not serving. Under a share alone, any will do that make it up."""
     if not settings.leaves_sites_out:
         return np.ones(count, np.bool_)
-    if recorded is None or settings.serve is not None:
+    if recorded is None or not settings.keeps_to_its_record:
         return np.zeros(count, np.bool_)
     return recorded
 

@@ -521,6 +521,11 @@ class Settings:
         return self.skip_unreachable or self.goal.is_partial
 
     @property
+    def keeps_to_its_record(self) -> bool:
+        """Whether a saved plan must serve what it served, since no share that it must meet says how much."""
+        return self.skip_unreachable or (self.max_cost is not None and self.serve is None)
+
+    @property
     def places_gateways(self) -> bool:
         return self.gateway_cost is not None or self.gateway_cost_column is not None
 

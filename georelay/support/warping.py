@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.interpolate import RectBivariateSpline
 
 from georelay.support.arrays import Floats, grid_points
 
@@ -23,6 +22,8 @@ def warped_grid(warp: Callable[[Floats], Floats], xs: Floats, ys: Floats) -> Flo
     exact = warp(grid_points(mesh_xs, mesh_ys)).T.reshape(2, len(mesh_ys), len(mesh_xs))
     if np.isfinite(exact).all():
         # Every other point is left out of the fit, to test it.
+        from scipy.interpolate import RectBivariateSpline  # slow to import, and only coverage needs it
+
         splines = [RectBivariateSpline(mesh_ys[::2], mesh_xs[::2], axis[::2, ::2], kx=5, ky=5) for axis in exact]
         error = np.abs([spline(mesh_ys, mesh_xs) for spline in splines] - exact).max()
         if error <= _MOST_ERROR * np.ptp(exact, axis=(1, 2)).max():

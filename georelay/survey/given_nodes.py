@@ -67,8 +67,7 @@ def placed(
     placement = placement_of(inputs, surveyed, settings, fixed_roles(inputs, settings, served), new)
     names = node_names(inputs, new)
     if surveyed.demand is not None:
-        is_promise = settings.serve is None and settings.leaves_sites_out
-        placement = replace(placement, promised_cover=cover_share if is_promise else None)
+        placement = replace(placement, promised_cover=cover_share if settings.keeps_to_its_record else None)
         promised = promised_sites(settings, len(inputs.sites), served)
         if served is None and not settings.goal.is_partial:
             promised[:] = True

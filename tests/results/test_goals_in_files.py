@@ -81,6 +81,13 @@ def test_a_capped_plan_must_keep_serving_whom_it_served(capped, tmp_path):
     assert "66.6%, and 70% is required" in georelay.check(path, serve="70%").summary()
 
 
+def test_a_plan_that_may_miss_its_share_must_keep_serving_whom_it_served(tmp_path):
+    path = saved(georelay.plan(SITES, serve=0.99, skip_unreachable=True, max_hops=3, **ROUTED), tmp_path)
+    assert georelay.check(path).unserved == ("S9",)
+    edited(path, "DELETE FROM relays")
+    assert not georelay.check(path)
+
+
 def test_a_plan_with_no_sites_is_saved_checked_and_failed(tmp_path):
     path = saved(georelay.plan(cover=STRIP, max_cost=3, **ROUTED), tmp_path)
     loaded = georelay.load(path)

@@ -90,7 +90,7 @@ class Rounds:
             return 1.0
         return 1 - float(stage.graph.weights[stage.whole.unserved].sum())
 
-    def run(self, count: int, work: int, *, is_rough: bool = False) -> None:
+    def run(self, count: int, work: int, *, fills_time: bool, is_rough: bool = False) -> None:
         """A rough plan is only a start for another method, so its gaps get more nodes at once."""
         for number in range(count):
             if number and self._watch.is_over:
@@ -100,7 +100,8 @@ class Rounds:
             if self._stage is None:
                 return
             left = self._watch.seconds_left
-            own_work = work // count if math.isinf(left) else int(left * _STEPS_PER_SECOND / (count - number))
+            in_time = left * _STEPS_PER_SECOND / (count - number)
+            own_work = int(in_time if fills_time and math.isfinite(left) else min(in_time, work / count))
             if not self._anneal(self._stage, own_work, number, count):
                 self._offer(self._stage.graph, self._stage.whole.found)
                 self.is_layered = True

@@ -108,20 +108,21 @@ class _Search:
             self._plan_for_all(self._watch.for_part(_FOR_SUBSETS))  # to cut down from
         if not can_anneal:
             return
+        fills_time = self._effort != "quick"
         if self._only_adds and (best := self._attempts.best) is not None:
             # More nodes take no route away, so the failures need not be tried again.
             simpler = replace(problem, requirement=replace(problem.requirement, k=1))
             rounds = Rounds(simpler, self._demand, self._offers, self._attempts, self._watch, self._seed, best.nodes)
-            rounds.run(1, self._work.annealing)
+            rounds.run(1, self._work.annealing, fills_time=fills_time)
             return
         watch = self._watch.for_part(_FOR_ANNEALING)
         self._rounds = Rounds(problem, self._demand, self._offers, self._attempts, watch, self._seed)
         is_exact = self._offers.candidates is not None and self._demand.cover is None
         if self._can_shift:
-            self._rounds.run(1, self._work.annealing // 4, is_rough=True)
+            self._rounds.run(1, self._work.annealing // 4, fills_time=False, is_rough=True)
             self._by_shifting()
         else:
-            self._rounds.run(1 if is_exact else self._work.rounds, self._work.annealing)
+            self._rounds.run(1 if is_exact else self._work.rounds, self._work.annealing, fills_time=fills_time)
         if self._rounds.is_layered and can_choose and not has_chains:
             self._by_subsets(self._watch)
         spots = self._offers.candidates
