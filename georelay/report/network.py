@@ -85,7 +85,8 @@ class Network:
         """Each node's value in one of georelay's columns. None where its layer has none, or only a user's."""
         values: list[Any] = []
         for layer, part in self._parts.items():
-            values += part[name].tolist() if name in self.layers.own_columns(layer) else [None] * len(part)
+            is_ours = name in part and name in self.layers.own_columns(layer)
+            values += part[name].tolist() if is_ours else [None] * len(part)
         return values
 
     def attribute_names(self, layers: tuple[str, ...]) -> list[str]:
