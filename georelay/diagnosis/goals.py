@@ -1,5 +1,7 @@
 """Goals that cannot be asked for, and those that were not met."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from georelay.errors import InputError, NoPlanError, counted, warn
@@ -13,10 +15,12 @@ from georelay.model.service import percent
 from georelay.model.settings import Settings
 from georelay.solve.link_graph.spot_graph import SAME_COST
 from georelay.solve.problem import Problem
-from georelay.solve.service.attempts import Attempt
-from georelay.solve.service.search import Outcome
 from georelay.support.messages import Message, Words, compose, joined, keyword, some_of
 from georelay.survey.node_names import labelled
+
+if TYPE_CHECKING:
+    from georelay.solve.service.attempts import Attempt
+    from georelay.solve.service.search import Outcome
 
 _MOST_GROUND = 10_000  # square ranges, or ranges along lines
 
@@ -102,7 +106,7 @@ def warn_of_an_idle_weight(inputs: Inputs, settings: Settings) -> None:
         warn(compose("Every site is to be served, so {weight_column=} changes nothing. Add {max_cost=} or {serve=}."))
 
 
-def plan_that_meets(outcome: Outcome, inputs: Inputs, settings: Settings, names: list[str]) -> Attempt:
+def plan_that_meets(outcome: "Outcome", inputs: Inputs, settings: Settings, names: list[str]) -> "Attempt":
     """Raise NoPlanError unless the plan meets the goal, or may leave out what it cannot reach."""
     attempt = outcome.attempt
     cap = settings.max_cost
@@ -133,7 +137,7 @@ def _opening(is_proved: bool) -> str:
     return "No plan exists" if is_proved else "No plan was found, though one may exist"
 
 
-def _best_in_words(outcome: Outcome, settings: Settings) -> str:
+def _best_in_words(outcome: "Outcome", settings: Settings) -> str:
     goal = settings.goal
     within = "" if goal.max_cost is None else f" for {goal.max_cost:g}"
     if goal.limits_load:

@@ -21,9 +21,9 @@ def warped_grid(warp: Callable[[Floats], Floats], xs: Floats, ys: Floats) -> Flo
     mesh_ys = np.linspace(ys[-1], ys[0], 2 * _MESH - 1)
     exact = warp(grid_points(mesh_xs, mesh_ys)).T.reshape(2, len(mesh_ys), len(mesh_xs))
     if np.isfinite(exact).all():
-        # Every other point is left out of the fit, to test it.
         from scipy.interpolate import RectBivariateSpline  # slow to import, and only coverage needs it
 
+        # Every other point is left out of the fit, to test it.
         splines = [RectBivariateSpline(mesh_ys[::2], mesh_xs[::2], axis[::2, ::2], kx=5, ky=5) for axis in exact]
         error = np.abs([spline(mesh_ys, mesh_xs) for spline in splines] - exact).max()
         if error <= _MOST_ERROR * np.ptp(exact, axis=(1, 2)).max():
